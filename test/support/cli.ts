@@ -1,0 +1,62 @@
+import { spawn } from 'node:child_process';
+import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
+import { ROOT } from './files.js';
+import { until } from './wait.js';
+
+/** Runs a program in a process group of its own, as a shell would. The group is killed when the test ends. */
+export function launch(program, args, { cwd = ROOT, env = {} } = {}) {
+  const child = spawn(program, args, {
+    cwd,
+    env: { ...process.env, FORCE_COLOR: undefined, NO_COLOR: undefined, ...env },
+    detached: true,
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
+  const running = {
+    child,
+    stdout: '',
+    stderr: '',
+    status: undefined,
+    signalGroup: (signal) => process.kill(-child.pid, signal),
+    records: () =>
+      running.stdout
+        .split('\n')
+        .slice(0, -1)
+        .map((line) => JSON.parse(line)),
+    named: (name) => running.records().filter((record) => record.name === name),
+    /** Waits for the `count`th record of that name. */
+    async nth(name, count = 1) {
+      await until(() => running.named(name).length >= count || running.status !== undefined);
+      const record = running.named(name)[count - 1];
+      if (!record) throw new Error(`It exited without ${name}:\n${running.stdout}${running.stderr}`);
+      return record;
+    },
+  };
+  child.stdout.setEncoding('utf8').on('data', (text) => (running.stdout += text));
+  child.stderr.setEncoding('utf8').on('data', (text) => (running.stderr += text));
+  running.ended = new Promise((resolve) => {
+    child.on('close', (code, signal) => {
+      running.status = code ?? signal;
+      resolve(running);
+    });
+  });
+  onTestFinished(() => {
+    if (running.status === undefined && isAlive(-child.pid)) running.signalGroup('SIGKILL');
+  });
+  return running;
+}
+
+export const TPRIME = join(ROOT, 'bin/tprime.js');
+
+export function tprime(args, options) {
+  return launch(process.execPath, [TPRIME, ...args], options);
+}
+
+/** For a process id, or minus a group's id. */
+export function isAlive(pid) {
+  try {
+    return process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+}

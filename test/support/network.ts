@@ -1,0 +1,57 @@
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+import { crc32 } from 'node:zlib';
+import { onTestFinished } from 'vitest';
+
+export const hex = (bytes) => Buffer.from(bytes).toString('hex');
+export const fromHex = (text) => new Uint8Array(Buffer.from(text, 'hex'));
+
+let nextPort = 0;
+
+/** A free port below the range that the system hands out, in a block that only this test worker uses. */
+export async function freePort() {
+  const port = 20_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 24) * 500 + ((process.pid + nextPort++) % 500);
+  const server = createServer().listen(port, '127.0.0.1');
+  const free = await once(server, 'listening').catch(() => false);
+  await new Promise((resolve) => server.close(resolve));
+  return free ? port : freePort();
+}
+
+function collecting(socket) {
+  const chunks = [];
+  socket.received = () => Buffer.concat(chunks);
+  socket.on('data', (chunk) => chunks.push(chunk)).on('error', (error) => (socket.failure = error.code));
+  return socket.setNoDelay(true);
+}
+
+/** A plain TCP server. Each of its `sockets` has `received()`. */
+export async function listen(port = 0, onSocket = () => {}, host = '127.0.0.1') {
+  const sockets = [];
+  const server = createServer((socket) => {
+    sockets.push(collecting(socket));
+    onSocket(socket);
+  });
+  onTestFinished(() => {
+    for (const socket of sockets) socket.destroy();
+    server.close();
+  });
+  await once(server.listen(port, host), 'listening');
+  return { server, sockets, port: server.address().port };
+}
+
+export async function dial(port, options = {}) {
+  const socket = collecting(connect({ port, host: '127.0.0.1', ...options }));
+  onTestFinished(() => void socket.destroy());
+  await once(socket, 'connect');
+  return socket;
+}
+
+/** An F´ frame, built without the code under test. */
+export function frame(payload) {
+  const framed = Buffer.alloc(payload.length + 12);
+  framed.writeUInt32BE(0xdeadbeef);
+  framed.writeUInt32BE(payload.length, 4);
+  framed.set(payload, 8);
+  framed.writeUInt32BE(crc32(framed.subarray(0, -4)), framed.length - 4);
+  return framed;
+}

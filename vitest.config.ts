@@ -1,0 +1,20 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const source = (path: string) => fileURLToPath(new URL(path, import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    alias: [
+      { find: /^tprime$/, replacement: source('index.ts') },
+      { find: /^tprime\/components$/, replacement: source('components/index.ts') },
+    ],
+  },
+  test: {
+    include: ['test/**/*.test.ts'],
+    setupFiles: ['test/support/setup.ts'],
+    // Generous: tests wait on conditions, so only a failing one takes this long.
+    testTimeout: 60_000,
+    coverage: { include: ['config/**', 'framework/**', 'components/**', 'tools/**'] },
+  },
+});
