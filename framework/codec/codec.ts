@@ -1,0 +1,82 @@
+import { DEFAULT_WIRE_PROFILE, WIRE_PROFILES, type WireProfile } from '../../config/wire-profiles.js';
+import type { WireProfileName } from '../../config/wire-profiles.js';
+import { ValueError, show } from '../types/errors.js';
+import { requireType, shapeOf, type Type } from '../types/type.js';
+import { BUFFER_CODEC, bytesCodec, stringCodec } from './blobs.js';
+import { arrayCodec, enumCodec, structCodec, timeCodec } from './composites.js';
+import { Reader, Writer, type Codec } from './cursor.js';
+import { BOOL_CODEC, F32_CODEC, F64_CODEC, INTEGER_CODECS } from './numbers.js';
+
+const compiled = { I32: new WeakMap<Type, Codec>(), U8: new WeakMap<Type, Codec>() };
+const writer = new Writer();
+
+/** The codec of a type, compiled on first use. */
+export function codecOf<T>(type: Type<T>, wire: WireProfile = WIRE_PROFILES[DEFAULT_WIRE_PROFILE]): Codec<T> {
+  const cache = compiled[wire.frameworkEnum];
+  let codec = cache.get(type);
+  if (codec === undefined) cache.set(type, (codec = compile(type, wire)));
+  return codec as Codec<T>;
+}
+
+function compile(type: Type, wire: WireProfile): Codec {
+  requireType(type, 'A codec');
+  const shape = shapeOf(type);
+  switch (shape.kind) {
+    case 'integer':
+      return INTEGER_CODECS[shape.name];
+    case 'float':
+      return shape.bits === 32 ? F32_CODEC : F64_CODEC;
+    case 'bool':
+      return BOOL_CODEC;
+    case 'string':
+      return stringCodec(shape.maxBytes);
+    case 'bytes':
+      return bytesCodec(shape.maxBytes);
+    case 'buffer':
+      return BUFFER_CODEC;
+    case 'enum': {
+      const stored = shape.representation === 'profile' ? wire.frameworkEnum : shape.representation;
+      return enumCodec(shape.name, shape.constants, INTEGER_CODECS[stored], stored.endsWith('64') ? BigInt : Number);
+    }
+    case 'array':
+      return arrayCodec(codecOf(shape.element, wire), shape.length);
+    case 'struct':
+    case 'time': {
+      const members = structCodec(Object.entries(shape.fields).map(([name, field]) => [name, codecOf(field, wire)]));
+      return shape.kind === 'time' ? timeCodec(members) : members;
+    }
+  }
+}
+
+export function encode(codec: Codec, value: unknown): Uint8Array {
+  writer.begin();
+  codec.write(writer, value);
+  return writer.finish();
+}
+
+export function decode<T>(codec: Codec<T>, bytes: Uint8Array): T {
+  if (!(bytes instanceof Uint8Array)) throw new ValueError(`${show(bytes)} is not a Uint8Array`);
+  const reader = new Reader(bytes);
+  const value = codec.read(reader);
+  if (reader.remaining > 0) throw new ValueError(`${reader.remaining} byte(s) are left over`);
+  return value;
+}
+
+function profileNamed(name: WireProfileName): WireProfile {
+  if (Object.hasOwn(WIRE_PROFILES, name)) return WIRE_PROFILES[name];
+  throw new RangeError(`${show(name)} is not a wire profile (${Object.keys(WIRE_PROFILES).join(', ')})`);
+}
+
+/** The bytes that F´ uses for a value. Throws a ValueError that names the field. */
+export function serialize<T>(
+  type: Type<T>,
+  value: NoInfer<T>,
+  wire: WireProfileName = DEFAULT_WIRE_PROFILE,
+): Uint8Array {
+  return encode(codecOf(type, profileNamed(wire)), value);
+}
+
+/** The value in `bytes`, which must hold exactly one. Throws a ValueError that names the field. */
+export function deserialize<T>(type: Type<T>, bytes: Uint8Array, wire: WireProfileName = DEFAULT_WIRE_PROFILE): T {
+  return decode(codecOf(type, profileNamed(wire)), bytes);
+}

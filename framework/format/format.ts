@@ -1,0 +1,71 @@
+import { DefinitionError, show } from '../types/errors.js';
+import type { Time } from '../types/time.js';
+import { shapeOf, type Type } from '../types/type.js';
+import { formatFloat } from './floats.js';
+
+type Piece = (values: readonly unknown[]) => string;
+
+const TOKEN = /\{\{|\}\}|\{[^{}]*\}|[{}]|[^{}]+/g;
+const FIELD = /^\{(?:([dxoc])|(?:\.(\d{1,2}))?([efg]))?\}$/;
+const RADIX: Readonly<Record<string, number>> = { d: 10, x: 16, o: 8 };
+
+/** Compiles an FPP format such as `Moved to {.2f}`. A format that cannot fit `types` is refused here. */
+export function compileFormat(format: string, types: readonly Type[]): Piece {
+  if (typeof format !== 'string') throw new DefinitionError(`The format must be text, not ${show(format)}`);
+  const refuse = (why: string): DefinitionError => new DefinitionError(`In the format ${show(format)}: ${why}`);
+  let fields = 0;
+
+  const pieces = (format.match(TOKEN) ?? []).map((token): Piece => {
+    if (token === '{{' || token === '}}') return () => token.charAt(0);
+    if (!/^[{}]/.test(token)) return () => token;
+    const match = FIELD.exec(token);
+    if (!match) throw refuse(`${token} is not one of {}, {d}, {x}, {o}, {c}, {e}, {f}, {g}, {.2f}, {{ and }}`);
+    const [, integerStyle, precision, floatStyle] = match;
+    const index = fields++;
+    const type = types[index];
+    if (!type) throw refuse(`it has more fields than the ${types.length} value(s) declared`);
+
+    if (integerStyle !== undefined) {
+      if (type.kind !== 'integer') throw refuse(`${token} needs an integer, not ${type.name}`);
+      return (values) => formatInteger(values[index] as number | bigint, integerStyle);
+    }
+    if (floatStyle !== undefined) {
+      if (type.kind !== 'float') throw refuse(`${token} needs F32 or F64, not ${type.name}`);
+      return (values) => formatFloat(values[index] as number, floatStyle, Number(precision ?? 6));
+    }
+    return (values) => formatValue(type, values[index], false);
+  });
+  return (values) => pieces.map((piece) => piece(values)).join('');
+}
+
+function formatInteger(value: number | bigint, style: string): string {
+  if (style !== 'c') return value.toString(RADIX[style]);
+  return value >= 0 && value <= 0x10ffff ? String.fromCodePoint(Number(value)).toWellFormed() : '\ufffd';
+}
+
+function formatValue(type: Type, value: unknown, nested: boolean): string {
+  const shape = shapeOf(type);
+  switch (shape.kind) {
+    case 'float':
+      return formatFloat(value as number);
+    case 'bool':
+      return value === true ? 'True' : 'False';
+    case 'string':
+    case 'enum':
+      return nested ? `'${(value as string).replace(/['\\]/g, '\\$&')}'` : (value as string);
+    case 'bytes':
+      return Buffer.from(value as Uint8Array).toString('hex');
+    case 'array':
+      return `[${(value as unknown[]).map((item) => formatValue(shape.element, item, true)).join(', ')}]`;
+    case 'struct': {
+      const members = Object.entries(shape.fields).map(
+        ([name, field]) => `'${name}': ${formatValue(field, (value as Record<string, unknown>)[name], true)}`,
+      );
+      return `{${members.join(', ')}}`;
+    }
+    case 'time':
+      return `${(value as Time).seconds}.${String((value as Time).microseconds).padStart(6, '0')}`;
+    default:
+      return String(value);
+  }
+}
