@@ -1,0 +1,23 @@
+import type { Time } from '../types/time.js';
+
+export interface Cancellable {
+  cancel(): void;
+}
+
+/**
+ * A component's only source of time and timers. Callbacks are contained like handlers, and whatever is
+ * pending when the component stops is cancelled.
+ */
+export interface Clock {
+  /** Milliseconds from an arbitrary origin. Never goes back. */
+  now(): number;
+  /** The time of day. */
+  time(): Time;
+  after(ms: number, callback: () => unknown): Cancellable;
+  /** Repeats without drift. `missed` counts the periods skipped just before this one, after a stall. */
+  every(ms: number, callback: (missed: number) => unknown): Cancellable;
+  /** Runs once the current turn of the event loop has done its I/O. */
+  defer(callback: () => unknown): Cancellable;
+  /** Resolves after `ms`, or as soon as `signal` aborts. */
+  sleep(ms: number, signal?: AbortSignal): Promise<void>;
+}

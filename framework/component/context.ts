@@ -1,0 +1,97 @@
+import type { z } from 'zod';
+import type { WireProfile } from '../../config/wire-profiles.js';
+import type { Clock } from './clock.js';
+import type { ChannelSpec, EventSpec, ParameterSpec } from './dictionary-specs.js';
+import type { InternalSpec, OutputSpec, PortArraySize } from './port-specs.js';
+import type { NoFields, Port } from './port.js';
+import type { ComponentSpec, Group } from './spec.js';
+
+/** With no fields, the argument can be left out. */
+type Arguments<A> = keyof A extends never ? [args?: Record<string, never>] : [args: A];
+
+/** An output port: call it to send. */
+export interface Output<A, R = void> {
+  (...args: Arguments<A>): R;
+  readonly connected: boolean;
+  /** Whether the queue, pool or link behind this output has room for a call now. */
+  readonly writable: boolean;
+  /**
+   * Resolves when there is room, which is then kept for a call made before the next `await`. Also
+   * resolves, room or not, when `signal` aborts.
+   */
+  ready(signal?: AbortSignal): Promise<void>;
+}
+
+export interface EventLog<A> {
+  (...args: Arguments<A>): void;
+  /** Lets a throttled event be logged again. */
+  resetThrottle(): void;
+}
+
+/** A queued component's own queue. */
+export interface Queue {
+  readonly length: number;
+  /** Runs up to `max` waiting handlers (default: those waiting now) and returns how many ran. */
+  dispatch(max?: number): number;
+}
+
+export interface Drop {
+  /** The port it arrived at, or was meant for. */
+  readonly port: string;
+  /** Drops are counted by port and reason, so keep changing values in `detail`. */
+  readonly reason: string;
+  readonly detail?: string;
+  /** Default: 1. */
+  readonly count?: number;
+  /** Default: `call`. */
+  readonly unit?: string;
+}
+
+/** Small fixed sizes are tuples, so a literal index is checked. */
+type PortArray<T, Size, Items extends readonly T[] = readonly []> = Items['length'] extends Size
+  ? number extends Size
+    ? readonly T[]
+    : Items
+  : Items['length'] extends 32
+    ? readonly T[]
+    : PortArray<T, Size, readonly [...Items, T]>;
+
+type Result<R, O> = O extends { optional: true } ? R | undefined : R;
+
+type OutputFor<S> =
+  S extends OutputSpec<Port<infer A, infer R>, infer O>
+    ? O extends { size: infer Size extends PortArraySize }
+      ? PortArray<Output<A, Result<R, O>>, Size>
+      : Output<A, Result<R, O>>
+    : never;
+
+type Outputs<G> = { readonly [K in keyof G]: OutputFor<G[K]> };
+type Internals<G> = { readonly [K in keyof G]: G[K] extends InternalSpec<Port<infer A>> ? Output<A> : never };
+type Logs<G> = { readonly [K in keyof G]: G[K] extends EventSpec<infer A> ? EventLog<A> : never };
+type Channels<G> = { readonly [K in keyof G]: G[K] extends ChannelSpec<infer T> ? (value: T) => void : never };
+type Values<G> = { readonly [K in keyof G]: G[K] extends ParameterSpec<unknown, infer V> ? V : never };
+
+/** All that an implementation gets from the framework. */
+export interface Context<S extends ComponentSpec> {
+  /** The instance's name in the topology. */
+  readonly name: string;
+  readonly node: string;
+  readonly wire: WireProfile;
+  readonly config: S extends { config: z.ZodType } ? z.output<S['config']> : NoFields;
+  readonly clock: Clock;
+  readonly out: Outputs<Group<S, 'outputs'>>;
+  readonly internal: Internals<Group<S, 'internal'>>;
+  readonly log: Logs<Group<S, 'events'>>;
+  readonly tlm: Channels<Group<S, 'telemetry'>>;
+  /** Current values. Read them when needed: a command can change them. */
+  readonly params: Values<Group<S, 'parameters'>>;
+  readonly queue: S['kind'] extends 'queued' ? Queue : undefined;
+  /** Aborts when the deployment begins to stop this component's run level. */
+  readonly stopping: AbortSignal;
+  /** Counts and reports data that the component had to discard. */
+  readonly reportDrop: (drop: Drop) => void;
+  /** Wakes senders waiting in `ready()`. Call it when a `hasRoom` answer may have become true. */
+  readonly signalRoom: () => void;
+  /** Wraps a callback for outside code, so that a throw or rejection is contained and reported as `label`. */
+  readonly contain: <A extends unknown[]>(label: string, callback: (...args: A) => unknown) => (...args: A) => void;
+}

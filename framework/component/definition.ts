@@ -1,0 +1,43 @@
+import { DefinitionError, show } from '../types/errors.js';
+import { isRecord } from '../types/rules.js';
+import { checkSpec } from './check-spec.js';
+import type { Context } from './context.js';
+import type { Handlers } from './handlers.js';
+import { numberMembers, type Dictionary } from './ids.js';
+import type { ComponentSpec } from './spec.js';
+
+/** A component's interface: data that tools can read without running anything. */
+export interface ComponentDefinition<S extends ComponentSpec = ComponentSpec> {
+  readonly spec: S;
+  readonly dictionary: Dictionary;
+  /** `setup` runs once for each instance. One definition can have many implementations. */
+  implement(setup: (context: Context<S>) => Handlers<S>): Component<S>;
+}
+
+/** A definition together with an implementation: what a topology makes instances of. */
+export interface Component<S extends ComponentSpec = ComponentSpec> {
+  readonly definition: Omit<ComponentDefinition<S>, 'implement'>;
+  /** @internal */
+  readonly setup: (context: never) => unknown;
+}
+
+export function defineComponent<const S extends ComponentSpec>(spec: S): ComponentDefinition<S> {
+  checkSpec(spec);
+  const definition: ComponentDefinition<S> = Object.freeze({
+    spec,
+    dictionary: numberMembers(spec),
+    implement(setup: (context: Context<S>) => Handlers<S>): Component<S> {
+      if (typeof setup === 'function') return Object.freeze({ definition, setup });
+      throw new DefinitionError(`${spec.name}: implement() needs a function that returns handlers, not ${show(setup)}`);
+    },
+  });
+  return definition;
+}
+
+export function isDefinition(value: unknown): value is ComponentDefinition {
+  return isRecord(value) && isRecord(value.spec) && typeof value.implement === 'function';
+}
+
+export function isComponent(value: unknown): value is Component {
+  return isRecord(value) && isDefinition(value.definition) && typeof value.setup === 'function';
+}

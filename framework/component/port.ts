@@ -1,0 +1,41 @@
+import { structOf } from '../types/composites.js';
+import { DefinitionError, show } from '../types/errors.js';
+import { MAX_PREFIXED_BYTES, bytes } from '../types/primitives.js';
+import { isRecord, requireKnownKeys, requireQualifiedName } from '../types/rules.js';
+import { requireType, type Fields, type Type, type ValuesOf } from '../types/type.js';
+
+/** The signature of a call: arguments `A`, and a result `R` that is `void` for most ports. */
+export interface Port<A = unknown, R = unknown, Name extends string = string> {
+  readonly name: Name;
+  /** The arguments, as one struct. */
+  readonly args: Type<A>;
+  readonly returns: Type<R> | undefined;
+}
+
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- what matters is that it has no keys
+export type NoFields = {};
+
+export function definePort<const Name extends string, const F extends Fields = NoFields, R = void>(
+  name: Name,
+  fields: F = {} as F,
+  options: { readonly returns?: Type<R> } = {},
+): Port<ValuesOf<NoInfer<F>>, NoInfer<R>, Name> {
+  requireQualifiedName(name, 'A port');
+  requireKnownKeys(options, ['returns'], name);
+  if ('returns' in options) requireType(options.returns, `${name}, returns`);
+  return Object.freeze({ name, args: structOf(name, fields), returns: options.returns });
+}
+
+/** Connects to any port without a result, and carries that port's arguments as bytes. */
+export const Serial: Port<{ data: Uint8Array }, void, 'serial'> = definePort('serial', {
+  data: bytes(MAX_PREFIXED_BYTES),
+});
+
+export function isSerial(port: Port): boolean {
+  return port.name === Serial.name;
+}
+
+export function requirePort(port: unknown, owner: string): void {
+  if (isRecord(port) && isRecord(port.args) && typeof port.name === 'string') return;
+  throw new DefinitionError(`${owner} needs a port made by definePort, not ${show(port)}`);
+}

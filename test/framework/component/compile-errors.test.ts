@@ -1,0 +1,145 @@
+import { expect, test } from 'vitest';
+import { folderWith } from '../../support/files.js';
+import { install, typecheck } from '../../support/typecheck.js';
+
+const CORRECT = `import { z } from 'zod';
+import { F32, FwBuffer, Sched, Serial, U32, U64, channel, command, defineComponent, defineEnum, definePort } from 'tprime';
+import { defineTopology, event, input, output, parameter } from 'tprime';
+import { GenericHub, Timer } from 'tprime/components';
+
+const Reading = definePort('Demo.Reading', { id: U32, volts: F32 });
+const Twin = definePort('Demo.Twin', { id: U32, volts: F32 });
+const Query = definePort('Demo.Query', {}, { returns: U64 });
+const Reset = definePort('Demo.Reset', { to: U32 });
+const Mode = defineEnum('Demo.Mode', ['OFF', 'ON']);
+
+const Sensor = defineComponent({
+  name: 'Demo.Sensor',
+  kind: 'active',
+  config: z.object({ gain: z.number().default(1) }),
+  inputs: { run: input.async(Sched, { onFull: 'hook' }), query: input.sync(Query) },
+  outputs: { reading: output(Reading), pair: output(Reading, { size: 2 }), ask: output(Query, { optional: true }) },
+  internal: { step: input.internal({ image: FwBuffer }) },
+  commands: { RESET: command({ to: U32 }) },
+  events: { WasReset: event('ACTIVITY_HI', 'Reset to {}', { to: U32 }), Woke: event('ACTIVITY_LO', 'Woke') },
+  telemetry: { Mode: channel(Mode) },
+  parameters: { Bias: parameter(F32, { default: 0 }), Limit: parameter(U32) },
+}).implement(({ out, log, tlm, config, params, internal, queue }) => ({
+  inputs: {
+    async run({ context }, portNum) {
+      await out.reading.ready();
+      out.reading({ id: context + portNum, volts: config.gain + params.Bias + (params.Limit ?? 0) });
+      out.pair[1]({ id: 0, volts: 0 });
+      internal.step({ image: FwBuffer.empty() });
+      tlm.Mode('ON');
+      log.Woke();
+    },
+    query: () => out.ask() ?? 0n,
+  },
+  overflow: { run() {} },
+  internal: { step: ({ image }) => image.release() },
+  commands: {
+    RESET({ to }) {
+      log.WasReset({ to });
+      return 'OK';
+    },
+  },
+}));
+
+const Recorder = defineComponent({
+  name: 'Demo.Recorder',
+  kind: 'passive',
+  inputs: { readingIn: input.sync(Reading), twinIn: input.sync(Twin), raw: input.sync(Serial) },
+  outputs: { reset: output(Reset) },
+}).implement(() => ({ inputs: { readingIn() {}, twinIn() {}, raw() {} } }));
+
+export default defineTopology({
+  name: 'Demo',
+  instances: {
+    timer: { type: Timer, config: { hz: 10 } },
+    sensor: { type: Sensor, node: 'payload', config: { gain: 2 } },
+    recorder: { type: Recorder },
+    'radio.hub': { type: GenericHub },
+  },
+  connections: [
+    'timer.tick -> sensor.run',
+    'sensor.reading -> recorder.readingIn',
+    'sensor.pair[0] -> recorder.raw',
+    'radio.hub.serialOut[3] -> recorder.readingIn',
+    'sensor.ask -> sensor.query',
+    'recorder.reset -> sensor.RESET',
+    'sensor.$log -> radio.hub.eventIn',
+  ],
+});
+
+export const withInclude = defineTopology({
+  name: 'Open',
+  include: ['./other.yaml'],
+  instances: { sensor: { type: Sensor } },
+  connections: ['sensor.reading -> included.anything'],
+});
+`;
+
+/** Each is the correct file with one change, and what the compiler should then say. */
+const MISTAKES = {
+  wrongArgumentType: ['id: context + portNum', "id: 'one'", "Type 'string' is not assignable to type 'number'"],
+  missingArgument: ['{ id: 0, volts: 0 }', '{ id: 0 }', "Property 'volts' is missing"],
+  surplusArgument: ['{ id: 0, volts: 0 }', '{ id: 0, volts: 0, amps: 1 }', "'amps' does not exist"],
+  indexOutOfRange: ['out.pair[1]', 'out.pair[2]', "no element at index '2'"],
+  unknownOutput: ['out.reading.ready', 'out.readng.ready', "Property 'readng' does not exist"],
+  wrongEventArgument: ['log.WasReset({ to })', 'log.WasReset()', 'Expected 1 arguments'],
+  wrongEnumConstant: ["tlm.Mode('ON')", "tlm.Mode('OM')", `'"OM"' is not assignable`],
+  unknownConfigKey: ['config.gain', 'config.gian', "Property 'gian' does not exist"],
+  parameterWithoutDefault: ['(params.Limit ?? 0)', 'params.Limit', "possibly 'undefined'"],
+  queueOfAnActiveComponent: ['log.Woke()', 'queue.dispatch()', "possibly 'undefined'"],
+  missingInputHandler: ['twinIn() {}, ', '', "Property 'twinIn' is missing"],
+  missingCommandHandler: [/RESET\(\{ to \}\) \{[^;]*;[^;]*;\s*\},/, '', "Property 'RESET' is missing"],
+  missingOverflowHandler: ['overflow: { run() {} },', '', "Property 'overflow' is missing"],
+  wrongResult: ['out.ask() ?? 0n', '1', "'number' is not assignable to type 'bigint'"],
+  uncheckedOptionalResult: ['out.ask() ?? 0n', 'out.ask()', "'undefined' is not assignable to type 'bigint'"],
+  wrongCommandStatus: ["return 'OK'", "return 'FINE'", `'"FINE"' is not assignable`],
+  asyncWithResult: [
+    'input.sync(Query)',
+    'input.async(Query)',
+    "is not assignable to parameter of type 'Port<unknown, void",
+  ],
+  mistypedConnection: [
+    'reading -> recorder.readingIn',
+    'reading -> sensor.run',
+    'Bad connection: the input does not take Demo.Reading',
+  ],
+  sameFieldsOtherPort: [
+    'reading -> recorder.readingIn',
+    'reading -> recorder.twinIn',
+    'Bad connection: the input does not take Demo.Reading',
+  ],
+  wrongCommandArguments: [
+    'recorder.reset -> sensor.RESET',
+    'sensor.reading -> sensor.RESET',
+    'Bad connection: the input does not take',
+  ],
+  resultThroughSerial: ['ask -> sensor.query', 'ask -> recorder.raw', 'cannot connect to a serial port'],
+  misspeltPort: ['-> sensor.run', '-> sensor.rnu', 'Bad connection: sensor has no input rnu'],
+  misspeltInstance: ['timer.tick', 'timr.tick', 'Bad connection: there is no instance timr'],
+  reversedConnection: [
+    'timer.tick -> sensor.run',
+    'sensor.run -> timer.tick',
+    'Bad connection: sensor has no output run',
+  ],
+  wrongConfigValue: ['hz: 10', "hz: '10'", "Type 'string' is not assignable to type 'number'"],
+  misspeltConfigKey: ['{ gain: 2 }', '{ gian: 2 }', "'gian' does not exist"],
+};
+
+test('correct code compiles with no annotation or cast, and each mistake in it is a compile error', async () => {
+  const mistaken = Object.entries(MISTAKES).map(([name, [right, wrong]]) => [
+    `${name}.ts`,
+    CORRECT.replace(right, wrong),
+  ]);
+  const folder = folderWith({ 'correct.ts': CORRECT, ...Object.fromEntries(mistaken) });
+  install(folder);
+  const errors = await typecheck(folder);
+  const errorsIn = (name) => errors.filter((error) => error.startsWith(`${name}.ts(`)).join('\n');
+
+  expect(errorsIn('correct')).toBe('');
+  for (const [name, [, , message]] of Object.entries(MISTAKES)) expect.soft(errorsIn(name), name).toContain(message);
+});
