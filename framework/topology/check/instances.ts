@@ -1,0 +1,115 @@
+import { DEFAULTS } from '../../../config/defaults.js';
+import { LIMITS } from '../../../config/limits.js';
+import type { Component } from '../../component/definition.js';
+import { portsOf } from '../../component/port-table.js';
+import { show } from '../../types/errors.js';
+import type { Draft, InstanceEntry } from '../draft.js';
+import type { Faults } from '../fault.js';
+import { Field, childOf } from '../input/field.js';
+import { validate } from '../input/validate.js';
+import { SCHEMA } from '../schema.js';
+import type { ComponentTypes } from './component-types.js';
+import { requireRoomForNode, type Link } from './links.js';
+import type { OpenInstance } from './parts.js';
+
+export const NO_BASE_ID = -1;
+
+/** An instance with its known port array sizes filled in. `auto` sizes follow from the connections. */
+export function openInstance(
+  basics: Pick<OpenInstance, 'name' | 'node' | 'component' | 'config'> & Partial<OpenInstance>,
+): OpenInstance {
+  const instance: OpenInstance = {
+    baseId: NO_BASE_ID,
+    queueDepth: basics.component.definition.spec.queueDepth ?? DEFAULTS.queueDepth,
+    generated: basics.field === undefined,
+    sizes: new Map(),
+    excused: new Set(),
+    ...basics,
+  };
+  const { inputs, outputs } = portsOf(instance.component);
+  for (const port of [...inputs.values(), ...outputs.values()]) {
+    const size = typeof port.size === 'object' ? childOf(instance.config, port.size.config) : port.size;
+    if (isArraySize(size)) instance.sizes.set(port, size);
+  }
+  return instance;
+}
+
+function isArraySize(size: unknown): size is number {
+  return typeof size === 'number' && Number.isInteger(size) && size >= 0 && size <= LIMITS.portArraySize;
+}
+
+export function resolveInstances(
+  draft: Draft,
+  types: ComponentTypes,
+  links: readonly Link[],
+  faults: Faults,
+): Map<string, OpenInstance> {
+  const nodes = placeOnNodes(draft, links, faults);
+  const instances = new Map<string, OpenInstance>();
+  for (const [name, entry] of draft.instances) {
+    const { field } = entry;
+    if (!validate(SCHEMA.instance, field, name, faults, {}).success) continue;
+    const type = field.child('type');
+    if (!type.given && faults.closest('type', Object.keys(field.value ?? {})) === undefined) {
+      faults.add(field.keyPosition(), `${name}.type is required.`);
+    }
+    const component = type.given ? types.resolve(type, name) : undefined;
+    const settings = readSettings(name, entry, component, faults);
+    if (!component) continue;
+
+    const config = Field.merge(field.child('config'), entry.overrides);
+    const parsed = validate(component.definition.spec.config ?? SCHEMA.noConfig, config, `${name}.config`, faults, {});
+    const instance = openInstance({ name, node: nodes.get(name)!, component, config: parsed.data, field, ...settings });
+    if (parsed.success) checkConfiguredSizes(instance, config, faults);
+    instances.set(name, instance);
+  }
+  return instances;
+}
+
+function readSettings(
+  name: string,
+  { field, scope }: InstanceEntry,
+  component: Component | undefined,
+  faults: Faults,
+): { baseId?: number; queueDepth?: number } {
+  const [baseId, queueDepth] = (['baseId', 'queueDepth'] as const).map((key) =>
+    field.child(key).given ? validate(SCHEMA[key], field.child(key), `${name}.${key}`, faults).data : undefined,
+  );
+  const spec = component?.definition.spec;
+  if (queueDepth !== undefined && spec?.kind === 'passive') {
+    faults.add(field.child('queueDepth').keyPosition(), `${name}: ${spec.name} is passive, so it has no queue.`);
+  }
+  return {
+    ...(baseId !== undefined && { baseId: baseId + scope.idOffset }),
+    ...(queueDepth !== undefined && { queueDepth }),
+  };
+}
+
+function checkConfiguredSizes(instance: OpenInstance, config: Field, faults: Faults): void {
+  const { inputs, outputs } = portsOf(instance.component);
+  for (const port of [...inputs.values(), ...outputs.values()]) {
+    if (typeof port.size !== 'object' || instance.sizes.has(port)) continue;
+    const key = port.size.config;
+    faults.add(
+      config.child(key).position(),
+      `${instance.name}.config.${key} sizes the port array ${port.name}, so it must be a whole number ` +
+        `from 0 to ${LIMITS.portArraySize}, not ${show(childOf(instance.config, key))}.`,
+    );
+  }
+}
+
+/** The node of each instance, by instance name. */
+function placeOnNodes(draft: Draft, links: readonly Link[], faults: Faults): Map<string, string> {
+  const named = new Map<string, { node: string; field: Field }>();
+  for (const [name, { field: instance, scope }] of draft.instances) {
+    const field = instance.child('node').given ? instance.child('node') : scope.node;
+    const node = field && validate(SCHEMA.node, field, `${name}.node`, faults).data;
+    if (field && node !== undefined) named.set(name, { node, field });
+  }
+  const usual = links[0]?.between[0] ?? [...named.values()][0]?.node ?? DEFAULTS.node;
+  const nodes = new Map([...draft.instances.keys()].map((name) => [name, named.get(name)?.node ?? usual]));
+
+  const all = new Set(links.flatMap((link) => link.between));
+  for (const { node, field } of named.values()) requireRoomForNode(all.add(node), field, faults);
+  return nodes;
+}

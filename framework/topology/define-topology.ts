@@ -1,0 +1,76 @@
+import type { z } from 'zod';
+import type { WireProfileName } from '../../config/wire-profiles.js';
+import type { Component } from '../component/definition.js';
+import type { CheckedConnection } from './connection-types.js';
+import type { Timeouts } from './model.js';
+import type { PatternName } from './schema.js';
+
+interface InstanceSpec<Type = Component, Config = unknown> {
+  readonly type: Type;
+  readonly node?: string;
+  readonly baseId?: number;
+  readonly queueDepth?: number;
+  readonly config?: Config;
+}
+
+interface IncludeSpec {
+  readonly file: string;
+  readonly prefix?: string;
+  readonly node?: string;
+  readonly baseId?: number;
+  readonly config?: Readonly<Record<string, unknown>>;
+}
+
+interface LinkSpec {
+  /** The first listens. */
+  readonly between: readonly [string, string];
+  readonly tcp?: { readonly host?: string; readonly port: number };
+}
+
+type Provider = string | { readonly instance: string; readonly for?: readonly string[] };
+
+interface Settings {
+  readonly name: string;
+  readonly description?: string;
+  readonly wire?: WireProfileName;
+  readonly timeouts?: Partial<Timeouts>;
+  readonly patterns?: { readonly [Name in PatternName]?: Provider | readonly Provider[] };
+  readonly links?: readonly LinkSpec[];
+}
+
+/** A topology as data: the same keys as a topology file, with components in place of type names. */
+export interface TopologyDefinition extends Settings {
+  readonly include?: readonly (string | IncludeSpec)[];
+  readonly instances: Readonly<Record<string, InstanceSpec>>;
+  readonly connections?: readonly string[];
+}
+
+type ConfigOf<C> =
+  C extends Component<infer S>
+    ? S extends { config: z.ZodType }
+      ? z.input<S['config']>
+      : Record<string, never>
+    : never;
+
+type InstancesOf<Types> = { readonly [Name in keyof Types]: InstanceSpec<Types[Name], ConfigOf<Types[Name]>> };
+
+/** Describes a topology in TypeScript, with its connections and configuration checked by the compiler. */
+export function defineTopology<
+  Types extends Record<string, Component>,
+  const Connections extends readonly string[] = [],
+  Includes extends readonly (string | IncludeSpec)[] = never,
+>(
+  topology: Settings & {
+    readonly include?: Includes;
+    readonly instances: InstancesOf<Types>;
+    readonly connections?: {
+      readonly [I in keyof Connections]: CheckedConnection<
+        NoInfer<InstancesOf<Types>>,
+        [Includes] extends [never] ? false : true,
+        Connections[I]
+      >;
+    };
+  },
+): TopologyDefinition {
+  return topology;
+}

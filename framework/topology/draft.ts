@@ -1,0 +1,43 @@
+// A topology with its includes laid out flat, before any name in it is resolved.
+
+import type { WireProfileName } from '../../config/wire-profiles.js';
+import type { Field } from './input/field.js';
+import type { Timeouts } from './model.js';
+
+/** What the includes around a file give to everything in it. */
+export interface Scope {
+  readonly file: string;
+  /** Name prefixes to try, innermost first. The last is empty. */
+  readonly prefixes: readonly string[];
+  readonly node: Field | undefined;
+  readonly idOffset: number;
+  readonly depth: number;
+}
+
+export interface Entry {
+  readonly field: Field;
+  readonly scope: Scope;
+}
+
+export interface InstanceEntry extends Entry {
+  /** Configuration from includes and from the command line, weakest first. */
+  readonly overrides: Field[];
+}
+
+export interface Draft {
+  name: string;
+  wire: WireProfileName | undefined;
+  timeouts: Partial<Timeouts>;
+  readonly modules: Entry[];
+  readonly instances: Map<string, InstanceEntry>;
+  readonly connections: Entry[];
+  readonly patterns: Entry[];
+  readonly links: Entry[];
+  /** Part of it could not be read, so a name that seems unknown may not be. */
+  incomplete: boolean;
+}
+
+/** The full name of the instance that `name` means inside `scope`. */
+export function resolveName(draft: Draft, scope: Scope, name: string): string | undefined {
+  return scope.prefixes.map((prefix) => prefix + name).find((full) => draft.instances.has(full));
+}

@@ -1,0 +1,79 @@
+import { existsSync, readdirSync, realpathSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { messageOf } from '../types/errors.js';
+import type { Faults, Position } from './fault.js';
+import type { TopologyHost } from './host.js';
+import { Field } from './input/field.js';
+import { parseYaml } from './input/yaml-file.js';
+
+const SHIPPED = 'tprime:';
+
+function filesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch {
+    return [];
+  }
+}
+
+/** A path as written in `fromFile`. Backslashes count as slashes, so files from Windows work everywhere. */
+export function resolvePath(written: string, fromFile: string): string {
+  return resolve(dirname(fromFile), written.replaceAll('\\', '/'));
+}
+
+/** Suggests a neighbour of a file that does not exist. */
+export function missingFileHint(file: string, faults: Faults): string {
+  const closest = faults.closest(basename(file), filesIn(dirname(file)));
+  return closest === undefined ? '' : ` Did you mean "${closest}"?`;
+}
+
+/** Finds and reads topology files, each only once. */
+export class TopologyFiles {
+  readonly #read = new Map<string, Field | undefined>();
+
+  constructor(
+    private readonly host: TopologyHost,
+    private readonly faults: Faults,
+  ) {}
+
+  /** The real path of a file or a `tprime:NAME`, which is the same however the file was reached. */
+  find(written: string, fromFile: string, at: Position): string | undefined {
+    const shipped = written.startsWith(SHIPPED);
+    const { shippedFolder } = this.host;
+    const file = shipped
+      ? join(shippedFolder, `${written.slice(SHIPPED.length)}.yaml`)
+      : resolvePath(written, fromFile);
+    if (this.#read.has(file)) return file;
+    if (existsSync(file)) return realpathSync(file);
+
+    if (shipped) {
+      const names = filesIn(shippedFolder).filter((name) => name.endsWith('.yaml'));
+      const choices = names.map((name) => SHIPPED + basename(name, '.yaml'));
+      this.faults.add(at, `There is no shipped topology "${written}".${this.faults.hint(written, choices)}`);
+    } else {
+      this.faults.add(at, `There is no file "${written}".${missingFileHint(file, this.faults)}`);
+    }
+    return undefined;
+  }
+
+  async read(file: string, at: Position): Promise<Field | undefined> {
+    if (!this.#read.has(file)) {
+      const field = await this.#parse(file).catch((error: unknown) => {
+        this.faults.add(at, `Cannot load ${basename(file)}: ${messageOf(error)}`);
+        return undefined;
+      });
+      this.#read.set(file, field);
+    }
+    return this.#read.get(file);
+  }
+
+  async #parse(file: string): Promise<Field | undefined> {
+    const { host } = this;
+    if (!/\.m?[jt]s$/i.test(file)) return parseYaml(file, host.readText(file), host.environment, this.faults);
+    const exported = await host.importModule(file, file);
+    const topologies = Object.values(exported).filter((value) => 'instances' in Object(value));
+    const topology = exported.default ?? (topologies.length === 1 ? topologies[0] : undefined);
+    if (topology === undefined) throw new Error('it needs `export default defineTopology({ ... })`');
+    return new Field(topology, host.locateInModule(file));
+  }
+}

@@ -1,0 +1,199 @@
+import { basename, resolve } from 'node:path';
+import type { z } from 'zod';
+import { LIMITS } from '../../config/limits.js';
+import { RUNTIME_INSTANCE } from '../component/runtime-component.js';
+import type { Draft, Scope } from './draft.js';
+import { formatPosition, type Faults } from './fault.js';
+import { TopologyFiles } from './files.js';
+import type { TopologyHost } from './host.js';
+import { Field } from './input/field.js';
+import { isPlainObject, settle } from './input/loose-text.js';
+import { validate } from './input/validate.js';
+import { SCHEMA } from './schema.js';
+
+/** Reads a topology and everything it includes. Throws only when a limit ends the reading. */
+export async function gather(source: string | object, host: TopologyHost, faults: Faults): Promise<Draft> {
+  const gatherer = new Gatherer(host, faults);
+  await gatherer.addRoot(source);
+  return gatherer.draft;
+}
+
+class Gatherer {
+  readonly draft: Draft = {
+    name: '',
+    wire: undefined,
+    timeouts: {},
+    modules: [],
+    instances: new Map(),
+    connections: [],
+    patterns: [],
+    links: [],
+    incomplete: false,
+  };
+  readonly #files: TopologyFiles;
+  /** The chain of files being read, outermost first. */
+  readonly #open: string[] = [];
+  /** The instances that each distinct include brought. */
+  readonly #included = new Map<string, ReadonlyMap<string, unknown>>();
+  #includes = 0;
+  #wireDepth = Infinity;
+
+  constructor(
+    host: TopologyHost,
+    private readonly faults: Faults,
+  ) {
+    this.#files = new TopologyFiles(host, faults);
+  }
+
+  async addRoot(source: string | object): Promise<void> {
+    const inline = resolve('defineTopology()');
+    const at = { file: typeof source === 'string' ? source : 'defineTopology()' };
+    const file = typeof source === 'string' ? this.#files.find(source, inline, at) : inline;
+    const root = typeof source === 'string' ? file && (await this.#files.read(file, at)) : new Field(source, () => at);
+    if (!file || !root) throw this.faults.toError();
+    if (!root.given) {
+      this.faults.add(root.position(), 'The file is empty. A topology needs a name and instances.');
+      throw this.faults.toError();
+    }
+
+    await this.#addFile(root, { file, prefixes: [''], node: undefined, idOffset: 0, depth: 0 });
+    const keys = root.entries().map(([key]) => key);
+    for (const key of root.child('include').given ? ['name'] : ['name', 'instances']) {
+      const misspelt = this.faults.closest(key, keys) !== undefined;
+      if (root.child(key).given || misspelt || !isPlainObject(root.value)) continue;
+      this.faults.add(root.position(), `${key} is required.`);
+    }
+    this.draft.name = this.#optional(SCHEMA.text, root, 'name') ?? '';
+  }
+
+  #optional<T>(schema: z.ZodType<T>, parent: Field, key: string, subject = key): T | undefined {
+    const field = parent.child(key);
+    return field.given ? validate(schema, field, subject, this.faults).data : undefined;
+  }
+
+  #list(file: Field, key: string): Field[] {
+    this.#optional(SCHEMA.list, file, key);
+    return file.child(key).items();
+  }
+
+  #requireWithin(count: number, limit: number, what: string, field: Field): void {
+    if (count <= limit) return;
+    this.faults.add(field.keyPosition(), `There are more than ${limit} ${what}, which is the limit.`);
+    throw this.faults.toError();
+  }
+
+  /** Returns the full names of the instances that the file and its includes declare. */
+  async #addFile(file: Field, scope: Scope): Promise<Map<string, unknown>> {
+    const { draft } = this;
+    const declared = new Map<string, unknown>();
+    validate(SCHEMA.file, file, '', this.faults, {});
+    this.#optional(SCHEMA.text, file, 'description');
+    this.#setWire(file, scope);
+
+    this.#open.push(scope.file);
+    for (const include of this.#list(file, 'include')) {
+      for (const name of (await this.#addInclude(include, scope)).keys()) declared.set(name, true);
+    }
+    this.#open.pop();
+
+    Object.assign(draft.timeouts, this.#optional(SCHEMA.timeouts, file, 'timeouts'));
+    const hasNone = !this.#optional(SCHEMA.map, file, 'instances');
+    // An included file may well have none. Elsewhere it is a fault, and the cause of every unknown name.
+    if (hasNone && (file.child('instances').given || (scope.depth === 0 && !file.child('include').given)))
+      draft.incomplete = true;
+    for (const [name, field] of file.child('instances').entries()) {
+      declared.set(this.#addInstance(name, field, scope), true);
+    }
+    for (const field of this.#list(file, 'components')) draft.modules.push({ field, scope });
+    for (const field of this.#list(file, 'links')) draft.links.push({ field, scope });
+    for (const field of this.#list(file, 'connections')) {
+      this.#requireWithin(draft.connections.push({ field, scope }), LIMITS.connections, 'connections', field);
+    }
+    if (this.#optional(SCHEMA.patterns, file, 'patterns'))
+      draft.patterns.push({ field: file.child('patterns'), scope });
+    return declared;
+  }
+
+  /** The outermost file that names a profile decides. */
+  #setWire(file: Field, { depth }: Scope): void {
+    const wire = this.#optional(SCHEMA.wire, file, 'wire');
+    if (wire === undefined || depth > this.#wireDepth) return;
+    if (depth === this.#wireDepth && wire !== this.draft.wire) {
+      const message = `Another include asks for ${String(this.draft.wire)}. Choose one with wire in the main file.`;
+      this.faults.add(file.child('wire').position(), message);
+    }
+    this.draft.wire = wire;
+    this.#wireDepth = depth;
+  }
+
+  #addInstance(localName: string, field: Field, scope: Scope): string {
+    const name = scope.prefixes[0]! + localName;
+    const earlier = this.draft.instances.get(name);
+    const refuse = (why: string): void => this.faults.add(field.keyPosition(), `The instance name "${name}" ${why}.`);
+    const valid = SCHEMA.instanceName.safeParse(localName);
+    if (!valid.success) refuse(`is not valid: ${valid.error.issues[0]!.message}`);
+    if (name === RUNTIME_INSTANCE) refuse("is kept for the runtime's own events");
+    if (earlier) {
+      refuse(
+        `is already used at ${formatPosition(earlier.field.keyPosition())}. Rename one, or give its include a prefix`,
+      );
+    } else {
+      this.draft.instances.set(name, { field, scope, overrides: [] });
+    }
+    this.#requireWithin(this.draft.instances.size, LIMITS.instances, 'instances', field);
+    return name;
+  }
+
+  async #addInclude(include: Field, outer: Scope): Promise<ReadonlyMap<string, unknown>> {
+    this.#requireWithin(++this.#includes, LIMITS.includes, 'includes', include);
+    this.#requireWithin(outer.depth + 1, LIMITS.includeDepth, 'includes inside one another', include);
+    const detailed = isPlainObject(include.value);
+    if (detailed) validate(SCHEMA.include, include, 'include', this.faults);
+    const path = detailed ? include.child('file') : include;
+    const written = validate(SCHEMA.text, path, detailed ? 'include.file' : 'include', this.faults, null).data;
+    const file = written && this.#files.find(written, outer.file, path.position());
+    const content = file && !this.#isCycle(file, path) && (await this.#files.read(file, path.position()));
+    if (!file || !content) {
+      this.draft.incomplete = true;
+      return new Map();
+    }
+
+    const prefix = this.#optional(SCHEMA.prefix, include, 'prefix', 'include.prefix');
+    const scope: Scope = {
+      file,
+      prefixes: prefix === undefined ? outer.prefixes : [`${outer.prefixes[0]!}${prefix}.`, ...outer.prefixes],
+      node: include.child('node').given ? include.child('node') : outer.node,
+      idOffset: outer.idOffset + (this.#optional(SCHEMA.baseId, include, 'baseId', 'include.baseId') ?? 0),
+      depth: outer.depth + 1,
+    };
+    // Two files may both include a third, which then counts once.
+    const identity = [file, scope.prefixes[0], String(settle(scope.node?.value)), scope.idOffset].join('\n');
+    const declared = this.#included.get(identity) ?? (await this.#addFile(content, scope));
+    this.#included.set(identity, declared);
+    this.#configure(include, scope.prefixes[0]!, declared);
+    return declared;
+  }
+
+  #isCycle(file: string, path: Field): boolean {
+    const first = this.#open.indexOf(file);
+    if (first < 0) return false;
+    const chain = [...this.#open.slice(first), file].map((name) => basename(name)).join(' -> ');
+    this.faults.add(path.position(), `The includes form a cycle: ${chain}.`);
+    return true;
+  }
+
+  #configure(include: Field, prefix: string, declared: ReadonlyMap<string, unknown>): void {
+    this.#optional(SCHEMA.map, include, 'config', 'include.config');
+    for (const [name, layer] of include.child('config').entries()) {
+      if (declared.has(prefix + name)) {
+        if (layer.given) this.draft.instances.get(prefix + name)!.overrides.push(layer);
+      } else if (!this.draft.incomplete) {
+        const hint = this.faults.hint(
+          name,
+          [...declared.keys()].map((full) => full.slice(prefix.length)),
+        );
+        this.faults.add(layer.keyPosition(), `The included file has no instance "${name}".${hint}`);
+      }
+    }
+  }
+}

@@ -1,0 +1,82 @@
+import type { Position } from '../fault.js';
+import { isPlainObject } from './loose-text.js';
+
+export type Path = readonly PropertyKey[];
+
+/** Finds a value, or its key, in a source. Where the path leads nowhere, it finds the nearest parent. */
+export type Locate = (path: Path, part: 'key' | 'value', within?: string) => Position;
+
+export function childOf(value: unknown, key: PropertyKey): unknown {
+  const has = typeof value === 'object' && value !== null && Object.hasOwn(value, key);
+  return has ? (value as Record<PropertyKey, unknown>)[key] : undefined;
+}
+
+/** An unchecked value from a topology, which knows where it was written. */
+export class Field {
+  readonly value: unknown;
+  readonly #locate: Locate;
+  readonly #path: Path;
+
+  constructor(value: unknown, locate: Locate, path: Path = []) {
+    this.value = value;
+    this.#locate = locate;
+    this.#path = path;
+  }
+
+  /** Lays each field over the ones before it, key by key. A fault is shown in the layer that set the value. */
+  static merge(base: Field, overrides: readonly Field[]): Field {
+    if (overrides.length === 0) return base;
+    const value = overrides.reduce((merged, layer) => overlay(merged, layer.value), base.value);
+    return new Field(value, (path, part) => {
+      const field = overrides.map((layer) => layer.at(path)).findLast((found) => found.given) ?? base.at(path);
+      return part === 'key' ? field.keyPosition() : field.position();
+    });
+  }
+
+  /** A key with nothing after it counts as left out. */
+  get given(): boolean {
+    return this.value !== undefined && this.value !== null;
+  }
+
+  child(key: PropertyKey): Field {
+    return new Field(childOf(this.value, key), this.#locate, [...this.#path, key]);
+  }
+
+  at(path: Path): Field {
+    return path.reduce<Field>((field, key) => field.child(key), this);
+  }
+
+  items(): Field[] {
+    return Array.isArray(this.value) ? this.value.map((_, index) => this.child(index)) : [];
+  }
+
+  entries(): [string, Field][] {
+    return isPlainObject(this.value) ? Object.keys(this.value).map((key) => [key, this.child(key)]) : [];
+  }
+
+  /** Where the value is, or where `within` last appears in it. */
+  position(within?: string): Position {
+    return this.#locate(this.#path, 'value', within);
+  }
+
+  keyPosition(): Position {
+    return this.#locate(this.#path, 'key');
+  }
+}
+
+function overlay(base: unknown, layer: unknown): unknown {
+  if (!isPlainObject(layer)) return layer;
+  const changes = Object.entries(layer).map(([key, value]) => [key, overlay(childOf(base, key), value)] as const);
+  if (Array.isArray(base) && changes.every(([key]) => /^\d+$/.test(key) && Number(key) <= base.length)) {
+    return Object.assign([...(base as unknown[])], Object.fromEntries(changes));
+  }
+  return Object.fromEntries([...Object.entries(isPlainObject(base) ? base : {}), ...changes]);
+}
+
+/** Moves a position along its line to the last `within`, if that is there before any comment. */
+export function narrow(position: Position, within: string | undefined, length: number): Position {
+  const { excerpt, column } = position;
+  if (within === undefined || excerpt === undefined || column === undefined) return position;
+  const offset = excerpt.slice(column - 1, column - 1 + length).lastIndexOf(within);
+  return offset < 0 ? position : { ...position, column: column + offset };
+}

@@ -1,0 +1,59 @@
+import type { WireProfile } from '../../config/wire-profiles.js';
+import type { Component } from '../component/definition.js';
+import type { PortEntry } from '../component/port-table.js';
+
+export interface Instance {
+  readonly name: string;
+  readonly node: string;
+  readonly component: Component;
+  /** As the component's schema gave it back. */
+  readonly config: unknown;
+  readonly baseId: number;
+  readonly queueDepth: number;
+  /** The length of each of its port arrays. */
+  readonly sizes: ReadonlyMap<PortEntry, number>;
+  /** Added by the framework, as a link's hub is. */
+  readonly generated: boolean;
+}
+
+export interface Endpoint {
+  readonly instance: Instance;
+  readonly port: PortEntry;
+  readonly index: number;
+}
+
+export interface Connection {
+  readonly from: Endpoint;
+  readonly to: Endpoint;
+  /** Command and health wiring runs both ways, so it says nothing about who starts first. */
+  readonly ordersStart: boolean;
+}
+
+export interface Timeouts {
+  readonly startMs: number;
+  readonly stopMs: number;
+}
+
+/** An ordinary, complete topology for one process. */
+export interface NodePlan {
+  readonly name: string;
+  readonly wire: WireProfile;
+  readonly timeouts: Timeouts;
+  /** In the order they start. */
+  readonly instances: readonly Instance[];
+  readonly connections: readonly Connection[];
+}
+
+/** A checked topology. */
+export interface Topology {
+  readonly name: string;
+  /** Before any link was added. */
+  readonly instances: readonly Instance[];
+  readonly connections: readonly Connection[];
+  /** Nodes that are called come before their callers, which therefore stop first. */
+  readonly nodes: readonly NodePlan[];
+}
+
+export function endpointName({ instance, port, index }: Endpoint): string {
+  return `${instance.name}.${port.name}${port.size === undefined ? '' : `[${index}]`}`;
+}
