@@ -1,0 +1,27 @@
+// The framework's public API. Whatever is exported here has to keep working.
+
+export { F32, F64, I16, I32, I64, I8, U16, U32, U64, U8, bool, bytes, string } from './types/primitives.js';
+export { defineArray, defineEnum, defineStruct } from './types/composites.js';
+export { FwBuffer, type BufferPool } from './types/buffer.js';
+export { Time } from './types/time.js';
+export type { Type, ValueOf } from './types/type.js';
+export { DefinitionError, ValueError } from './types/errors.js';
+export { deserialize, serialize } from './codec/codec.js';
+
+export { Serial, definePort, type Port } from './component/port.js';
+export { BufferGet, BufferSend, Com, Ping, Sched } from './component/standard-ports.js';
+export { Cmd, CmdReg, CmdResponse, CommandStatus, Log, LogText, Severity } from './component/standard-ports.js';
+export { PrmGet, PrmSet, TimeGet, Tlm } from './component/standard-ports.js';
+export { input, output, type InputSpec, type InternalSpec, type OutputSpec } from './component/port-specs.js';
+export { channel, command, event, parameter } from './component/dictionary-specs.js';
+export type { ChannelSpec, CommandSpec, EventSpec, ParameterSpec } from './component/dictionary-specs.js';
+export { defineComponent, type Component, type ComponentDefinition } from './component/definition.js';
+export type { Context, Output } from './component/context.js';
+export type { Handlers } from './component/handlers.js';
+export type { Cancellable, Clock } from './component/clock.js';
+
+export { defineTopology, type TopologyDefinition } from './topology/define-topology.js';
+export { TopologyError, type Fault } from './topology/fault.js';
+
+export type { Deployment, Outcome } from './runtime/deployment.js';
+export type { EventRecord, TelemetryRecord } from './runtime/records.js';

@@ -1,0 +1,67 @@
+import type { Component } from '../component/definition.js';
+import { DefinitionError, show } from '../types/errors.js';
+import { isRecord, requireKnownKeys } from '../types/rules.js';
+import type { Deliver } from './outlet.js';
+import { isThenable } from './shell.js';
+
+type Functions<F> = Readonly<Partial<Record<string, F>>>;
+
+/** The handlers that a component returned, checked against its definition. */
+export interface Implementation {
+  readonly inputs: Functions<Deliver>;
+  readonly internal: Functions<Deliver>;
+  readonly overflow: Functions<Deliver>;
+  readonly commands: Functions<(args: unknown) => unknown>;
+  readonly hasRoom: Functions<(portNum: number) => boolean>;
+  readonly parameterUpdated?: (name: string) => unknown;
+  readonly start?: () => unknown;
+  readonly stop?: (deadline: AbortSignal) => unknown;
+}
+
+const HOOKS = ['parameterUpdated', 'start', 'stop'];
+
+/** Does at start-up what the compiler does for those who run it. */
+export function checkImplementation({ definition: { spec } }: Component, returned: unknown): Implementation {
+  if (isThenable(returned)) {
+    returned.then(undefined, () => undefined);
+    throw new DefinitionError('its implementation is async; return the handlers at once, and wait in start()');
+  }
+  if (!isRecord(returned)) throw new DefinitionError(`its implementation returned ${show(returned)}, not its handlers`);
+
+  const queued = Object.entries({ ...spec.inputs, ...spec.internal });
+  const declared = {
+    inputs: Object.keys(spec.inputs ?? {}),
+    internal: Object.keys(spec.internal ?? {}),
+    commands: Object.keys(spec.commands ?? {}),
+    overflow: queued.filter(([, { options }]) => options.onFull === 'hook').map(([name]) => name),
+    hasRoom: Object.keys(spec.inputs ?? {}).filter((name) => spec.inputs?.[name]?.kind !== 'async'),
+  };
+  requireKnownKeys(returned, [...Object.keys(declared), ...HOOKS], 'its implementation');
+
+  const implementation = bindAll(returned, HOOKS, '', false);
+  for (const [group, names] of Object.entries(declared)) {
+    const handlers = returned[group] ?? {};
+    requireKnownKeys(handlers, names, `its ${group}`);
+    implementation[group] = bindAll(handlers as Record<string, unknown>, names, `${group}.`, group !== 'hasRoom');
+  }
+  return implementation as unknown as Implementation;
+}
+
+/** Bound, so that a handler written as a method can use `this`. */
+function bindAll(
+  owner: Record<string, unknown>,
+  names: string[],
+  prefix: string,
+  required: boolean,
+): Record<string, unknown> {
+  const bound = Object.create(null) as Record<string, unknown>;
+  for (const name of names) {
+    const handler = owner[name];
+    const inherited = name in Object.prototype && !Object.hasOwn(owner, name);
+    if (typeof handler === 'function' && !inherited) bound[name] = handler.bind(owner);
+    else if (required || (handler !== undefined && !inherited)) {
+      throw new DefinitionError(`the handler ${prefix}${name} is missing, or is not a function`);
+    }
+  }
+  return bound;
+}

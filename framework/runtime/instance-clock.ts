@@ -1,0 +1,93 @@
+import type { Cancellable, Clock } from '../component/clock.js';
+import { show } from '../types/errors.js';
+import type { TimeSource } from './time-source.js';
+
+/** After a stall, periods older than this are skipped instead of run in a burst. */
+const CATCH_UP_MS = 50;
+
+type Contain = <A extends unknown[]>(label: string, callback: (...args: A) => unknown) => (...args: A) => void;
+
+function requireDelay(ms: number, method: string): void {
+  const valid = typeof ms === 'number' && (method === 'every' ? ms > 0 && ms < Infinity : !Number.isNaN(ms));
+  if (!valid) throw new RangeError(`clock.${method} needs a time in milliseconds, not ${show(ms)}`);
+}
+
+/** One instance's clock, and a function that cancels its timers for good. */
+export function createClock(source: TimeSource, contain: Contain): [clock: Clock, close: () => void] {
+  const pending = new Set<Cancellable>();
+  let closed = false;
+
+  function track(arm: (fire: () => void) => Cancellable, callback: () => void): Cancellable {
+    if (closed) return { cancel() {} };
+    const timer = arm(() => {
+      pending.delete(timer);
+      callback();
+    });
+    pending.add(timer);
+    return {
+      cancel() {
+        pending.delete(timer);
+        timer.cancel();
+      },
+    };
+  }
+
+  const after = (ms: number, callback: () => void): Cancellable =>
+    track((fire) => source.after(Math.max(ms, 0), fire), callback);
+
+  const clock: Clock = {
+    now: () => source.now(),
+    time: () => source.time(),
+    defer: (callback) => track((fire) => source.defer(fire), contain('clock.defer', callback)),
+
+    after(ms, callback) {
+      requireDelay(ms, 'after');
+      return after(ms, contain('clock.after', callback));
+    },
+
+    every(ms, callback) {
+      requireDelay(ms, 'every');
+      const run = contain('clock.every', callback);
+      const origin = source.now();
+      let done = 0;
+      let cancelled = false;
+      const tick = (): void => {
+        const due = Math.max(done + 1, Math.floor((source.now() - origin) / ms));
+        let missed = Math.max(0, due - done - 1 - Math.floor(CATCH_UP_MS / ms));
+        for (done += missed; done < due && !cancelled && !closed; done++) {
+          run(missed);
+          missed = 0;
+        }
+        if (!cancelled) timer = after(origin + (done + 1) * ms - source.now(), tick);
+      };
+      let timer = after(ms, tick);
+      return {
+        cancel() {
+          cancelled = true;
+          timer.cancel();
+        },
+      };
+    },
+
+    sleep(ms, signal) {
+      requireDelay(ms, 'sleep');
+      return new Promise((resolve) => {
+        const wake = (): void => {
+          timer.cancel();
+          signal?.removeEventListener('abort', wake);
+          resolve();
+        };
+        // Even when aborted it takes a turn, so that a loop around it cannot starve the process.
+        const timer = after(signal?.aborted ? 0 : ms, wake);
+        signal?.addEventListener('abort', wake);
+      });
+    },
+  };
+
+  const close = (): void => {
+    closed = true;
+    for (const timer of pending) timer.cancel();
+    pending.clear();
+  };
+  return [clock, close];
+}

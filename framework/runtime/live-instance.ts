@@ -1,0 +1,127 @@
+import { setMaxListeners } from 'node:events';
+import type { Context, EventLog } from '../component/context.js';
+import { portsOf } from '../component/port-table.js';
+import type { ComponentSpec, Members } from '../component/spec.js';
+import { adapt } from './adapters.js';
+import { Commands } from './commands.js';
+import { createEventLog } from './events.js';
+import { checkImplementation, type Implementation } from './implementation.js';
+import { inputInlet, queuedInlet } from './inlets.js';
+import { createClock } from './instance-clock.js';
+import { createOutlet, type Inlet, type Outlet } from './outlet.js';
+import { Parameters } from './parameters.js';
+import type { Shell } from './shell.js';
+import { createChannel } from './telemetry.js';
+import { timeTagger } from './time-tags.js';
+
+function mapMembers<T, U>(members: Members<T> | undefined, make: (member: T, name: string) => U): Members<U> {
+  return Object.fromEntries(Object.entries(members ?? {}).map(([name, member]) => [name, make(member, name)]));
+}
+
+/** A component's implementation, run for one instance and joined to its shell. */
+export class LiveInstance {
+  readonly shell: Shell;
+  readonly log: Members<EventLog<Record<string, unknown>>>;
+  readonly inlets = new Map<string, Inlet>();
+  readonly commands: Commands;
+  readonly implementation: Implementation;
+  readonly #parameters: Parameters;
+  readonly #stopping = new AbortController();
+  readonly #closeClock: () => void;
+
+  /** Throws whatever the implementation throws, or a DefinitionError if its handlers are wrong. */
+  constructor(shell: Shell) {
+    const { instance, node, mailbox } = shell;
+    const { component } = instance;
+    const { spec, dictionary } = component.definition;
+    const [clock, closeClock] = createClock(node.time, shell.contain);
+    const timeTag = timeTagger(shell);
+    const internal = mapMembers(spec.internal, (_, name) => createOutlet(`${instance.name}.${name}`, true, node.pacer));
+    this.shell = shell;
+    this.log = mapMembers(dictionary.events, (event, name) => createEventLog(shell, name, event, timeTag));
+    this.#parameters = new Parameters(shell);
+    this.#closeClock = closeClock;
+    setMaxListeners(0, this.#stopping.signal);
+
+    const queue = {
+      get length(): number {
+        return mailbox.length;
+      },
+      dispatch: (max = mailbox.length): number => mailbox.dispatch(max),
+    };
+    const context: Record<keyof Context<ComponentSpec>, unknown> = {
+      name: instance.name,
+      node: instance.node,
+      wire: node.wire,
+      config: instance.config,
+      clock,
+      out: mapMembers(spec.outputs, (_, name) => {
+        const calls = shell.outlets(name).map(({ call }) => call);
+        return portsOf(component).outputs.get(name)!.size === undefined ? calls[0] : Object.freeze(calls);
+      }),
+      internal: mapMembers(internal, ({ call }) => call),
+      log: this.log,
+      tlm: mapMembers(dictionary.telemetry, (channel, name) => createChannel(shell, name, channel, timeTag)),
+      params: this.#parameters.values,
+      queue: spec.kind === 'queued' ? queue : undefined,
+      stopping: this.#stopping.signal,
+      reportDrop: shell.reportDrop,
+      signalRoom: node.pacer.signal,
+      contain: shell.contain,
+    };
+
+    try {
+      this.implementation = checkImplementation(component, component.setup(context as never));
+    } catch (error) {
+      closeClock();
+      throw error;
+    }
+    this.commands = new Commands(shell, this.implementation, this.#parameters);
+    this.#openInlets(spec, internal);
+  }
+
+  #openInlets(spec: ComponentSpec, internal: Members<Outlet>): void {
+    const { shell, implementation } = this;
+    for (const [name, input] of Object.entries(spec.inputs ?? {})) {
+      this.inlets.set(name, inputInlet(shell, name, input, implementation));
+    }
+    for (const [name, inlet] of this.commands.inlets()) this.inlets.set(name, inlet);
+    for (const [name, declared] of Object.entries(spec.internal ?? {})) {
+      const { port } = declared;
+      const inlet = queuedInlet(shell, name, declared, implementation.internal[name]!, implementation.overflow[name]);
+      internal[name]!.bind(
+        adapt(`${shell.instance.name}.${name}`, port, { shell, name, port, inlet }),
+        inlet.hasRoom,
+        0,
+      );
+    }
+  }
+
+  /** Returns what the component's `start()` does. */
+  start(): unknown {
+    this.#parameters.load();
+    this.commands.register();
+    return this.implementation.start?.();
+  }
+
+  markRunning(): void {
+    const { shell } = this;
+    if (shell.state !== 'created') return;
+    shell.state = 'running';
+    if (shell.instance.component.definition.spec.kind === 'active') shell.mailbox.activate();
+    shell.node.pacer.signal();
+  }
+
+  beginStopping(): void {
+    this.#stopping.abort();
+    // A queued component may never be called again, so the runtime empties its queue for it.
+    if (this.shell.state === 'running') this.shell.mailbox.activate();
+  }
+
+  markStopped(): void {
+    this.shell.state = 'stopped';
+    this.shell.mailbox.close();
+    this.#closeClock();
+    for (const event of Object.values(this.log)) event.resetThrottle();
+  }
+}

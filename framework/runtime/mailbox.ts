@@ -1,0 +1,140 @@
+import { FifoQueue } from '../containers/fifo-queue.js';
+import type { Runnable, Scheduler } from './scheduler.js';
+
+interface Message<A> {
+  readonly args: A;
+  readonly portNum: number;
+  readonly arrival: number;
+}
+
+/** One port's share of a mailbox. It has its own capacity, so no other port can fill it or evict from it. */
+export interface Lane<A = unknown> {
+  readonly priority: number;
+  readonly messages: FifoQueue<Message<A>>;
+  /** Never throws or rejects. */
+  run(args: A, portNum: number): Promise<void> | undefined;
+  discard(args: A, reason: string): void;
+}
+
+export const QUEUE_FULL = 'its queue is full';
+export const HAS_STOPPED = 'it has stopped';
+
+/** An instance's queue: highest priority first, and within one priority in order of arrival. */
+export class Mailbox implements Runnable {
+  readonly #lanes: Lane[] = [];
+  readonly #scheduler: Scheduler;
+  readonly #signalRoom: () => void;
+  #arrivals = 0;
+  #length = 0;
+  #automatic = false;
+  #scheduled = false;
+  #inHandler = false;
+  #closed = false;
+
+  constructor(scheduler: Scheduler, signalRoom: () => void) {
+    this.#scheduler = scheduler;
+    this.#signalRoom = signalRoom;
+  }
+
+  get length(): number {
+    return this.#length;
+  }
+
+  get inHandler(): boolean {
+    return this.#inHandler;
+  }
+
+  /** Nothing is running, and nothing will unless more arrives. */
+  get idle(): boolean {
+    return this.#closed || !(this.#inHandler || (this.#automatic && this.#length > 0));
+  }
+
+  addLane<A>(depth: number, lane: Omit<Lane<A>, 'messages'>): Lane<A> {
+    const added = { ...lane, messages: new FifoQueue<Message<A>>(depth) };
+    this.#lanes.push(added);
+    this.#lanes.sort((a, b) => b.priority - a.priority);
+    return added;
+  }
+
+  /** Returns false if the lane is full. */
+  post<A>(lane: Lane<A>, args: A, portNum: number): boolean {
+    if (this.#closed) {
+      lane.discard(args, HAS_STOPPED);
+      return true;
+    }
+    if (!lane.messages.push({ args, portNum, arrival: this.#arrivals++ })) return false;
+    this.#length++;
+    this.#schedule();
+    return true;
+  }
+
+  discardOldest<A>(lane: Lane<A>, reason: string): void {
+    this.#length--;
+    lane.discard(lane.messages.shift()!.args, reason);
+  }
+
+  /** From now on the scheduler empties it. */
+  activate(): void {
+    this.#automatic = true;
+    this.#schedule();
+  }
+
+  close(): void {
+    this.#closed = true;
+    for (const lane of this.#lanes) {
+      while (lane.messages.size > 0) this.discardOldest(lane, 'it stopped before handling them');
+    }
+    this.#signalRoom();
+  }
+
+  /** For a queued component, which runs its own handlers. */
+  dispatch(max: number): number {
+    let count = 0;
+    for (; count < max && this.#runnable; count++) this.#runNext();
+    return count;
+  }
+
+  runOne(): boolean {
+    if (this.#runnable) this.#runNext();
+    return (this.#scheduled = this.#runnable);
+  }
+
+  get #runnable(): boolean {
+    return this.#length > 0 && !this.#inHandler;
+  }
+
+  #schedule(): void {
+    if (this.#scheduled || !this.#automatic || !this.#runnable) return;
+    this.#scheduled = true;
+    this.#scheduler.add(this);
+  }
+
+  #runNext(): void {
+    const lane = this.#nextLane();
+    const { args, portNum } = lane.messages.shift()!;
+    this.#length--;
+    this.#signalRoom();
+    this.#inHandler = true;
+    const unfinished = lane.run(args, portNum);
+    if (unfinished) void unfinished.then(this.#resume);
+    else this.#inHandler = false;
+  }
+
+  readonly #resume = (): void => {
+    this.#inHandler = false;
+    this.#schedule();
+  };
+
+  #nextLane(): Lane {
+    let best: Lane | undefined;
+    let earliest = Infinity;
+    for (const lane of this.#lanes) {
+      if (best && lane.priority < best.priority) break;
+      const arrival = lane.messages.peek()?.arrival ?? Infinity;
+      if (arrival >= earliest) continue;
+      best = lane;
+      earliest = arrival;
+    }
+    return best!;
+  }
+}

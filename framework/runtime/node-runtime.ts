@@ -1,0 +1,179 @@
+import mittModule from 'mitt';
+import { codecOf } from '../codec/codec.js';
+import type { CommandStatus } from '../component/standard-ports.js';
+import { Faults } from '../topology/fault.js';
+import type { Instance, NodePlan } from '../topology/model.js';
+import { within } from '../types/errors.js';
+import type { Deployment, Outcome } from './deployment.js';
+import type { LiveInstance } from './live-instance.js';
+import type { NodeServices } from './node-services.js';
+import { Pacer } from './pacer.js';
+import type { Observations } from './records.js';
+import { Reporter, describeError } from './reporter.js';
+import { Scheduler } from './scheduler.js';
+import { isThenable } from './shell.js';
+import { Shutdown } from './shutdown.js';
+import { systemTime, type TimeSource } from './time-source.js';
+import { settlesWithin } from './waiting.js';
+import { construct, wire } from './wiring.js';
+
+// mitt's typings describe its CommonJS build.
+const mitt = mittModule as unknown as typeof mittModule.default;
+
+/** Runs one node's plan through its life: construct, wire, start, stop. */
+export class NodeRuntime implements Deployment {
+  readonly stopped: Promise<Outcome>;
+  readonly #plan: NodePlan;
+  readonly #node: NodeServices;
+  readonly #started = new Map<LiveInstance, PromiseLike<unknown> | undefined>();
+  readonly #unanswered = new Set<(status: CommandStatus) => void>();
+  readonly #stopRequested: Promise<void>;
+  #requestStop!: () => void;
+  #live: LiveInstance[] | undefined;
+  #stopping = false;
+  #sourcesStopped: Promise<void> | undefined;
+  #failure: string | undefined;
+
+  constructor(plan: NodePlan, time: TimeSource = systemTime) {
+    this.#plan = plan;
+    this.#node = {
+      wire: plan.wire,
+      time,
+      scheduler: new Scheduler(plan.instances.length, time),
+      pacer: new Pacer(time),
+      reporter: new Reporter(time),
+      observers: mitt<Observations>(),
+      beforeWiring: [],
+    };
+    this.#node.observers.on('event', ({ severity, name, text }) => {
+      if (severity === 'FATAL') this.#fail(`${name}: ${text}`);
+    });
+    this.#stopRequested = new Promise((resolve) => (this.#requestStop = resolve));
+    this.stopped = this.#stopRequested.then(() => this.#shutDown());
+  }
+
+  on<Kind extends keyof Observations>(kind: Kind, listener: (record: Observations[Kind]) => void): () => void {
+    const isolated = (record: Observations[Kind]): void => {
+      try {
+        listener(record);
+      } catch (error) {
+        // The listener's own error, so it must not abort the handler that logged.
+        queueMicrotask(() => {
+          throw error;
+        });
+      }
+    };
+    this.#node.observers.on(kind, isolated);
+    return () => this.#node.observers.off(kind, isolated);
+  }
+
+  async start(): Promise<void> {
+    if (this.#live || this.#stopping) throw new Error('A deployment can be started only once');
+    const live = construct(this.#plan, this.#node, (instance, error) => this.#startFailed(instance, error));
+    this.#live = [...live.values()];
+    if (this.#failure === undefined) wire(this.#plan, this.#node, live);
+    // Waiting for input is no reason for the process to exit, even with no socket or timer open.
+    const keepAlive = this.#node.time.after(Infinity, () => undefined);
+    void this.stopped.then(() => keepAlive.cancel());
+
+    for (const member of this.#live) {
+      const starting = this.#startOne(member);
+      if (starting) await Promise.race([starting, this.#stopRequested]);
+    }
+    if (this.#failure === undefined) return;
+    await this.stopped;
+    throw new Error(this.#failure);
+  }
+
+  #startOne(member: LiveInstance): Promise<void> | undefined {
+    if (this.#stopping) return undefined;
+    const { instance } = member.shell;
+    try {
+      const starting = member.start();
+      this.#started.set(member, isThenable(starting) ? starting : undefined);
+      if (isThenable(starting)) return this.#awaitStart(member, starting);
+      member.markRunning();
+    } catch (error) {
+      this.#startFailed(instance, error);
+    }
+    return undefined;
+  }
+
+  async #awaitStart(member: LiveInstance, starting: PromiseLike<unknown>): Promise<void> {
+    const { startMs } = this.#plan.timeouts;
+    try {
+      const running = Promise.resolve(starting).then(() => member.markRunning());
+      if (await settlesWithin(Promise.race([running, this.stopped]), startMs, this.#node.time)) return;
+      if (this.#stopping) return;
+      throw new Error(`its start() was still running after ${startMs} ms; see timeouts.startMs`);
+    } catch (error) {
+      this.#startFailed(member.shell.instance, error);
+    }
+  }
+
+  #startFailed({ name }: Instance, error: unknown): void {
+    this.#node.reporter.log.StartFailed({ instance: name, reason: describeError(error) });
+  }
+
+  /** For an error that reached the process. What state it left behind is unknown, so it is fatal. */
+  reportUncaught(error: unknown): void {
+    this.#node.reporter.log.UncaughtError({ reason: describeError(error) });
+  }
+
+  async command(name: string, args: Readonly<Record<string, unknown>> = {}): Promise<CommandStatus> {
+    if (!this.#live) throw new Error(`Cannot send ${name}: the deployment has not been started`);
+    const commands = new Map(
+      this.#live.flatMap((member) => {
+        const { name: instance, component } = member.shell.instance;
+        return Object.entries(component.definition.dictionary.commands).map(
+          ([command, spec]) => [`${instance}.${command}`, { member, command, spec }] as const,
+        );
+      }),
+    );
+    const found = commands.get(name as `${string}.${string}`);
+    if (!found)
+      throw new Error(`The node ${this.#plan.name} has no command "${name}".${new Faults().hint(name, commands)}`);
+    try {
+      const copied = codecOf(found.spec.args, this.#plan.wire).copy(args);
+      return await new Promise((resolve) => {
+        const respond = (status: CommandStatus): void => {
+          this.#unanswered.delete(respond);
+          resolve(status);
+        };
+        this.#unanswered.add(respond);
+        found.member.commands.submit(found.command, copied, respond);
+      });
+    } catch (error) {
+      throw within(name, error);
+    }
+  }
+
+  stop(): Promise<Outcome> {
+    this.#stopping = true;
+    this.#requestStop();
+    return this.stopped;
+  }
+
+  /** The first step of stopping, on its own, so that all nodes can fall quiet before any one leaves. */
+  stopSources(): Promise<void> {
+    this.#stopping = true;
+    return (this.#sourcesStopped ??= this.#shutdown().stop(this.#live ?? [], 1));
+  }
+
+  #fail(reason: string): void {
+    this.#failure ??= reason;
+    void this.stop();
+  }
+
+  #shutdown(): Shutdown {
+    return new Shutdown(this.#node, this.#plan.timeouts.stopMs, this.#started, (reason) => (this.#failure ??= reason));
+  }
+
+  async #shutDown(): Promise<Outcome> {
+    await this.#sourcesStopped;
+    await this.#shutdown().stop(this.#live ?? [], -Infinity);
+    for (const respond of this.#unanswered) respond('EXECUTION_ERROR');
+    this.#node.reporter.close();
+    return this.#failure === undefined ? { ok: true } : { ok: false, reason: this.#failure };
+  }
+}

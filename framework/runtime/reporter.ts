@@ -1,0 +1,98 @@
+import { LIMITS } from '../../config/limits.js';
+import type { Cancellable } from '../component/clock.js';
+import type { Context, Drop } from '../component/context.js';
+import type { RuntimeComponent } from '../component/runtime-component.js';
+import type { CommandStatus } from '../component/standard-ports.js';
+import { messageOf } from '../types/errors.js';
+import type { TimeSource } from './time-source.js';
+
+export type RuntimeLog = Context<(typeof RuntimeComponent)['definition']['spec']>['log'];
+
+const QUIET_MS = 1000;
+const OWN_FOLDERS = ['..', '../../tools/'].map((folder) => new URL(folder, import.meta.url).pathname);
+
+/** An error's message, with the first place in its stack that is not the framework's. */
+export function describeError(error: unknown): string {
+  const frames = error instanceof Error ? (error.stack?.split('\n') ?? []) : [];
+  const isOthers = (line: string): boolean => [...OWN_FOLDERS, 'node:'].every((own) => !line.includes(own));
+  const frame = frames.find((line) => /^\s+at .*[/\\]/.test(line) && isOthers(line));
+  const place = /([^/\\]+:\d+):\d+\)?$/.exec(frame ?? '')?.[1];
+  return messageOf(error) + (place === undefined ? '' : ` (${place})`);
+}
+
+interface Tally {
+  unreported: number;
+  total: number;
+  emit: (count: bigint, total: bigint) => void;
+  timer: Cancellable | undefined;
+}
+
+/**
+ * Turns losses and failures into the runtime's events. Each kind is reported at once, and then at most
+ * once a second with a count, so a flood stays readable and the counts still add up.
+ */
+export class Reporter {
+  /** Set as soon as the runtime's own instance exists, which is before any other does. */
+  log!: RuntimeLog;
+  readonly #time: TimeSource;
+  readonly #tallies = new Map<string, Tally>();
+  #closed = false;
+
+  constructor(time: TimeSource) {
+    this.#time = time;
+  }
+
+  dropped(instance: string, { port, reason, detail, count = 1, unit = 'call' }: Drop): void {
+    const why = detail === undefined ? reason : `${reason}: ${detail}`;
+    this.#count(`dropped ${instance} ${port} ${reason}`, count, (times, total) =>
+      this.log.Dropped({ instance, port, count: times, unit, total, reason: why }),
+    );
+  }
+
+  handlerFailed(instance: string, port: string, error: unknown): void {
+    this.#count(`failed ${instance} ${port}`, 1, (count, total) =>
+      this.log.HandlerFailed({ instance, port, count, total, reason: describeError(error) }),
+    );
+  }
+
+  commandFailed(instance: string, command: string, status: CommandStatus): void {
+    this.#count(`answered ${instance} ${command} ${status}`, 1, (count) =>
+      this.log.CommandFailed({ instance, command, status, count }),
+    );
+  }
+
+  throttled(instance: string, event: string, times: number): void {
+    this.#count(`throttled ${instance} ${event}`, times, (count) =>
+      this.log.EventsThrottled({ instance, event, count }),
+    );
+  }
+
+  /** Reports what is still uncounted. Anything later is reported without delay. */
+  close(): void {
+    this.#closed = true;
+    for (const tally of this.#tallies.values()) this.#flush(tally);
+  }
+
+  #count(kind: string, count: number, emit: Tally['emit']): void {
+    if (!Number.isSafeInteger(count) || count < 0) throw new RangeError(`Cannot count ${count} drops`);
+    if (count === 0) return;
+    const key = this.#tallies.size < LIMITS.reportKindsPerNode || this.#tallies.has(kind) ? kind : 'others';
+    const tally = this.#tallies.get(key) ?? { unreported: 0, total: 0, emit, timer: undefined };
+    this.#tallies.set(key, tally);
+    // The first of a batch is the one described: it is usually the cause of the rest.
+    if (tally.unreported === 0) tally.emit = emit;
+    tally.unreported += count;
+    tally.total += count;
+    // Not from inside the failing call, where an event could re-enter a component in mid-change.
+    if (this.#closed) this.#flush(tally);
+    else tally.timer ??= this.#time.defer(() => this.#flush(tally));
+  }
+
+  #flush(tally: Tally): void {
+    const count = tally.unreported;
+    tally.unreported = 0;
+    tally.timer?.cancel();
+    tally.timer = count > 0 && !this.#closed ? this.#time.after(QUIET_MS, () => this.#flush(tally)) : undefined;
+    if (count > 0) tally.emit(BigInt(count), BigInt(tally.total));
+  }
+}

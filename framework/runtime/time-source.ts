@@ -1,0 +1,38 @@
+import type { Cancellable } from '../component/clock.js';
+import { timeFromEpochMs, type Time } from '../types/time.js';
+
+/** The little that a node needs from time. Everything else is built on this, so it can be replaced. */
+export interface TimeSource {
+  now(): number;
+  time(): Time;
+  /** Never calls back before `ms` have passed by `now()`. */
+  after(ms: number, callback: () => void): Cancellable;
+  defer(callback: () => void): Cancellable;
+}
+
+const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
+
+export const systemTime: TimeSource = {
+  now: () => performance.now(),
+
+  // Date.now() follows corrections to the system clock, which a vehicle may get long after boot.
+  time: () => timeFromEpochMs(Date.now()),
+
+  after(ms, callback) {
+    const due = performance.now() + ms;
+    const arm = (delay: number): NodeJS.Timeout => setTimeout(check, Math.min(Math.ceil(delay), LONGEST_TIMEOUT_MS));
+    // Node's timers can fire a little early, and cannot span more than 24 days.
+    const check = (): void => {
+      const left = due - performance.now();
+      if (left > 0) timeout = arm(left);
+      else callback();
+    };
+    let timeout = arm(ms);
+    return { cancel: () => clearTimeout(timeout) };
+  },
+
+  defer(callback) {
+    const immediate = setImmediate(callback);
+    return { cancel: () => clearImmediate(immediate) };
+  },
+};
