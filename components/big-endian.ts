@@ -1,0 +1,15 @@
+// Header fields are read and written in place: a DataView or a codec for each message costs too much.
+
+export function readUnsigned(bytes: Uint8Array, at: number, width: 2 | 4): number {
+  const high = (bytes[at]! << 8) | bytes[at + 1]!;
+  return width === 2 ? high : high * 0x10000 + ((bytes[at + 2]! << 8) | bytes[at + 3]!);
+}
+
+export function writeUnsigned(bytes: Uint8Array, at: number, width: 2 | 4, value: number): void {
+  if (width === 4) {
+    bytes[at] = value >>> 24;
+    bytes[at + 1] = value >>> 16;
+  }
+  bytes[at + width - 2] = value >>> 8;
+  bytes[at + width - 1] = value;
+}

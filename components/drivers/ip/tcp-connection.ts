@@ -1,0 +1,39 @@
+import type { Socket as NetSocket } from 'node:net';
+import { z } from 'zod';
+import { milliseconds } from '../shared/driver-parts.js';
+import { CLOSED_HERE, type SocketFailure } from '../shared/socket.js';
+import { StreamConnection, type StreamTimeouts } from '../shared/stream-connection.js';
+import { plainAddress, type Address } from './address.js';
+
+export const tcpOptions = {
+  noDelay: z.boolean().default(true),
+  keepAliveMs: milliseconds.refine((ms) => ms === 0 || ms >= 1000, 'must be 0 (off) or at least 1000').default(5000),
+  idleTimeoutMs: milliseconds.default(0),
+  sendTimeoutMs: milliseconds.default(0),
+};
+
+export class TcpConnection extends StreamConnection {
+  readonly peer: Address;
+  readonly local: Address;
+  readonly #socket: NetSocket;
+
+  constructor(socket: NetSocket, options: StreamTimeouts & { noDelay: boolean; keepAliveMs: number }) {
+    super(socket, options);
+    this.#socket = socket;
+    this.peer = peerOf(socket);
+    this.local = { host: plainAddress(socket.localAddress ?? ''), port: socket.localPort ?? 0 };
+    socket.setNoDelay(options.noDelay);
+    socket.setKeepAlive(options.keepAliveMs > 0, options.keepAliveMs);
+  }
+
+  /** With a reset, so that the peer cannot take it for a complete stream. */
+  override abort(why: SocketFailure = CLOSED_HERE): void {
+    // After end() the system may still be delivering, and a reset would discard that.
+    if (this.#socket.writable) this.#socket.resetAndDestroy();
+    super.abort(why);
+  }
+}
+
+export function peerOf(socket: NetSocket): Address {
+  return { host: plainAddress(socket.remoteAddress ?? ''), port: socket.remotePort ?? 0 };
+}

@@ -1,0 +1,118 @@
+import { FwBuffer, type Handlers } from '../../../framework/index.js';
+import { reportChanges } from '../../telemetry-period.js';
+import type { SendStatus } from './byte-stream-model.js';
+import type { AnyDriver, DriverContext } from './driver-parts.js';
+import { SocketReadTask, type LinkState } from './socket-read-task.js';
+import type { Received, Socket } from './socket.js';
+import { StreamInbox, type PoolObserver } from './stream-inbox.js';
+import { StreamOutbox, type Outbox } from './stream-outbox.js';
+
+export interface DriverPieces<Chunk extends Received> {
+  readonly socket: Socket<Chunk>;
+  readonly outbox: Outbox;
+  readonly deliver: (chunk: Chunk) => Promise<void>;
+  /** Where the driver logs its own events. */
+  readonly onState: (state: LinkState) => void;
+  readonly passive?: boolean;
+}
+
+export type DriverHandlers = Handlers<typeof AnyDriver.spec> & {
+  readonly start: () => void;
+  readonly stop: (deadline: AbortSignal) => Promise<void>;
+  readonly hasRoom: { readonly send: () => boolean };
+};
+
+/** The behaviour of ByteStreamDriverModel, over any Socket. */
+export function driverCore<Chunk extends Received>(
+  context: DriverContext,
+  pieces: DriverPieces<Chunk>,
+): DriverHandlers {
+  const { config, out, tlm, clock, stopping, signalRoom, contain } = context;
+  const { socket, outbox } = pieces;
+  let up = false;
+  let connections = 0;
+  let received = 0;
+  const isUp = (): boolean => up && socket.isOpen;
+
+  function reportLink(): void {
+    tlm.Connected(up);
+    tlm.Reconnects(Math.max(0, connections - 1) >>> 0);
+  }
+
+  function reportBytes(): void {
+    tlm.BytesSent(BigInt(outbox.sent));
+    tlm.BytesRecv(BigInt(received));
+  }
+  const reportIfChanged = reportChanges(clock, config.telemetryMs, () => outbox.sent + received, reportBytes);
+
+  async function onState(change: LinkState): Promise<void> {
+    up = change.state === 'connected';
+    if (up) connections++;
+    pieces.onState(change);
+    reportLink();
+    signalRoom();
+    if (change.state === 'connected') {
+      await out.ready.ready(stopping);
+      out.ready();
+    } else if (change.state === 'disconnected') {
+      // A peer that has only closed its sending side can still take the answers.
+      void outbox.flush();
+      await out.recv.ready(stopping);
+      out.recv({ buffer: FwBuffer.empty(), status: 'RECV_ERROR' });
+    }
+  }
+
+  const task = new SocketReadTask(socket, {
+    reconnect: config.reconnect,
+    retryMinMs: config.retryMinMs,
+    retryMaxMs: config.retryMaxMs,
+    passive: pieces.passive,
+    onState,
+    onData(chunk) {
+      received += chunk.data.length;
+      // A pool that throws must not end the loop.
+      return pieces.deliver(chunk).catch(
+        contain('recv', (error: unknown) => {
+          throw error;
+        }),
+      );
+    },
+  });
+
+  return {
+    inputs: {
+      send: ({ buffer }): SendStatus => (isUp() ? outbox.offer(buffer.data) : 'SEND_ERROR'),
+      recvReturnIn({ buffer }) {
+        if (buffer.pool) out.deallocate({ buffer });
+      },
+      run() {
+        reportLink();
+        reportBytes();
+      },
+    },
+    hasRoom: { send: () => isUp() && outbox.hasRoom },
+    start: () => task.start(),
+    async stop(deadline) {
+      deadline.addEventListener('abort', () => {
+        task.stop();
+        socket.abort();
+      });
+      up = false;
+      await outbox.flush();
+      task.stop();
+      await task.join();
+      reportIfChanged();
+    },
+  };
+}
+
+/** A driver for a stream of bytes, where boundaries mean nothing. */
+export function streamDriver(
+  context: DriverContext,
+  socket: Socket,
+  options: Pick<DriverPieces<Received>, 'onState' | 'passive'> & PoolObserver,
+): DriverHandlers {
+  const inbox = new StreamInbox(context, options);
+  const outbox = new StreamOutbox(context, socket);
+  return driverCore(context, { ...options, socket, outbox, deliver: ({ data }) => inbox.deliver(data) });
+}

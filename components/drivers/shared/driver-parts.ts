@@ -1,0 +1,59 @@
+// The parts of a definition that the built-in drivers have in common.
+
+import { z } from 'zod';
+import {
+  Sched,
+  U32,
+  U64,
+  bool,
+  channel,
+  defineComponent,
+  input,
+  string,
+  type Context,
+} from '../../../framework/index.js';
+import { RUN_LEVEL } from '../../run-levels.js';
+import { telemetryMs } from '../../telemetry-period.js';
+import { ByteStreamDriverModel } from './byte-stream-model.js';
+import { DEFAULT_RETRY } from './socket-read-task.js';
+
+const MiB = 1024 * 1024;
+
+export const milliseconds = z.int().min(0).max(86_400_000);
+export const cause = string(200);
+export const peer = string(120);
+
+export const driverConfig = {
+  reconnect: z.boolean().default(true),
+  retryMinMs: milliseconds.min(1).default(DEFAULT_RETRY.minMs),
+  retryMaxMs: milliseconds.min(1).default(DEFAULT_RETRY.maxMs),
+  sendBufferSize: z
+    .int()
+    .min(64)
+    .max(256 * MiB)
+    .default(MiB / 4),
+  recvBufferSize: z
+    .int()
+    .min(1)
+    .max(16 * MiB)
+    .default(1024),
+  telemetryMs,
+};
+
+export const driverSheet = {
+  kind: 'passive',
+  runLevel: RUN_LEVEL.driver,
+  inputs: { ...ByteStreamDriverModel.inputs, run: input.sync(Sched) },
+  outputs: ByteStreamDriverModel.outputs,
+  telemetry: {
+    BytesSent: channel(U64),
+    BytesRecv: channel(U64),
+    Connected: channel(bool),
+    Reconnects: channel(U32),
+  },
+} as const;
+
+export const AnyDriver = defineComponent({ ...driverSheet, name: 'Drv.Any', config: z.object(driverConfig) });
+
+/** What the shared code needs of a driver's context. */
+export type DriverContext = Omit<Context<typeof AnyDriver.spec>, 'log'>;

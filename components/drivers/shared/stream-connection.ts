@@ -1,0 +1,111 @@
+import type { Duplex } from 'node:stream';
+import { CLOSED_HERE, SUCCESS, failure, type Received, type SocketFailure, type SocketResult } from './socket.js';
+
+export interface StreamTimeouts {
+  /** Ends the connection if one send takes longer. 0, the default, never does. */
+  readonly sendTimeoutMs?: number;
+  /** Ends the connection if nothing arrives for this long while receiving. 0, the default, never does. */
+  readonly idleTimeoutMs?: number;
+}
+
+const PEER_CLOSED: SocketFailure = { status: 'DISCONNECTED', cause: 'the peer closed the connection' };
+/** How long a graceful close waits for the peer to close its side. */
+const LINGER_MS = 500;
+
+/** One connection's stream, with promises and statuses in place of events. It reads only on demand. */
+export class StreamConnection {
+  readonly closed: Promise<void>;
+  readonly #stream: Duplex;
+  readonly #timeouts: StreamTimeouts;
+  readonly #unread: Uint8Array[] = [];
+  readonly #readers: ((result: SocketResult<Received>) => void)[] = [];
+  readonly #senders = new Set<(result: SocketResult) => void>();
+  #idleTimer: NodeJS.Timeout | undefined;
+  /** Why no more will arrive. */
+  #end: SocketFailure | undefined;
+  #closing = false;
+
+  constructor(stream: Duplex, timeouts: StreamTimeouts = {}) {
+    this.#stream = stream;
+    this.#timeouts = timeouts;
+    stream.on('data', (data: Uint8Array) => {
+      const reader = this.#readers.shift();
+      if (reader) reader({ status: 'SUCCESS', data });
+      else if (this.#unread.push(data) > 1) stream.pause();
+    });
+    stream.on('end', () => this.#finish(PEER_CLOSED));
+    stream.on('error', (error) => this.abort(failure('READ_ERROR', error)));
+    this.closed = new Promise((resolve) => {
+      stream.once('close', () => {
+        this.#finish(PEER_CLOSED);
+        for (const sender of this.#senders) sender(this.#end!);
+        resolve();
+      });
+    });
+  }
+
+  get isOpen(): boolean {
+    return this.#end === undefined && !this.#closing;
+  }
+
+  send(data: Uint8Array): Promise<SocketResult> {
+    if (this.#closing || !this.#stream.writable) return Promise.resolve(this.#end ?? CLOSED_HERE);
+    return new Promise((resolve) => {
+      const { sendTimeoutMs } = this.#timeouts;
+      // Part of it may be out already, so nothing can follow it on this connection.
+      const giveUp = (): void => this.abort({ status: 'TIMED_OUT', cause: `a send took over ${sendTimeoutMs!} ms` });
+      const timer = sendTimeoutMs ? setTimeout(giveUp, sendTimeoutMs) : undefined;
+      const done = (result: SocketResult): void => {
+        clearTimeout(timer);
+        this.#senders.delete(done);
+        resolve(result);
+      };
+      this.#senders.add(done);
+      this.#stream.write(data, (error) => {
+        if (error) this.abort(failure('SEND_ERROR', error));
+        // A write cut short by closing calls back without an error.
+        done(error || this.#stream.destroyed ? (this.#end ?? PEER_CLOSED) : SUCCESS);
+      });
+    });
+  }
+
+  recv(): Promise<SocketResult<Received>> {
+    const data = this.#unread.shift();
+    if (this.#unread.length === 0) this.#stream.resume();
+    if (data) return Promise.resolve({ status: 'SUCCESS', data });
+    if (this.#end) return Promise.resolve(this.#end);
+    this.#watchForSilence();
+    return new Promise((resolve) => this.#readers.push(resolve));
+  }
+
+  /** Reading goes on until the peer closes too, so what it had already sent is not lost. */
+  async close(): Promise<void> {
+    this.#closing = true;
+    this.#stream.end();
+    const linger = setTimeout(() => this.abort(), LINGER_MS);
+    await this.closed;
+    clearTimeout(linger);
+  }
+
+  abort(why: SocketFailure = CLOSED_HERE): void {
+    this.#finish(why);
+    this.#stream.destroy();
+  }
+
+  #watchForSilence(): void {
+    const { idleTimeoutMs } = this.#timeouts;
+    if (!idleTimeoutMs) return;
+    // While nobody is receiving, the silence is this end's doing.
+    const giveUp = (): void => {
+      if (this.#readers.length > 0)
+        this.abort({ status: 'TIMED_OUT', cause: `nothing arrived for ${idleTimeoutMs} ms` });
+    };
+    this.#idleTimer = this.#idleTimer?.refresh() ?? setTimeout(giveUp, idleTimeoutMs);
+  }
+
+  #finish(why: SocketFailure): void {
+    this.#end ??= why;
+    clearTimeout(this.#idleTimer);
+    for (const reader of this.#readers.splice(0)) reader(this.#end);
+  }
+}

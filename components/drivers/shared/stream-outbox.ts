@@ -1,0 +1,87 @@
+import type { SendStatus } from './byte-stream-model.js';
+import type { DriverContext } from './driver-parts.js';
+import type { Socket } from './socket.js';
+
+/** Where a driver's accepted bytes wait for the system to take them. */
+export interface Outbox {
+  /** Bytes that the system has taken. */
+  readonly sent: number;
+  readonly hasRoom: boolean;
+  offer(data: Uint8Array): SendStatus;
+  /** Resolves once everything accepted has been sent, or reported as dropped. */
+  flush(): Promise<void>;
+}
+
+/** Two fixed blocks: one collects this turn's sends while the other is being written. */
+export class StreamOutbox implements Outbox {
+  sent = 0;
+  readonly #context: DriverContext;
+  readonly #socket: Socket;
+  #filling: Uint8Array;
+  #spare: Uint8Array;
+  #used = 0;
+  #scheduled = false;
+  #writing: Promise<void> | undefined;
+
+  constructor(context: DriverContext, socket: Socket) {
+    this.#context = context;
+    this.#socket = socket;
+    this.#filling = new Uint8Array(context.config.sendBufferSize);
+    this.#spare = new Uint8Array(context.config.sendBufferSize);
+  }
+
+  /** So a send of up to half the size is sure to be taken. */
+  get hasRoom(): boolean {
+    return this.#used <= this.#filling.length / 2;
+  }
+
+  offer(data: Uint8Array): SendStatus {
+    const capacity = this.#filling.length;
+    if (data.length > capacity) {
+      const detail = `${data.length} bytes, against ${capacity}`;
+      this.#context.reportDrop({ port: 'send', reason: 'it can never fit sendBufferSize', detail });
+      return 'SEND_ERROR';
+    }
+    if (this.#used + data.length > capacity) return 'SEND_RETRY';
+    this.#filling.set(data, this.#used);
+    this.#used += data.length;
+    if (!this.#scheduled) {
+      this.#scheduled = true;
+      this.#context.clock.defer(() => {
+        this.#scheduled = false;
+        return this.flush();
+      });
+    }
+    return 'SEND_OK';
+  }
+
+  async flush(): Promise<void> {
+    if (this.#used > 0) this.#writing ??= this.#writeAll();
+    await this.#writing;
+  }
+
+  async #writeAll(): Promise<void> {
+    do {
+      const batch = this.#filling.subarray(0, this.#used);
+      [this.#filling, this.#spare] = [this.#spare, this.#filling];
+      this.#used = 0;
+      this.#context.signalRoom();
+      const result = await this.#socket.send(batch);
+      if (result.status === 'SUCCESS') {
+        this.sent += batch.length;
+      } else {
+        // What followed the failed write must not open the next connection.
+        const count = batch.length + this.#used;
+        this.#used = 0;
+        this.#context.reportDrop({
+          port: 'send',
+          unit: 'byte',
+          count,
+          reason: 'the link went down',
+          detail: result.cause,
+        });
+      }
+    } while (this.#used > 0);
+    this.#writing = undefined;
+  }
+}

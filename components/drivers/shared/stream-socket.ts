@@ -1,0 +1,55 @@
+import { ALREADY_OPEN, CLOSED_HERE, NOT_OPEN, SUCCESS } from './socket.js';
+import type { Received, Socket, SocketFailure, SocketResult } from './socket.js';
+import { StreamConnection } from './stream-connection.js';
+
+/** A Socket over one stream at a time. Subclasses say how a stream is obtained. */
+export abstract class StreamSocket implements Socket {
+  #connection: StreamConnection | undefined;
+  #opening: AbortController | undefined;
+
+  /** @internal Must resolve promptly once `cancelled` aborts. */
+  protected abstract connect(cancelled: AbortSignal): Promise<StreamConnection | SocketFailure>;
+
+  get isOpen(): boolean {
+    return this.#connection?.isOpen ?? false;
+  }
+
+  async open(): Promise<SocketResult> {
+    if (this.isOpen || this.#opening) return ALREADY_OPEN;
+    this.#connection?.abort();
+    this.#connection = undefined;
+    const opening = (this.#opening = new AbortController());
+    const result = await this.connect(opening.signal);
+    if (opening.signal.aborted) {
+      if (result instanceof StreamConnection) result.abort();
+      return CLOSED_HERE;
+    }
+    this.#opening = undefined;
+    if (!(result instanceof StreamConnection)) return result;
+    this.#connection = result;
+    return SUCCESS;
+  }
+
+  send(data: Uint8Array): Promise<SocketResult> {
+    return this.#connection?.send(data) ?? Promise.resolve(NOT_OPEN);
+  }
+
+  recv(): Promise<SocketResult<Received>> {
+    return this.#connection?.recv() ?? Promise.resolve(NOT_OPEN);
+  }
+
+  async close(): Promise<void> {
+    this.#cancelOpening();
+    await this.#connection?.close();
+  }
+
+  abort(): void {
+    this.#cancelOpening();
+    this.#connection?.abort();
+  }
+
+  #cancelOpening(): void {
+    this.#opening?.abort();
+    this.#opening = undefined;
+  }
+}

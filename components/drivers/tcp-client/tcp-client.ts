@@ -1,0 +1,31 @@
+import { z } from 'zod';
+import { defineComponent, event } from '../../../framework/index.js';
+import { formatAddress } from '../ip/address.js';
+import { TcpClientSocket, tcpClientOptions } from '../ip/tcp-client-socket.js';
+import { streamDriver } from '../shared/driver-core.js';
+import { cause, driverConfig, driverSheet, peer } from '../shared/driver-parts.js';
+
+export const TcpClient = defineComponent({
+  ...driverSheet,
+  name: 'Drv.TcpClient',
+  description: 'Dials a TCP server, and again whenever the connection is lost.',
+  config: z.object({ ...tcpClientOptions, ...driverConfig }),
+  events: {
+    Connected: event('ACTIVITY_HI', 'Connected to {}', { peer }),
+    Disconnected: event('WARNING_LO', 'Disconnected from {}: {}', { peer, cause }),
+    ConnectFailed: event('WARNING_LO', 'Cannot connect to {}: {}', { peer, cause }),
+  },
+}).implement((context) => {
+  const { config, log } = context;
+  const socket = new TcpClientSocket();
+  socket.configure(config);
+
+  return streamDriver(context, socket, {
+    onState(change) {
+      const server = formatAddress(config);
+      if (change.state === 'connected') log.Connected({ peer: server });
+      else if (change.state === 'disconnected') log.Disconnected({ peer: server, cause: change.cause });
+      else log.ConnectFailed({ peer: server, cause: change.cause });
+    },
+  });
+});

@@ -1,0 +1,61 @@
+import { z } from 'zod';
+import { U16, channel, defineComponent, defineEnum, event } from '../../../framework/index.js';
+import { formatAddress } from '../ip/address.js';
+import { TcpServerSocket, tcpServerOptions } from '../ip/tcp-server-socket.js';
+import { streamDriver } from '../shared/driver-core.js';
+import { cause, driverConfig, driverSheet, peer } from '../shared/driver-parts.js';
+
+const Refusal = defineEnum('Drv.TcpServer.Refusal', ['BUSY', 'NOT_ALLOWED']);
+
+export const TcpServer = defineComponent({
+  ...driverSheet,
+  name: 'Drv.TcpServer',
+  description: 'Listens on a TCP port, and serves one client at a time.',
+  config: z.object({ ...tcpServerOptions, ...driverConfig }),
+  events: {
+    Connected: event('ACTIVITY_HI', 'Accepted {}', { peer }),
+    Disconnected: event('WARNING_LO', 'Disconnected from {}: {}', { peer, cause }),
+    Listening: event('ACTIVITY_LO', 'Listening on {} port {}', { host: peer, port: U16 }),
+    ListenFailed: event('WARNING_HI', 'Cannot listen on {}: {}', { address: peer, cause }),
+    Refused: event(
+      'WARNING_LO',
+      'Turned away {}: {}',
+      { peer, reason: Refusal },
+      { throttle: { count: 5, everyMs: 10_000 } },
+    ),
+  },
+  telemetry: { ...driverSheet.telemetry, Port: channel(U16) },
+}).implement((context) => {
+  const { config, log, tlm } = context;
+  const socket = new TcpServerSocket({
+    onListening(address) {
+      log.Listening(address);
+      tlm.Port(address.port);
+    },
+    onRefused: (client, reason) => log.Refused({ peer: formatAddress(client), reason }),
+  });
+  socket.configure(config);
+
+  const driver = streamDriver(context, socket, {
+    passive: true,
+    onState(change) {
+      const client = formatAddress(socket.peer);
+      if (change.state === 'connected') log.Connected({ peer: client });
+      else if (change.state === 'disconnected') log.Disconnected({ peer: client, cause: change.cause });
+      else log.ListenFailed({ address: formatAddress(config), cause: change.cause });
+    },
+  });
+
+  return {
+    ...driver,
+    async start() {
+      driver.start();
+      // So that a deployment which has started is one that listens, if it can.
+      await socket.startup();
+    },
+    async stop(deadline) {
+      await driver.stop(deadline);
+      await socket.shutdown();
+    },
+  };
+});

@@ -1,0 +1,8 @@
+/** Lower levels start first and stop last, so each layer can flush into the one below it. */
+export const RUN_LEVEL = {
+  pool: -30,
+  driver: -20,
+  framing: -15,
+  hub: -10,
+  source: 10,
+} as const;
