@@ -1,0 +1,67 @@
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError, Option } from 'commander';
+import { TopologyError } from '../../framework/index.js';
+import { describeError } from '../../framework/runtime/reporter.js';
+import { PACKAGE_FILE } from '../loader/host.js';
+import { formatFaults } from '../output/faults.js';
+import { complain, painter, wantsColour } from '../output/terminal.js';
+import { check } from './check.js';
+import { parseDuration } from './duration.js';
+import { EXIT, endProcess } from './process-end.js';
+import { run, type RunOptions } from './run.js';
+
+const FILE = 'a topology: .yaml, .json, .ts, or tprime:NAME for a shipped one';
+
+function setOption(): Option {
+  return new Option('--set <instance.key=value>', 'override configuration (repeatable)').argParser(
+    (setting, earlier: string[] | undefined) => [...(earlier ?? []), setting],
+  );
+}
+
+function createProgram(): Command {
+  const { version } = JSON.parse(readFileSync(PACKAGE_FILE, 'utf8')) as { version: string };
+  const program = new Command('tprime')
+    .description('Check and run topologies of F´-style components.')
+    .version(version)
+    .showHelpAfterError('(add --help for usage)')
+    .exitOverride();
+
+  program
+    .command('run')
+    .description('run a topology, one process per node')
+    .argument('<file>', FILE)
+    .option('--node <name>', 'run only this node')
+    .addOption(setOption())
+    .option('--for <duration>', 'stop this long after starting, such as 5s', parseDuration)
+    .option('--json', 'print one JSON object per line')
+    .option('--no-telemetry', 'print events only')
+    .action(async (file: string, options: RunOptions) => endProcess(await run(file, options)));
+
+  program
+    .command('check')
+    .description('report every fault in a topology, without running it')
+    .argument('<file>', FILE)
+    .addOption(setOption())
+    .action(async (file: string, options: { set?: string[] }) => endProcess(await check(file, options)));
+
+  return program;
+}
+
+function report(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.clean : EXIT.usage;
+  if (error instanceof TopologyError) {
+    process.stderr.write(formatFaults(error.faults, painter(wantsColour(process.stderr))));
+    return EXIT.usage;
+  }
+  complain(describeError(error));
+  return EXIT.failure;
+}
+
+// A reader that leaves early, as `head` does, is not an error.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+
+try {
+  await createProgram().parseAsync();
+} catch (error) {
+  endProcess(report(error));
+}

@@ -1,0 +1,24 @@
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import * as builtIns from '../../components/index.js';
+import { tcpLink } from '../../components/links/tcp-link.js';
+import { isComponent } from '../../framework/component/definition.js';
+import type { TopologyHost } from '../../framework/topology/host.js';
+import { readTextFile } from '../../framework/topology/input/text-file.js';
+import { locateInModule } from './locate.js';
+import { importModule } from './modules.js';
+
+export const PACKAGE_FILE = createRequire(import.meta.url).resolve('tprime/package.json');
+
+/** `texts` caches the topology files by path, and may come filled from another process. */
+export function createHost(texts: Record<string, string> = {}): TopologyHost {
+  return {
+    builtIns: Object.values<unknown>(builtIns).filter(isComponent),
+    transports: { tcp: tcpLink },
+    shippedFolder: join(dirname(PACKAGE_FILE), 'topologies'),
+    environment: process.env,
+    readText: (file) => (texts[file] ??= readTextFile(file)),
+    importModule,
+    locateInModule,
+  };
+}

@@ -1,0 +1,53 @@
+import { compileFormat } from '../../framework/format/format.js';
+import type { Deployment, TelemetryRecord } from '../../framework/index.js';
+import type { NodePlan } from '../../framework/topology/model.js';
+import type { LineOutput } from './line-output.js';
+import { eventLine, jsonLine, telemetryLine, type OutputOptions } from './record-lines.js';
+
+const TELEMETRY_PERIOD_MS = 1000;
+
+/** Prints a node's events and telemetry. Returns a function to call once it has stopped. */
+export function printNode(
+  deployment: Deployment,
+  plan: NodePlan,
+  output: LineOutput,
+  options: OutputOptions,
+): () => void {
+  deployment.on('event', (record) => output.write(eventLine(record, options)));
+  if (options.telemetry && !options.json) return printLatestValues(deployment, plan, output, options);
+  if (options.telemetry) deployment.on('telemetry', (record) => output.write(jsonLine(record)));
+  return () => undefined;
+}
+
+/** People get each channel at most once a second, when it has changed, and not the links' own. */
+function printLatestValues(
+  deployment: Deployment,
+  plan: NodePlan,
+  output: LineOutput,
+  options: OutputOptions,
+): () => void {
+  const channels = new Map<string, { format: (values: unknown[]) => string; shown?: string }>();
+  for (const { name, component } of plan.instances.filter(({ generated }) => !generated)) {
+    for (const [channel, { format = '{}', type }] of Object.entries(component.definition.dictionary.telemetry)) {
+      channels.set(`${name}.${channel}`, { format: compileFormat(format, [type]) });
+    }
+  }
+
+  const latest = new Map<string, TelemetryRecord>();
+  deployment.on('telemetry', (record) => latest.set(record.name, record));
+  const print = (): void => {
+    for (const record of latest.values()) {
+      const channel = channels.get(record.name);
+      const text = channel?.format([record.value]);
+      if (!channel || text === undefined || text === channel.shown) continue;
+      channel.shown = text;
+      output.write(telemetryLine(record, text, options));
+    }
+    latest.clear();
+  };
+  const timer = setInterval(print, TELEMETRY_PERIOD_MS);
+  return () => {
+    clearInterval(timer);
+    print();
+  };
+}

@@ -1,0 +1,62 @@
+import type { EventRecord, Severity, TelemetryRecord, Time } from '../../framework/index.js';
+import { escapeControls, painter, type Paint, type Style } from './terminal.js';
+
+export interface OutputOptions {
+  readonly json: boolean;
+  readonly telemetry: boolean;
+  readonly colour: boolean;
+  /** The width of the node column. 0 leaves it out. */
+  readonly nodeWidth: number;
+}
+
+const SEVERITY_STYLES: Readonly<Record<Severity, Style>> = {
+  FATAL: 'alarm',
+  WARNING_HI: 'red',
+  WARNING_LO: 'yellow',
+  COMMAND: 'magenta',
+  ACTIVITY_HI: 'green',
+  ACTIVITY_LO: 'cyan',
+  DIAGNOSTIC: 'dim',
+};
+
+const LABEL_WIDTH = 'ACTIVITY_HI'.length;
+
+function seconds(time: Time): number {
+  return time.seconds + time.microseconds / 1e6;
+}
+
+/** What JSON has no exact form for becomes a string. */
+function toJsonValue(_key: string, value: unknown): unknown {
+  if (typeof value === 'bigint' || (typeof value === 'number' && !Number.isFinite(value))) return String(value);
+  return value instanceof Uint8Array ? Buffer.from(value).toString('hex') : value;
+}
+
+export function jsonLine(record: EventRecord | TelemetryRecord): string {
+  return `${escapeControls(JSON.stringify({ ...record, time: seconds(record.time) }, toJsonValue))}\n`;
+}
+
+function textLine(
+  record: EventRecord | TelemetryRecord,
+  label: string,
+  body: string,
+  options: OutputOptions,
+  paint: Paint,
+): string {
+  const date = new Date(record.time.seconds * 1000);
+  const clock = `${date.toTimeString().slice(0, 8)}.${String(record.time.microseconds).padStart(6, '0').slice(0, 3)}`;
+  const node = options.nodeWidth > 0 ? `${record.node.padEnd(options.nodeWidth)}  ` : '';
+  return `${paint('dim', clock)}  ${node}${label}  ${body}\n`;
+}
+
+export function eventLine(record: EventRecord, options: OutputOptions): string {
+  if (options.json) return jsonLine(record);
+  const paint = painter(options.colour);
+  const label = paint(SEVERITY_STYLES[record.severity], record.severity.padEnd(LABEL_WIDTH));
+  return textLine(record, label, `${paint('bold', record.name)}  ${escapeControls(record.text)}`, options, paint);
+}
+
+export function telemetryLine(record: TelemetryRecord, text: string, options: OutputOptions): string {
+  const paint = painter(options.colour);
+  const label = paint('dim', 'telemetry'.padEnd(LABEL_WIDTH));
+  return textLine(record, label, paint('dim', `${record.name} = ${escapeControls(text)}`), options, paint);
+}
