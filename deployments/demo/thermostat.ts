@@ -1,0 +1,36 @@
+import { F32, U32, channel, defineComponent, event, input, output, parameter } from 'tprime';
+import { Reading, Switch } from './ports.js';
+
+export const Thermostat = defineComponent({
+  name: 'Demo.Thermostat',
+  description: 'Keeps a temperature between two limits by commanding a heater.',
+  kind: 'active',
+  inputs: { readingIn: input.async(Reading) },
+  outputs: { heater: output(Switch) },
+  events: {
+    TooCold: event('ACTIVITY_HI', 'Reading {} is {.1f} °C: commanding the heater on', { sequence: U32, celsius: F32 }),
+    TooWarm: event('ACTIVITY_HI', 'Reading {} is {.1f} °C: commanding the heater off', { sequence: U32, celsius: F32 }),
+  },
+  telemetry: { Readings: channel(U32) },
+  parameters: { Low: parameter(F32, { default: 18 }), High: parameter(F32, { default: 22 }) },
+}).implement(({ out, log, tlm, params }) => {
+  let readings = 0;
+  let commanded: boolean | undefined;
+
+  return {
+    inputs: {
+      readingIn(reading) {
+        tlm.Readings(++readings);
+        if (reading.celsius >= params.Low && reading.celsius <= params.High) {
+          commanded = undefined;
+          return;
+        }
+        const on = reading.celsius < params.Low;
+        if (on !== commanded) (on ? log.TooCold : log.TooWarm)(reading);
+        commanded = on;
+        // Sent with every reading outside the limits, so a restarted camera gets it too.
+        out.heater({ on });
+      },
+    },
+  };
+});
