@@ -1,0 +1,79 @@
+import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+import { launch, tprime } from '../support/cli.js';
+import { ROOT, folderWith } from '../support/files.js';
+import { freePort } from '../support/network.js';
+import { install, typecheck } from '../support/typecheck.js';
+
+const filesUnder = (folder, ending) =>
+  readdirSync(join(ROOT, folder), { recursive: true })
+    .filter((name) => name.endsWith(ending))
+    .map((name) => join(folder, name));
+const read = (file) => readFileSync(join(ROOT, file), 'utf8');
+
+const PAGES = ['README.md', ...filesUnder('docs', '.md')];
+const blocksOf = (text) =>
+  [...text.matchAll(/^```(\w*)\n(.*?)^```$/gms)].filter(([, language]) => !['text', 'sh'].includes(language));
+const withoutTimes = (text) => text.replace(/^\d\d:\d\d:\d\d\.\d{3}/gm, '');
+
+/** Follows a page as a reader would: saves each listing, and runs each command expecting the lines shown. */
+test.each(PAGES.filter((page) => blocksOf(read(page)).length > 0))('the code in %s runs and compiles', async (page) => {
+  const port = String(await freePort());
+  const blocks = blocksOf(read(page).replaceAll('50100', port));
+  const options = { cwd: folderWith({}), env: { DEMO_PORT: port } };
+  const needsInstall = blocks.some(([, language]) => language === 'js');
+  if (needsInstall) install(options.cwd);
+
+  for (const [, language, code] of blocks) {
+    if (language !== 'console') {
+      const name = /^(?:\/\/|#) (\S+\.\w+)\n/.exec(code)?.[1];
+      expect(name, 'a listing starts with the name of its file').toBeDefined();
+      writeFileSync(join(options.cwd, name), code);
+      continue;
+    }
+    for (const session of code.split(/^\$ /m).slice(1)) {
+      const [command, ...shown] = session.trimEnd().split('\n');
+      const [program, ...args] = command.split(' ');
+      const { stdout, stderr, status } = await (
+        program === 'node' ? launch(process.execPath, args, options) : tprime(args, options)
+      ).ended;
+      expect(withoutTimes(stdout + stderr).split('\n')).toEqual(expect.arrayContaining(shown.map(withoutTimes)));
+      expect(status).toBe(session.includes(' error: ') ? 2 : 0);
+    }
+  }
+
+  if (blocks.some(([, language]) => language === 'ts')) {
+    if (!needsInstall) install(options.cwd);
+    expect(await typecheck(options.cwd)).toEqual([]);
+  }
+});
+
+test('every link in the docs leads to a file, and to a heading that it has', () => {
+  const anchorsOf = (file) =>
+    [...read(file).matchAll(/^#+ (.*)$/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const broken = PAGES.flatMap((page) =>
+    [...read(page).matchAll(/\]\(([^)#:]*)(?:#([^)]*))?\)/g)].flatMap(([link, path, anchor]) => {
+      const target = path === '' ? page : join(dirname(page), path);
+      return existsSync(join(ROOT, target)) && (!anchor || anchorsOf(target).includes(anchor))
+        ? []
+        : [`${page}: ${link}`];
+    }),
+  );
+  expect(broken).toEqual([]);
+});
+
+test('every requirement in the docs has a test that carries its id, and the reverse', () => {
+  const idsIn = (files, pattern) =>
+    new Set(files.flatMap((file) => [...read(file).matchAll(pattern)].map(([, id]) => id)));
+  const stated = idsIn(PAGES, /^\| ([A-Z]{3,4}-\d+) /gm);
+  expect(stated.size).toBeGreaterThan(0);
+  expect(
+    idsIn([...filesUnder('test', '.test.ts'), ...filesUnder('components', '.ts')], /['`]([A-Z]{3,4}-\d+) [a-z%0-9]/g),
+  ).toEqual(stated);
+});
