@@ -58,7 +58,11 @@ test('every link in the docs leads to a file, and to a heading that it has', () 
         .replaceAll(' ', '-'),
     );
   const broken = PAGES.flatMap((page) =>
-    [...read(page).matchAll(/\]\(([^)#:]*)(?:#([^)]*))?\)/g)].flatMap(([link, path, anchor]) => {
+    [
+      ...read(page)
+        .replace(/`.*?`/g, '')
+        .matchAll(/\]\(([^)#:]*)(?:#([^)]*))?\)/g),
+    ].flatMap(([link, path, anchor]) => {
       const target = path === '' ? page : join(dirname(page), path);
       return existsSync(join(ROOT, target)) && (!anchor || anchorsOf(target).includes(anchor))
         ? []
@@ -74,6 +78,9 @@ test('every requirement in the docs has a test that carries its id, and the reve
   const stated = idsIn(PAGES, /^\| ([A-Z]{3,4}-\d+) /gm);
   expect(stated.size).toBeGreaterThan(0);
   expect(
-    idsIn([...filesUnder('test', '.test.ts'), ...filesUnder('components', '.ts')], /['`]([A-Z]{3,4}-\d+) [a-z%0-9]/g),
+    idsIn(
+      [...filesUnder('test', '.test.ts'), ...filesUnder('components', '.ts')],
+      /['`](?!UTF)([A-Z]{3,4}-\d+) [a-z%0-9]/g,
+    ),
   ).toEqual(stated);
 });
