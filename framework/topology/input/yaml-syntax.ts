@@ -7,6 +7,15 @@ export type Refuse = (offset: number, message: string) => void;
 const MAX_SYNTAX_FAULTS = 20;
 export const TOO_DEEP = `Values are nested more than ${LIMITS.topologyNesting} deep, which is the limit.`;
 
+/** Each garbles everything after it, so where one is found, only it is shown. A match ends at the culprit. */
+const KNOWN_CAUSES: readonly (readonly [RegExp, string])[] = [
+  [/^ *\t(?=[^\S\n]*[^\s#])/gm, 'This line is indented with a tab. YAML allows only plain spaces.'],
+  [/^ *\u00a0(?=[^\S\n]*[^\s#])/gm, 'This line is indented with a no-break space. YAML allows only plain spaces.'],
+  [/^ *(?:[\w.]+:|-)\u00a0/gm, 'This is a no-break space, where YAML needs a plain one.'],
+  [/^`(?=``)/gm, 'This line is a Markdown code fence. Remove it.'],
+  [/^ *\/(?=\/)/gm, 'A comment starts with #, not with //.'],
+];
+
 /** Parses one YAML document, or reports why not. */
 export function parseSyntax(text: string, lines: LineCounter, refuse: Refuse): Document.Parsed | undefined {
   const parser = new Parser(lines.addNewLine);
@@ -42,13 +51,11 @@ export function parseSyntax(text: string, lines: LineCounter, refuse: Refuse): D
 }
 
 function reportProblems(problems: YAMLError[], text: string, lines: LineCounter, refuse: Refuse): void {
-  // Bad indentation garbles everything after it, so where it is the cause, only it is shown.
-  const badIndents = [...text.matchAll(/^ *[\t\u00a0](?=[^\S\n]*[^\s#])/gm)].slice(0, MAX_SYNTAX_FAULTS);
-  for (const { 0: indent, index } of badIndents) {
-    const culprit = indent.endsWith('\t') ? 'a tab' : 'a no-break space';
-    refuse(index + indent.length - 1, `This line is indented with ${culprit}. YAML allows only plain spaces.`);
-  }
-  if (badIndents.length > 0) return;
+  const causes = KNOWN_CAUSES.flatMap(([pattern, message]) =>
+    [...text.matchAll(pattern)].map(({ 0: match, index }) => [index + match.length - 1, message] as const),
+  );
+  for (const [offset, message] of causes.sort(([a], [b]) => a - b).slice(0, MAX_SYNTAX_FAULTS)) refuse(offset, message);
+  if (causes.length > 0) return;
 
   let lastLine = 0;
   for (const { pos, message } of problems.slice(0, MAX_SYNTAX_FAULTS)) {
