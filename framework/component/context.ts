@@ -79,6 +79,8 @@ export interface Context<S extends ComponentSpec> {
   readonly wire: WireProfile;
   readonly config: S extends { config: z.ZodType } ? z.output<S['config']> : NoFields;
   readonly clock: Clock;
+  /** From 0 up to 1. In a simulation it follows the seed. Not for secrets. */
+  readonly random: () => number;
   readonly out: Outputs<Group<S, 'outputs'>>;
   readonly internal: Internals<Group<S, 'internal'>>;
   readonly log: Logs<Group<S, 'events'>>;

@@ -55,6 +55,7 @@ export class LiveInstance {
       wire: node.wire,
       config: instance.config,
       clock,
+      random: Math.random,
       out: mapMembers(spec.outputs, (_, name) => {
         const calls = shell.outlets(name).map(({ call }) => call);
         return portsOf(component).outputs.get(name)!.size === undefined ? calls[0] : Object.freeze(calls);

@@ -1,9 +1,10 @@
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { messageOf } from '../types/errors.js';
 import type { Faults, Position } from './fault.js';
 import type { TopologyHost } from './host.js';
 import { Field } from './input/field.js';
+import { resolvePath } from './input/relative-paths.js';
 import { parseYaml } from './input/yaml-file.js';
 
 const SHIPPED = 'tprime:';
@@ -14,11 +15,6 @@ function filesIn(folder: string): string[] {
   } catch {
     return [];
   }
-}
-
-/** A path as written in `fromFile`. Backslashes count as slashes, so files from Windows work everywhere. */
-export function resolvePath(written: string, fromFile: string): string {
-  return resolve(dirname(fromFile), written.replaceAll('\\', '/'));
 }
 
 /** Suggests a neighbour of a file that does not exist. */

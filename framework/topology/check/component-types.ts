@@ -3,9 +3,10 @@ import { isComponent, isDefinition, type Component } from '../../component/defin
 import { messageOf } from '../../types/errors.js';
 import type { Draft, Entry } from '../draft.js';
 import type { Faults } from '../fault.js';
-import { missingFileHint, resolvePath } from '../files.js';
+import { missingFileHint } from '../files.js';
 import type { TopologyHost } from '../host.js';
 import type { Field } from '../input/field.js';
+import { resolvePath } from '../input/relative-paths.js';
 import { validate } from '../input/validate.js';
 import { SCHEMA } from '../schema.js';
 

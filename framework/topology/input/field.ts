@@ -33,6 +33,11 @@ export class Field {
     });
   }
 
+  /** With some values replaced, and every position as it was. */
+  overlaid(layers: readonly unknown[]): Field {
+    return new Field(layers.reduce(overlay, this.value), this.#locate, this.#path);
+  }
+
   /** A key with nothing after it counts as left out. */
   get given(): boolean {
     return this.value !== undefined && this.value !== null;
@@ -62,6 +67,11 @@ export class Field {
   keyPosition(): Position {
     return this.#locate(this.#path, 'key');
   }
+}
+
+/** A layer that sets one value, deep inside. */
+export function nested(path: Path, leaf: unknown): unknown {
+  return path.reduceRight((inner, key) => ({ [key]: inner }), leaf);
 }
 
 function overlay(base: unknown, layer: unknown): unknown {

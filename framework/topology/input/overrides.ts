@@ -1,7 +1,7 @@
 import { parse } from 'yaml';
 import { messageOf } from '../../types/errors.js';
 import type { Faults } from '../fault.js';
-import { Field } from './field.js';
+import { Field, nested } from './field.js';
 import { LooseText } from './loose-text.js';
 
 /** Reads `instance.key=value` settings into layers of configuration, by instance. */
@@ -29,8 +29,7 @@ export function parseOverrides(
     try {
       const leaf: unknown = /^[[{]/.test(text) ? parse(text, { prettyErrors: false }) : new LooseText(text);
       const keys = steps.slice(instance.split('.').length);
-      const value = keys.reduceRight((inner, key) => ({ [key]: inner }), leaf);
-      return [[instance, new Field(value, () => position)]];
+      return [[instance, new Field(nested(keys, leaf), () => position)]];
     } catch (error) {
       faults.add(position, `The value is not a valid list or map: ${messageOf(error)}.`);
       return [];

@@ -3,7 +3,8 @@ import { messageOf, show } from '../../types/errors.js';
 import type { Faults } from '../fault.js';
 import type { Field, Path } from './field.js';
 import { LooseText, settle } from './loose-text.js';
-import { unknownKeys } from './unknown-keys.js';
+import { withAbsolutePaths } from './relative-paths.js';
+import { unknownKeys } from './schema-walk.js';
 
 const NOUNS: Readonly<Record<string, string>> = {
   object: 'a map of keys',
@@ -59,7 +60,7 @@ export function validate<T>(
   fallback?: unknown,
 ): z.ZodSafeParseResult<T> | { success: false; data?: never } {
   const misspelt = new Set<string>();
-  for (const { path, known } of unknownKeys([schema], field.value)) {
+  for (const { path, known } of unknownKeys(schema, field.value)) {
     const [parent, key] = [path.slice(0, -1), String(path.at(-1))];
     const hint = known.length > 0 ? faults.hint(key, known) : ' It takes none.';
     faults.add(field.at(path).keyPosition(), `Unknown key "${key}" in ${label(subject, parent)}.${hint}`);
@@ -68,7 +69,7 @@ export function validate<T>(
 
   let result: z.ZodSafeParseResult<T>;
   try {
-    result = parse(schema, field, fallback);
+    result = parse(schema, withAbsolutePaths(schema, field), fallback);
   } catch (error) {
     faults.add(field.position(), `${label(subject, [])}: its schema threw: ${messageOf(error)}`);
     return { success: false };
