@@ -1,6 +1,6 @@
 import type { Clock } from '../framework/index.js';
 
-interface Paced {
+export interface Paced {
   readonly writable: boolean;
   ready(signal?: AbortSignal): Promise<void>;
 }

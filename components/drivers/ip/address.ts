@@ -43,6 +43,14 @@ export function plainAddress(text: string): string {
   return text.replace(/^::ffff:(?=\d+\.)/i, '');
 }
 
+export function isLoopback(text: string): boolean {
+  return /^(localhost\.?|127\.[\d.]+|[0:]+:0*1)$/i.test(plainAddress(text));
+}
+
+export function isMulticast(text: string): boolean {
+  return isIP(text) !== 0 && /^(22[4-9]\.|23\d\.|ff[\da-f]{2}:)/i.test(text);
+}
+
 export const NOT_CONFIGURED: SocketFailure = { status: 'NOT_CONFIGURED', cause: 'it has not been configured' };
 
 /** Checks a socket's options, and gives them to `keep` if they are valid. */

@@ -14,6 +14,7 @@ import {
   remotePort,
   type Address,
 } from './address.js';
+import type { IpSocket } from './ip-socket.js';
 import { TcpConnection, tcpOptions } from './tcp-connection.js';
 
 export const tcpClientOptions = {
@@ -28,7 +29,7 @@ const schema = z.object(tcpClientOptions);
 export type TcpClientOptions = z.input<typeof schema>;
 
 /** Dials one server. A name is tried at each of its addresses, IPv6 and IPv4. */
-export class TcpClientSocket extends StreamSocket {
+export class TcpClientSocket extends StreamSocket implements IpSocket<TcpClientOptions> {
   #options: z.output<typeof schema> | undefined;
   #connection: TcpConnection | undefined;
 

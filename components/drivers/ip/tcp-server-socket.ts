@@ -4,6 +4,7 @@ import { CLOSED_HERE, SUCCESS, type SocketFailure, type SocketResult } from '../
 import { StreamSocket } from '../shared/stream-socket.js';
 import { LOOPBACK, NOT_CONFIGURED, checkOptions, host, ipFailure, localPort, type Address } from './address.js';
 import { allowList, allows } from './allow-list.js';
+import type { IpSocket } from './ip-socket.js';
 import { TcpConnection, peerOf, tcpOptions } from './tcp-connection.js';
 
 export const tcpServerOptions = {
@@ -24,7 +25,7 @@ export interface TcpServerObserver {
 const HANDOVER_MS = 100;
 
 /** Listens, and serves one client at a time. `open` waits for a client; `close` drops it and keeps listening. */
-export class TcpServerSocket extends StreamSocket {
+export class TcpServerSocket extends StreamSocket implements IpSocket<TcpServerOptions> {
   readonly #observer: TcpServerObserver;
   #options: z.output<typeof schema> | undefined;
   #server: Server | undefined;

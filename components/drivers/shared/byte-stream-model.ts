@@ -1,6 +1,6 @@
 // ByteStreamDriverModel: the ports that every driver has.
 
-import { BufferGet, BufferSend, FwBuffer, U8, type ValueOf } from '../../../framework/index.js';
+import { BufferGet, BufferSend, FwBuffer, U8, bool, type ValueOf } from '../../../framework/index.js';
 import { defineEnum, definePort, input, output } from '../../../framework/index.js';
 
 /** Taken whole and in order; no room now; or the link is down. */
@@ -15,6 +15,9 @@ export type RecvStatus = ValueOf<typeof RecvStatus>;
 export const ByteStreamSend = definePort('Drv.ByteStreamSend', { buffer: FwBuffer }, { returns: SendStatus });
 export const ByteStreamRecv = definePort('Drv.ByteStreamRecv', { buffer: FwBuffer, status: RecvStatus });
 export const ByteStreamReady = definePort('Drv.ByteStreamReady');
+
+/** Ends the present connection: after sending what was accepted, or with `abort` at once. */
+export const Disconnect = definePort('Drv.Disconnect', { abort: bool });
 
 /** Spread these into a driver's definition. */
 export const ByteStreamDriverModel = {

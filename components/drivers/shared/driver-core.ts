@@ -16,22 +16,24 @@ export interface DriverPieces<Chunk extends Received> {
   readonly passive?: boolean;
 }
 
-export type DriverHandlers = Handlers<typeof AnyDriver.spec> & {
-  readonly start: () => void;
-  readonly stop: (deadline: AbortSignal) => Promise<void>;
-  readonly hasRoom: { readonly send: () => boolean };
-};
+export interface Driver {
+  readonly handlers: Handlers<typeof AnyDriver.spec> & {
+    readonly start: () => void;
+    readonly stop: (deadline: AbortSignal) => Promise<void>;
+    readonly hasRoom: { readonly send: () => boolean };
+  };
+  /** Starts, and waits for the first try to open. For drivers that need no peer to do so. */
+  readonly startAndTry: () => Promise<void>;
+}
 
 /** The behaviour of ByteStreamDriverModel, over any Socket. */
-export function driverCore<Chunk extends Received>(
-  context: DriverContext,
-  pieces: DriverPieces<Chunk>,
-): DriverHandlers {
+export function driverCore<Chunk extends Received>(context: DriverContext, pieces: DriverPieces<Chunk>): Driver {
   const { config, out, tlm, clock, stopping, signalRoom, contain } = context;
   const { socket, outbox } = pieces;
   let up = false;
   let connections = 0;
   let received = 0;
+  let onTried: (() => void) | undefined;
   const isUp = (): boolean => up && socket.isOpen;
 
   function reportLink(): void {
@@ -51,6 +53,7 @@ export function driverCore<Chunk extends Received>(
     pieces.onState(change);
     reportLink();
     signalRoom();
+    onTried?.();
     if (change.state === 'connected') {
       await out.ready.ready(stopping);
       out.ready();
@@ -67,6 +70,7 @@ export function driverCore<Chunk extends Received>(
     retryMinMs: config.retryMinMs,
     retryMaxMs: config.retryMaxMs,
     passive: pieces.passive,
+    timing: context,
     onState,
     onData(chunk) {
       received += chunk.data.length;
@@ -79,11 +83,19 @@ export function driverCore<Chunk extends Received>(
     },
   });
 
-  return {
+  const handlers: Driver['handlers'] = {
     inputs: {
       send: ({ buffer }): SendStatus => (isUp() ? outbox.offer(buffer.data) : 'SEND_ERROR'),
       recvReturnIn({ buffer }) {
         if (buffer.pool) out.deallocate({ buffer });
+      },
+      async disconnect({ abort }) {
+        if (!socket.isOpen) return;
+        const connection = connections;
+        up = false;
+        if (abort) socket.abort();
+        await outbox.flush();
+        if (connection === connections) await socket.close();
       },
       run() {
         reportLink();
@@ -104,6 +116,14 @@ export function driverCore<Chunk extends Received>(
       reportIfChanged();
     },
   };
+
+  const startAndTry = (): Promise<void> =>
+    new Promise((resolve) => {
+      onTried = resolve;
+      stopping.addEventListener('abort', () => resolve());
+      task.start();
+    });
+  return { handlers, startAndTry };
 }
 
 /** A driver for a stream of bytes, where boundaries mean nothing. */
@@ -111,7 +131,7 @@ export function streamDriver(
   context: DriverContext,
   socket: Socket,
   options: Pick<DriverPieces<Received>, 'onState' | 'passive'> & PoolObserver,
-): DriverHandlers {
+): Driver {
   const inbox = new StreamInbox(context, options);
   const outbox = new StreamOutbox(context, socket);
   return driverCore(context, { ...options, socket, outbox, deliver: ({ data }) => inbox.deliver(data) });

@@ -14,12 +14,13 @@ import {
 } from '../../../framework/index.js';
 import { RUN_LEVEL } from '../../run-levels.js';
 import { telemetryMs } from '../../telemetry-period.js';
-import { ByteStreamDriverModel } from './byte-stream-model.js';
+import { ByteStreamDriverModel, Disconnect } from './byte-stream-model.js';
 import { DEFAULT_RETRY } from './socket-read-task.js';
 
 const MiB = 1024 * 1024;
 
 export const milliseconds = z.int().min(0).max(86_400_000);
+export const filePath = z.string().min(1).meta({ path: true });
 export const cause = string(200);
 export const peer = string(120);
 
@@ -40,10 +41,21 @@ export const driverConfig = {
   telemetryMs,
 };
 
+/** Refuses waits between tries that contradict each other. */
+export function driverSchema<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<typeof driverConfig & Shape> {
+  return z.object({ ...driverConfig, ...shape }).refine(
+    (config) => {
+      const { retryMinMs, retryMaxMs } = config as Record<'retryMinMs' | 'retryMaxMs', number>;
+      return retryMinMs <= Math.max(retryMaxMs, DEFAULT_RETRY.minMs);
+    },
+    { path: ['retryMinMs'], error: 'cannot be more than retryMaxMs' },
+  );
+}
+
 export const driverSheet = {
   kind: 'passive',
   runLevel: RUN_LEVEL.driver,
-  inputs: { ...ByteStreamDriverModel.inputs, run: input.sync(Sched) },
+  inputs: { ...ByteStreamDriverModel.inputs, run: input.sync(Sched), disconnect: input.sync(Disconnect) },
   outputs: ByteStreamDriverModel.outputs,
   telemetry: {
     BytesSent: channel(U64),

@@ -1,9 +1,23 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Received, Socket, SocketFailure } from './socket.js';
+import type { Clock } from '../../../framework/index.js';
+import { CLOSED_HERE, type Received, type Socket, type SocketFailure } from './socket.js';
 
 /** One is reported for each change, so a failure that repeats is reported once. */
 export type LinkState =
   { readonly state: 'connected' } | ({ readonly state: 'disconnected' | 'open-failed' } & SocketFailure);
+
+interface Timing {
+  readonly clock: Pick<Clock, 'now' | 'sleep'>;
+  readonly random: () => number;
+}
+
+const SYSTEM_TIMING: Timing = {
+  clock: {
+    now: () => performance.now(),
+    sleep: (ms, signal) => delay(ms, undefined, { signal }).catch(() => undefined),
+  },
+  random: Math.random,
+};
 
 export interface SocketReadTaskOptions<Chunk> {
   /** Reading pauses while a promise returned from either callback is pending. */
@@ -17,6 +31,8 @@ export interface SocketReadTaskOptions<Chunk> {
   readonly retryMaxMs?: number;
   /** For a listener, whose peer sets the pace: accept the next client without waiting. */
   readonly passive?: boolean;
+  /** A component passes its context. Default: the system's time and randomness. */
+  readonly timing?: Timing;
 }
 
 export const DEFAULT_RETRY = { minMs: 25, maxMs: 1000 } as const;
@@ -64,6 +80,7 @@ export class SocketReadTask<Chunk extends Received = Received> {
 
   async #run(stopped: AbortSignal): Promise<void> {
     const { onState, passive, retryMaxMs = DEFAULT_RETRY.maxMs } = this.#options;
+    const { clock, random } = this.#options.timing ?? SYSTEM_TIMING;
     const firstWait = Math.min(this.#options.retryMinMs ?? DEFAULT_RETRY.minMs, retryMaxMs);
     const isStopped = (): boolean => stopped.aborted;
     let wait = firstWait;
@@ -74,10 +91,10 @@ export class SocketReadTask<Chunk extends Received = Received> {
       if (isStopped()) return;
       if (opened === undefined || opened.status === 'SUCCESS') {
         lastCause = undefined;
-        const began = performance.now();
-        await this.#serve(isStopped);
+        const began = clock.now();
+        await this.#serve(stopped, () => clock.sleep(retryMaxMs, stopped));
         // A peer that accepts and closes at once is as good as absent, so the wait keeps growing.
-        if (passive || performance.now() - began >= retryMaxMs) wait = firstWait;
+        if (passive || clock.now() - began >= retryMaxMs) wait = firstWait;
         if (passive && this.reconnect) continue;
       } else if (opened.cause !== lastCause) {
         lastCause = opened.cause;
@@ -85,17 +102,22 @@ export class SocketReadTask<Chunk extends Received = Received> {
       }
       if (!this.reconnect) return;
       // Jitter keeps a fleet that lost its server from returning in step.
-      await delay(wait * (0.5 + Math.random() / 2), undefined, { signal: stopped }).catch(() => undefined);
+      await clock.sleep(wait * (0.5 + random() / 2), stopped);
       wait = Math.min(wait * 2, retryMaxMs);
     }
   }
 
-  async #serve(isStopped: () => boolean): Promise<void> {
+  async #serve(stopped: AbortSignal, pause: () => Promise<void>): Promise<void> {
     const { onData, onState } = this.#options;
     await onState?.({ state: 'connected' });
     let received = await this.#socket.recv();
     for (; received.status === 'SUCCESS'; received = await this.#socket.recv()) await onData(received);
-    if (!isStopped()) await onState?.({ ...received, state: 'disconnected' });
+    if (received.status === 'NOT_CONFIGURED') {
+      // It only sends, so there is nothing to do but keep it open.
+      while (this.#socket.isOpen && !stopped.aborted) await pause();
+      received = CLOSED_HERE;
+    }
+    if (!stopped.aborted) await onState?.({ ...received, state: 'disconnected' });
     await this.#socket.close();
   }
 }

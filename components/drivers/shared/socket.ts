@@ -5,6 +5,7 @@ export type SocketStatus =
   | 'FAILED_TO_GET_HOST_IP'
   | 'FAILED_TO_BIND'
   | 'FAILED_TO_CONNECT'
+  | 'FAILED_TO_OPEN'
   | 'FAILED_TO_SET_OPTIONS'
   | 'ALREADY_OPEN'
   | 'DISCONNECTED'
@@ -53,6 +54,7 @@ const PLAIN_CAUSES: Readonly<Record<string, string>> = {
   ECONNREFUSED: 'connection refused',
   ECONNRESET: 'the peer reset the connection',
   EHOSTUNREACH: 'no route to the host',
+  EIO: 'the device is gone',
   EMSGSIZE: 'the datagram is too large',
   ENETUNREACH: 'the network is unreachable',
   ENOTFOUND: 'the host name is unknown',

@@ -1,15 +1,14 @@
-import { z } from 'zod';
 import { defineComponent, event } from '../../../framework/index.js';
 import { formatAddress } from '../ip/address.js';
 import { TcpClientSocket, tcpClientOptions } from '../ip/tcp-client-socket.js';
 import { streamDriver } from '../shared/driver-core.js';
-import { cause, driverConfig, driverSheet, peer } from '../shared/driver-parts.js';
+import { cause, driverSchema, driverSheet, peer } from '../shared/driver-parts.js';
 
 export const TcpClient = defineComponent({
   ...driverSheet,
   name: 'Drv.TcpClient',
   description: 'Dials a TCP server, and again whenever the connection is lost.',
-  config: z.object({ ...tcpClientOptions, ...driverConfig }),
+  config: driverSchema(tcpClientOptions),
   events: {
     Connected: event('ACTIVITY_HI', 'Connected to {}', { peer }),
     Disconnected: event('WARNING_LO', 'Disconnected from {}: {}', { peer, cause }),
@@ -27,5 +26,5 @@ export const TcpClient = defineComponent({
       else if (change.state === 'disconnected') log.Disconnected({ peer: server, cause: change.cause });
       else log.ConnectFailed({ peer: server, cause: change.cause });
     },
-  });
+  }).handlers;
 });

@@ -1,9 +1,8 @@
-import { z } from 'zod';
 import { U16, channel, defineComponent, defineEnum, event } from '../../../framework/index.js';
 import { formatAddress } from '../ip/address.js';
 import { TcpServerSocket, tcpServerOptions } from '../ip/tcp-server-socket.js';
 import { streamDriver } from '../shared/driver-core.js';
-import { cause, driverConfig, driverSheet, peer } from '../shared/driver-parts.js';
+import { cause, driverSchema, driverSheet, peer } from '../shared/driver-parts.js';
 
 const Refusal = defineEnum('Drv.TcpServer.Refusal', ['BUSY', 'NOT_ALLOWED']);
 
@@ -11,7 +10,7 @@ export const TcpServer = defineComponent({
   ...driverSheet,
   name: 'Drv.TcpServer',
   description: 'Listens on a TCP port, and serves one client at a time.',
-  config: z.object({ ...tcpServerOptions, ...driverConfig }),
+  config: driverSchema(tcpServerOptions),
   events: {
     Connected: event('ACTIVITY_HI', 'Accepted {}', { peer }),
     Disconnected: event('WARNING_LO', 'Disconnected from {}: {}', { peer, cause }),
@@ -36,7 +35,7 @@ export const TcpServer = defineComponent({
   });
   socket.configure(config);
 
-  const driver = streamDriver(context, socket, {
+  const { handlers: driver } = streamDriver(context, socket, {
     passive: true,
     onState(change) {
       const client = formatAddress(socket.peer);
