@@ -8,6 +8,7 @@ export default defineConfig({
     alias: [
       { find: /^tprime$/, replacement: source('index.ts') },
       { find: /^tprime\/components$/, replacement: source('components/index.ts') },
+      { find: /^tprime\/testing$/, replacement: source('tools/testing/index.ts') },
     ],
   },
   test: {

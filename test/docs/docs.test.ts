@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { launch, tprime } from '../support/cli.js';
+import { TPRIME, launch } from '../support/cli.js';
 import { ROOT, folderWith } from '../support/files.js';
 import { freePort } from '../support/network.js';
 import { install, typecheck } from '../support/typecheck.js';
@@ -12,6 +12,7 @@ const filesUnder = (folder, ending) =>
     .map((name) => join(folder, name));
 const read = (file) => readFileSync(join(ROOT, file), 'utf8');
 
+const PROGRAMS = { node: [], tprime: [TPRIME], vitest: [join(ROOT, 'node_modules/vitest/vitest.mjs')] };
 const PAGES = ['README.md', ...filesUnder('docs', '.md')];
 const blocksOf = (text) =>
   [...text.matchAll(/^```(\w*)\n(.*?)^```$/gms)].filter(([, language]) => !['text', 'sh'].includes(language));
@@ -22,7 +23,7 @@ test.each(PAGES.filter((page) => blocksOf(read(page)).length > 0))('the code in 
   const port = String(await freePort());
   const blocks = blocksOf(read(page).replaceAll('50100', port));
   const options = { cwd: folderWith({}), env: { DEMO_PORT: port } };
-  const needsInstall = blocks.some(([, language]) => language === 'js');
+  const needsInstall = blocks.some(([, language, code]) => language === 'js' || code.includes('$ vitest'));
   if (needsInstall) install(options.cwd);
 
   for (const [, language, code] of blocks) {
@@ -35,9 +36,7 @@ test.each(PAGES.filter((page) => blocksOf(read(page)).length > 0))('the code in 
     for (const session of code.split(/^\$ /m).slice(1)) {
       const [command, ...shown] = session.trimEnd().split('\n');
       const [program, ...args] = command.split(' ');
-      const { stdout, stderr, status } = await (
-        program === 'node' ? launch(process.execPath, args, options) : tprime(args, options)
-      ).ended;
+      const { stdout, stderr, status } = await launch(process.execPath, [...PROGRAMS[program], ...args], options).ended;
       expect(withoutTimes(stdout + stderr).split('\n')).toEqual(expect.arrayContaining(shown.map(withoutTimes)));
       expect(status).toBe(session.includes(' error: ') ? 2 : 0);
     }
@@ -79,8 +78,8 @@ test('every requirement in the docs has a test that carries its id, and the reve
   expect(stated.size).toBeGreaterThan(0);
   expect(
     idsIn(
-      [...filesUnder('test', '.test.ts'), ...filesUnder('components', '.ts')],
-      /['`](?!UTF)([A-Z]{3,4}-\d+) [a-z%0-9]/g,
+      [...filesUnder('test', '.test.ts'), ...filesUnder('tools/testing', '.ts')],
+      /['"`](?!UTF)([A-Z]{3,4}-\d+) [a-z%0-9]/g,
     ),
   ).toEqual(stated);
 });

@@ -1,5 +1,7 @@
+import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
+import { networkInterfaces } from 'node:os';
 import { crc32 } from 'node:zlib';
 import { onTestFinished } from 'vitest';
 
@@ -17,11 +19,11 @@ export async function freePort() {
   return free ? port : freePort();
 }
 
-function collecting(socket) {
+export function collecting(socket) {
   const chunks = [];
   socket.received = () => Buffer.concat(chunks);
   socket.on('data', (chunk) => chunks.push(chunk)).on('error', (error) => (socket.failure = error.code));
-  return socket.setNoDelay(true);
+  return socket.setNoDelay?.(true) ?? socket;
 }
 
 /** A plain TCP server. Each of its `sockets` has `received()`. */
@@ -45,6 +47,23 @@ export async function dial(port, options = {}) {
   await once(socket, 'connect');
   return socket;
 }
+
+/** A plain UDP socket, with the `datagrams` that it has received. */
+export async function udpPeer(port = 0, host = '127.0.0.1') {
+  const socket = createSocket(host.includes(':') ? 'udp6' : 'udp4');
+  const datagrams = [];
+  socket.on('message', (data) => datagrams.push(data));
+  await once(socket.bind(port, host), 'listening');
+  let open = true;
+  const close = () => open && ((open = false), socket.close());
+  onTestFinished(() => void close());
+  const send = (data, to) => new Promise((resolve) => socket.send(Buffer.from(data), to, host, resolve));
+  return { socket, datagrams, send, close, port: socket.address().port };
+}
+
+export const hasIpv6 = Object.values(networkInterfaces())
+  .flat()
+  .some(({ address }) => address === '::1');
 
 /** An F´ frame, built without the code under test. */
 export function frame(payload) {

@@ -1,0 +1,84 @@
+import { Duplex } from 'node:stream';
+import { FwBuffer, defineComponent } from 'tprime';
+import { ByteStreamDriverModel, LinuxUartDriver, TcpClient, TcpServer, Udp } from 'tprime/components';
+import { driverConformance } from 'tprime/testing';
+import { describe, expect, test } from 'vitest';
+import { dial, freePort, listen, udpPeer } from '../../support/network.js';
+import { devicePath, plug } from '../../support/pty.js';
+import { lacks } from '../../support/tools.js';
+import { until } from '../../support/wait.js';
+
+function conforms(driver) {
+  for (const { name, run } of driverConformance(driver)) test(name, run);
+}
+
+describe('TcpClient', () =>
+  conforms({
+    type: TcpClient,
+    async setup() {
+      const port = await freePort();
+      const connect = async () => {
+        const { server, sockets } = await listen(port, () => server.close());
+        return until(() => sockets[0]);
+      };
+      return { config: { port }, connect };
+    },
+  }));
+
+describe('TcpServer', () =>
+  conforms({
+    type: TcpServer,
+    async setup() {
+      const port = await freePort();
+      return { config: { port }, connect: () => dial(port) };
+    },
+  }));
+
+describe('Udp', () =>
+  conforms({
+    type: Udp,
+    messages: true,
+    async setup() {
+      const [port, peer] = [await freePort(), await udpPeer()];
+      const write = (data, _, done) => void peer.send(data, port).then(() => done());
+      const stream = new Duplex({ objectMode: true, read() {}, write });
+      peer.socket.on('message', (data) => stream.push(data));
+      return { config: { recv: { port }, send: { port: peer.port } }, connect: () => stream };
+    },
+  }));
+
+describe.skipIf(lacks('socat'))('LinuxUartDriver', () =>
+  conforms({
+    type: LinuxUartDriver,
+    setup() {
+      const device = devicePath();
+      return { config: { device }, connect: () => plug(device) };
+    },
+  }),
+);
+
+test('a careless driver fails every case that concerns what it does wrong', async () => {
+  let line;
+  const careless = defineComponent({ name: 'Test.Careless', kind: 'passive', ...ByteStreamDriverModel }).implement(
+    ({ out }) => {
+      const write = (data, _, done) => done(out.recv({ buffer: new FwBuffer(data), status: 'RECV_OK' }));
+      const stream = new Duplex({ read() {}, write });
+      line = () => (out.ready(), stream);
+      // It keeps the caller's memory, takes no buffers from the pool, and never says no.
+      const send = ({ buffer: { data } }) => (stream.isPaused() || setImmediate(() => stream.push(data)), 'SEND_OK');
+      return { inputs: { send, recvReturnIn() {} } };
+    },
+  );
+  const cases = driverConformance({
+    type: careless,
+    timeoutMs: 200,
+    setup: () => ({ config: {}, connect: () => line() }),
+  });
+  const passed = [];
+  for (const { name, run } of cases)
+    await run().then(
+      () => passed.push(name.split(' ')[0]),
+      () => {},
+    );
+  expect(passed).toEqual(['DRV-6']);
+});
