@@ -13,3 +13,11 @@ export function writeUnsigned(bytes: Uint8Array, at: number, width: 2 | 4, value
   bytes[at + width - 2] = value >>> 8;
   bytes[at + width - 1] = value;
 }
+
+/** Below this, a loop beats making a view to copy from. */
+const NATIVE_COPY_BYTES = 48;
+
+export function copyBytes(from: Uint8Array, start: number, end: number, to: Uint8Array, at: number): void {
+  if (end - start >= NATIVE_COPY_BYTES) to.set(end - start === from.length ? from : from.subarray(start, end), at);
+  else while (start < end) to[at++] = from[start++]!;
+}

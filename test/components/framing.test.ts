@@ -1,11 +1,21 @@
 import fc from 'fast-check';
 import { BufferSend, Com, FwBuffer, input, output } from 'tprime';
 import { BufferManager, ByteStreamRecv, ByteStreamSend, Deframer, Framer } from 'tprime/components';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { deploy, probe } from '../support/deploy.js';
 import { frame, fromHex, hex } from '../support/network.js';
 import { readVectors } from '../support/vectors.js';
 import { turns, until } from '../support/wait.js';
+
+const summed = vi.hoisted(() => ({ bytes: 0 }));
+vi.mock('../../components/framing/crc32.js', async (importOriginal) => {
+  const original = await importOriginal();
+  const crc32 = (bytes, start, end, before) => (
+    (summed.bytes += end - start),
+    original.crc32(bytes, start, end, before)
+  );
+  return { ...original, crc32 };
+});
 
 const vectors = readVectors('gds-3.5');
 
@@ -133,6 +143,35 @@ describe('Deframer', () => {
       }),
     );
   });
+
+  test('finds only the good frame after an oversized one or noise, a byte at a time', async () => {
+    const { feed, packets } = await deframing({ maxPayload: 8 });
+    for (const byte of Buffer.concat([packet('0102030405'), Buffer.from('sitting well'), packet('01')])) feed([byte]);
+    expect(packets()).toEqual(['0000000001']);
+  });
+
+  test.each([1, 1000, 1e6])('sums each byte a few times at most among false starts, in pieces of %i', async (step) => {
+    const { feed, packets } = await deframing();
+    const falseStarts = Buffer.alloc(240_000, fromHex('deadbeef0000ff00'));
+    const good = packet('ab'.repeat(5000));
+    const stream = Buffer.concat([falseStarts, good, falseStarts]);
+    summed.bytes = 0;
+    for (let at = 0; at < stream.length; at += step) feed(stream.subarray(at, at + step));
+    expect(packets()).toEqual([hex(good.subarray(8, -4))]);
+    // Summing each candidate whole would take 8,000 times the input.
+    expect(summed.bytes / stream.length).toBeLessThan(10);
+  });
+
+  test.each([{ gapMs: 5 }, { datagrams: true }])(
+    'with %j a corrupted length does not hold up the next frame',
+    async (config) => {
+      const { feed, sink, packets } = await deframing(config);
+      feed(fromHex('deadbeef00000fff00'));
+      feed(packet('01'));
+      await until(() => sink.calls.com.length);
+      expect(packets()).toEqual(['0000000001']);
+    },
+  );
 
   test('does not join bytes from two connections', async () => {
     const { feed, packets } = await deframing();

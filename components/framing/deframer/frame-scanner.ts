@@ -1,6 +1,7 @@
 import { readUnsigned } from '../../big-endian.js';
 import { crc32 } from '../crc32.js';
 import { HEADER_BYTES, OVERHEAD_BYTES, START_WORD } from '../frame.js';
+import { RangeCrc } from '../range-crc.js';
 
 export interface ScanObserver {
   /** Bytes that belong to no valid frame, including those of a refused one. */
@@ -8,16 +9,23 @@ export interface ScanObserver {
   refused(why: 'checksum' | 'length'): void;
 }
 
-/** Finds frames in a stream that arrives in any pieces. After anything wrong it skips one byte and looks again. */
+/**
+ * Finds frames in a stream that arrives in any pieces. After anything wrong it skips one byte and looks again.
+ * Its time is linear in the input, even if every eighth byte starts a plausible frame.
+ */
 export class FrameScanner {
   readonly #bytes: Uint8Array;
   readonly #maxPayload: number;
   readonly #observer: ScanObserver;
+  readonly #ranges: RangeCrc;
   #head = 0;
   #tail = 0;
+  /** Bytes before this have been summed once already, for a frame that proved false. */
+  #summedTo = 0;
 
   constructor(maxPayload: number, observer: ScanObserver) {
     this.#bytes = new Uint8Array(2 * (maxPayload + OVERHEAD_BYTES));
+    this.#ranges = new RangeCrc(this.#bytes);
     this.#maxPayload = maxPayload;
     this.#observer = observer;
   }
@@ -31,7 +39,8 @@ export class FrameScanner {
     if (this.buffered === 0 || this.#tail + data.length > this.#bytes.length) {
       this.#bytes.copyWithin(0, this.#head, this.#tail);
       this.#tail -= this.#head;
-      this.#head = 0;
+      this.#head = this.#summedTo = 0;
+      this.#ranges.forget();
     }
     const taken = Math.min(data.length, this.#bytes.length - this.#tail);
     this.#bytes.set(taken === data.length ? data : data.subarray(0, taken), this.#tail);
@@ -67,7 +76,9 @@ export class FrameScanner {
     }
     if (this.buffered < size + OVERHEAD_BYTES) return 'unfinished';
     const end = head + HEADER_BYTES + size;
-    if (crc32(bytes, head, end) === readUnsigned(bytes, end, 4)) return size;
+    const crc = head < this.#summedTo ? this.#ranges.of(head, end) : crc32(bytes, head, end);
+    if (crc === readUnsigned(bytes, end, 4)) return size;
+    this.#summedTo = Math.max(this.#summedTo, end);
     this.#observer.refused('checksum');
     return 'no';
   }

@@ -3,6 +3,7 @@ import { BufferSend, Com, FwBuffer, defineComponent, input, output } from '../..
 import { ByteStreamSend, type SendStatus } from '../../drivers/shared/byte-stream-model.js';
 import { untilWorthRetrying } from '../../retry.js';
 import { RUN_LEVEL } from '../../run-levels.js';
+import { faultOutput, type FaultKind } from '../../transport-fault.js';
 import { OVERHEAD_BYTES, maxPayload } from '../frame.js';
 import { Backlog } from './backlog.js';
 
@@ -27,17 +28,23 @@ export const Framer = defineComponent({
   outputs: {
     framedOut: output(ByteStreamSend),
     bufferDeallocate: output(BufferSend, { optional: true }),
+    fault: faultOutput,
   },
 }).implement(({ config, wire, out, clock, reportDrop, signalRoom, contain }) => {
   const backlog = new Backlog(config.backlogBytes);
   let pumping = false;
 
+  function drop(port: string, kind: FaultKind, reason: string, size: number): void {
+    reportDrop({ port, unit: 'packet', reason, detail: `${size} bytes` });
+    out.fault({ kind, detail: `a packet was dropped, as ${reason}` });
+  }
+
   function accept(port: string, data: Uint8Array, descriptorBytes: 0 | 2 | 4): void {
     const size = descriptorBytes + data.length;
     if (size > config.maxPayload) {
-      reportDrop({ port, unit: 'packet', reason: 'it is larger than maxPayload', detail: `${size} bytes` });
+      drop(port, 'TOO_LARGE', 'it is larger than maxPayload', size);
     } else if (!backlog.fits(size)) {
-      reportDrop({ port, unit: 'packet', reason: 'the link is down or too slow, and the backlog is full' });
+      drop(port, 'DRIVER_SEND', 'the link is down or too slow, and the backlog is full', size);
     } else {
       backlog.push(data, descriptorBytes);
       pump();
@@ -48,12 +55,13 @@ export const Framer = defineComponent({
   function flush(): SendStatus {
     while (backlog.frames > 0) {
       const linkWasUp = out.framedOut.writable;
-      const status = out.framedOut({ buffer: new FwBuffer(backlog.oldest()) });
+      const frame = backlog.oldest();
+      const status = out.framedOut({ buffer: new FwBuffer(frame) });
       // A driver that has room and still fails will never take this frame, which must not block the rest.
       const hopeless = status === 'SEND_ERROR' && linkWasUp && out.framedOut.writable;
       if (status !== 'SEND_OK' && !hopeless) return status;
-      if (hopeless) reportDrop({ port: 'framedOut', unit: 'frame', reason: 'the driver refused it' });
       backlog.removeOldest();
+      if (hopeless) drop('framedOut', 'DRIVER_SEND', 'the driver refused it', frame.length);
       signalRoom();
     }
     return 'SEND_OK';
