@@ -1,75 +1,119 @@
 import { z } from 'zod';
 import { DEFAULTS } from '../../config/defaults.js';
 import { LIMITS } from '../../config/limits.js';
-import { BufferGet, BufferSend, Log, Serial, Tlm, ValueError, type FwBuffer } from '../../framework/index.js';
-import { defineComponent, deserialize, input, output, serialize, type Output } from '../../framework/index.js';
-import { RUN_LEVEL } from '../run-levels.js';
+import { BufferGet, BufferSend, CmdResponse, Com, Log, Serial, Tlm, U32, ValueError } from '../../framework/index.js';
 import {
-  HUB_HEADER_BYTES,
-  HUB_TYPE,
-  MAX_HUB_PAYLOAD,
-  readHubHeader,
-  writeHubMessage,
-  type HubHeader,
-} from './hub-message.js';
+  channel,
+  defineComponent,
+  event,
+  input,
+  output,
+  serialize,
+  deserialize,
+  type FwBuffer,
+} from '../../framework/index.js';
+import type { Paced } from '../retry.js';
+import { RUN_LEVEL } from '../run-levels.js';
+import { reportChanges, telemetryMs } from '../telemetry-period.js';
+import { FaultKind, TransportFault, faultDetail, faultOutput } from '../transport-fault.js';
+import { HUB_HEADER_BYTES, HUB_TYPE, MAX_HUB_PAYLOAD, RESPONSE_PROFILE, type HubHeader } from './hub-message.js';
+import { commandPayload, readCommand, readHubHeader, writeHubMessage } from './hub-message.js';
 
-const portCount = z.int().min(0).max(LIMITS.portArraySize).default(DEFAULTS.hubPorts);
+const portCount = z.int().min(0).max(LIMITS.portArraySize);
 const serialPorts = { config: 'serialPorts' };
 const bufferPorts = { config: 'bufferPorts' };
+const commandPorts = { config: 'commandPorts' };
 
 export const GenericHub = defineComponent({
   name: 'Svc.GenericHub',
   description: 'Carries port calls, buffers, events and telemetry to a hub in another process.',
   kind: 'passive',
   runLevel: RUN_LEVEL.hub,
-  config: z.object({ serialPorts: portCount, bufferPorts: portCount }),
+  config: z.object({
+    serialPorts: portCount.default(DEFAULTS.hubPorts),
+    bufferPorts: portCount.default(DEFAULTS.hubPorts),
+    // None by default: F´ up to 4.1 asserts on a command or response message.
+    commandPorts: portCount.default(0),
+    telemetryMs,
+  }),
   inputs: {
     serialIn: input.sync(Serial, { size: serialPorts }),
     bufferIn: input.sync(BufferSend, { size: bufferPorts }),
     eventIn: input.sync(Log),
     tlmIn: input.sync(Tlm),
+    cmdDispIn: input.sync(Com, { size: commandPorts }),
+    cmdRespIn: input.sync(CmdResponse, { size: commandPorts }),
     fromBufferDriver: input.sync(BufferSend),
+    faultIn: input.sync(TransportFault, { afterStop: true }),
   },
   outputs: {
     serialOut: output(Serial, { size: serialPorts, optional: true }),
     bufferOut: output(BufferSend, { size: bufferPorts, optional: true }),
     eventOut: output(Log, { optional: true }),
     tlmOut: output(Tlm, { optional: true }),
+    cmdDispOut: output(Com, { size: commandPorts, optional: true }),
+    cmdRespOut: output(CmdResponse, { size: commandPorts, optional: true }),
     toBufferDriver: output(BufferSend),
     allocate: output(BufferGet),
+    fault: faultOutput,
   },
-}).implement(({ wire, out, reportDrop, signalRoom, contain }) => {
+  events: {
+    Fault: event(
+      'WARNING_LO',
+      '{}: {}',
+      { kind: FaultKind, detail: faultDetail },
+      { throttle: { count: 5, everyMs: 10_000 } },
+    ),
+  },
+  telemetry: { Faults: channel(U32) },
+}).implement(({ config, wire, out, log, tlm, clock, reportDrop, signalRoom, contain }) => {
   /** By message type. */
-  const targets: readonly (readonly Pick<Output<never>, 'connected' | 'writable' | 'ready'>[])[] = [
-    out.serialOut,
-    out.bufferOut,
-    [out.eventOut],
-    [out.tlmOut],
+  const targets: readonly (readonly (Paced & { readonly connected: boolean })[])[] = [
+    ...[out.serialOut, out.bufferOut, [out.eventOut], [out.tlmOut]],
+    ...(config.commandPorts > 0 ? [out.cmdDispOut, out.cmdRespOut] : []),
   ];
   /** A message whose receiver had no room. */
   let held: { header: HubHeader; buffer: FwBuffer } | undefined;
+  let faults = 0;
+  let reporting = false;
+  const reportIfChanged = reportChanges(
+    clock,
+    config.telemetryMs,
+    () => faults,
+    () => tlm.Faults(faults >>> 0),
+  );
+
+  function fault(kind: FaultKind, detail: string): void {
+    faults++;
+    // The report may itself travel through this hub, and fail there.
+    if (reporting) return;
+    reporting = true;
+    try {
+      log.Fault({ kind, detail });
+      out.fault({ kind, detail: detail.slice(0, 160) });
+    } finally {
+      reporting = false;
+    }
+  }
+
+  function drop(port: string, kind: FaultKind, reason: string, detail: string): void {
+    reportDrop({ port, unit: 'message', reason, detail });
+    fault(kind, `${reason}: ${detail}`);
+  }
 
   function send(from: string, type: number, port: number, payload: Uint8Array): void {
-    if (payload.length > MAX_HUB_PAYLOAD) {
-      reportDrop({
-        port: from,
-        reason: `it is larger than ${MAX_HUB_PAYLOAD} bytes`,
-        detail: `${payload.length} bytes`,
-      });
-      return;
-    }
-    const buffer = out.allocate({ size: HUB_HEADER_BYTES + payload.length });
-    if (!buffer.valid) {
-      reportDrop({ port: from, reason: 'the pool has no buffer for it' });
-      return;
-    }
-    buffer.size = HUB_HEADER_BYTES + payload.length;
+    const { length } = payload;
+    if (length > MAX_HUB_PAYLOAD)
+      return drop(from, 'TOO_LARGE', `it is larger than ${MAX_HUB_PAYLOAD} bytes`, `${length} bytes`);
+    const buffer = out.allocate({ size: HUB_HEADER_BYTES + length });
+    if (!buffer.valid) return drop(from, 'NO_ROOM', 'the pool has no buffer for it', `${length} bytes`);
+    buffer.size = HUB_HEADER_BYTES + length;
     writeHubMessage(buffer.data, type, port, payload);
     out.toBufferDriver({ buffer });
   }
 
-  function refuse(reason: string, detail: string): void {
-    reportDrop({ port: 'fromBufferDriver', unit: 'message', reason, detail });
+  function refuse(kind: FaultKind, reason: string, detail: string): void {
+    drop('fromBufferDriver', kind, reason, detail);
   }
 
   function deliver({ type, port }: HubHeader, buffer: FwBuffer): void {
@@ -77,16 +121,19 @@ export const GenericHub = defineComponent({
     if (type === HUB_TYPE.buffer) {
       buffer.data.copyWithin(0, HUB_HEADER_BYTES);
       buffer.size = payload.length;
-      out.bufferOut[port]!({ buffer });
-      return;
+      return out.bufferOut[port]!({ buffer });
     }
     try {
-      if (type === HUB_TYPE.port) out.serialOut[port]!({ data: payload });
-      else if (type === HUB_TYPE.event) out.eventOut(deserialize(Log.args, payload, wire.name));
-      else out.tlmOut(deserialize(Tlm.args, payload, wire.name));
+      if (type === HUB_TYPE.port) {
+        if (out.serialOut[port]!({ data: payload }) === false)
+          fault('BAD_PAYLOAD', `it does not fit the type of serialOut[${port}]`);
+      } else if (type === HUB_TYPE.event) out.eventOut(deserialize(Log.args, payload, wire.name));
+      else if (type === HUB_TYPE.telemetry) out.tlmOut(deserialize(Tlm.args, payload, wire.name));
+      else if (type === HUB_TYPE.command) out.cmdDispOut[port]!(readCommand(payload));
+      else out.cmdRespOut[port]!(deserialize(CmdResponse.args, payload, RESPONSE_PROFILE));
     } catch (error) {
       if (!(error instanceof ValueError)) throw error;
-      refuse(`it is not a valid event or channel in ${wire.name}`, error.message);
+      refuse('BAD_PAYLOAD', `it is not valid in ${wire.name}`, `type ${type}, ${error.message}`);
     } finally {
       buffer.release();
     }
@@ -98,7 +145,7 @@ export const GenericHub = defineComponent({
     if (message) deliver(message.header, message.buffer);
   }
 
-  const deliverWhenReady = contain('fromBufferDriver', async (target: Pick<Output<never>, 'ready'>) => {
+  const deliverWhenReady = contain('fromBufferDriver', async (target: Paced) => {
     const message = held;
     await target.ready();
     if (held === message) deliverHeld();
@@ -109,10 +156,11 @@ export const GenericHub = defineComponent({
     const header = readHubHeader(buffer.data);
     const target = header && targets[header.type]?.[header.port];
     if (!header || !target?.connected) {
-      if (!header) refuse('its length is wrong', `${buffer.size} bytes`);
-      else if (!targets[header.type]) refuse('its type is unknown', `type ${header.type}`);
-      else refuse('its port is not connected', `type ${header.type}, port ${header.port}`);
+      const { size } = buffer;
       buffer.release();
+      if (!header) refuse('BAD_LENGTH', 'its length is wrong', `${size} bytes`);
+      else if (!targets[header.type]) refuse('BAD_TYPE', 'its type is unknown or not enabled', `type ${header.type}`);
+      else refuse('BAD_PORT', 'its port is not connected', `type ${header.type}, port ${header.port}`);
     } else if (target.writable) {
       deliver(header, buffer);
     } else {
@@ -131,13 +179,30 @@ export const GenericHub = defineComponent({
       },
       eventIn: (event) => send('eventIn', HUB_TYPE.event, 0, serialize(Log.args, event, wire.name)),
       tlmIn: (channel) => send('tlmIn', HUB_TYPE.telemetry, 0, serialize(Tlm.args, channel, wire.name)),
+      cmdDispIn: (command, port) => send('cmdDispIn', HUB_TYPE.command, port, commandPayload(command)),
+      cmdRespIn: (response, port) =>
+        send('cmdRespIn', HUB_TYPE.response, port, serialize(CmdResponse.args, response, RESPONSE_PROFILE)),
       fromBufferDriver({ buffer }) {
         // A sender that ignores `writable` leaves no choice: the receiver's own policy applies.
         deliverHeld();
         receive(buffer);
       },
+      faultIn: ({ kind, detail }) => fault(kind, detail),
     },
-    hasRoom: { serialIn: canSend, bufferIn: canSend, eventIn: canSend, tlmIn: canSend, fromBufferDriver: () => !held },
-    stop: deliverHeld,
+    hasRoom: {
+      ...{
+        serialIn: canSend,
+        bufferIn: canSend,
+        eventIn: canSend,
+        tlmIn: canSend,
+        cmdDispIn: canSend,
+        cmdRespIn: canSend,
+      },
+      fromBufferDriver: () => !held,
+    },
+    stop() {
+      deliverHeld();
+      reportIfChanged();
+    },
   };
 });

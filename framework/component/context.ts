@@ -56,13 +56,14 @@ type PortArray<T, Size, Items extends readonly T[] = readonly []> = Items['lengt
     ? readonly T[]
     : PortArray<T, Size, readonly [...Items, T]>;
 
-type Result<R, O> = O extends { optional: true } ? R | undefined : R;
+/** A serial output gives false if the bytes do not fit the typed port that it is connected to. */
+type Result<R, O, Name> = Name extends 'serial' ? false | undefined : O extends { optional: true } ? R | undefined : R;
 
 type OutputFor<S> =
-  S extends OutputSpec<Port<infer A, infer R>, infer O>
+  S extends OutputSpec<Port<infer A, infer R, infer Name>, infer O>
     ? O extends { size: infer Size extends PortArraySize }
-      ? PortArray<Output<A, Result<R, O>>, Size>
-      : Output<A, Result<R, O>>
+      ? PortArray<Output<A, Result<R, O, Name>>, Size>
+      : Output<A, Result<R, O, Name>>
     : never;
 
 type Outputs<G> = { readonly [K in keyof G]: OutputFor<G[K]> };

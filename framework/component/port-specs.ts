@@ -24,6 +24,11 @@ export interface InputOptions {
   readonly size?: PortArraySize;
 }
 
+export interface DirectOptions extends InputOptions {
+  /** Calls that come after the instance has stopped still reach the handler, and are not counted as drops. */
+  readonly afterStop?: boolean;
+}
+
 export interface OutputOptions extends InputOptions {
   /** May be left unconnected. Calling it then does nothing, and releases any buffer passed. */
   readonly optional?: boolean;
@@ -31,7 +36,7 @@ export interface OutputOptions extends InputOptions {
   readonly matches?: string;
 }
 
-export interface InputSpec<P = Port, O = InputOptions & QueueOptions, Kind = 'sync' | 'guarded' | 'async'> {
+export interface InputSpec<P = Port, O = DirectOptions & QueueOptions, Kind = 'sync' | 'guarded' | 'async'> {
   readonly declares: 'input';
   readonly kind: Kind;
   readonly port: P;
@@ -67,11 +72,11 @@ function checkPort(owner: string, port: Port, options: InputOptions, keys: reado
 }
 
 function direct<Kind extends 'sync' | 'guarded'>(kind: Kind) {
-  return <P extends Port, const O extends InputOptions = NoFields>(
+  return <P extends Port, const O extends DirectOptions = NoFields>(
     port: P,
     options: O = {} as O,
   ): InputSpec<P, NoInfer<O>, Kind> => {
-    checkPort(`input.${kind}`, port, options, []);
+    checkPort(`input.${kind}`, port, options, ['afterStop']);
     return { declares: 'input', kind, port, options };
   };
 }

@@ -35,18 +35,17 @@ export function adapt(label: string, source: Port, target: Target): Deliver {
   };
 }
 
-function encoding(label: string, source: Port, { shell, inlet: { deliver } }: Target): Deliver {
+function encoding(label: string, source: Port, { shell, inlet: { deliver, keepsArguments } }: Target): Deliver {
   const codec = codecOf(source.args, shell.node.wire);
   const buffers = buffersIn(source.args);
+  // A sync input, as a hub's is, applies its own limit.
+  const limit = keepsArguments ? MAX_PREFIXED_BYTES : Infinity;
   return (args, portNum) => {
     let data: Uint8Array;
     try {
       data = encode(codec, args);
-      if (data.length > MAX_PREFIXED_BYTES) {
-        throw new ValueError(
-          `${data.length} bytes is over the limit of ${MAX_PREFIXED_BYTES} for a link or serial port`,
-        );
-      }
+      if (data.length > limit)
+        throw new ValueError(`${data.length} bytes is over the ${limit} of a queued serial port`);
     } catch (error) {
       throw within(label, error);
     }
@@ -65,8 +64,8 @@ function decoding({ shell, name, port, inlet: { deliver } }: Target): Deliver {
       args = decode(codec, (serial as { data: Uint8Array }).data);
     } catch (error) {
       shell.reportDrop({ port: name, reason, detail: messageOf(error) });
-      return;
+      return false;
     }
-    deliver(args, portNum);
+    return deliver(args, portNum);
   };
 }

@@ -77,12 +77,12 @@ function withResult(shell: Shell, name: string, { kind }: InputSpec, handler: De
   };
 }
 
-function withoutResult(shell: Shell, name: string, { kind, port }: InputSpec, handler: Deliver): Deliver {
+function withoutResult(shell: Shell, name: string, { kind, port, options }: InputSpec, handler: Deliver): Deliver {
   const discard = discarder(shell, name, port);
   const safe = contained(shell, name, port, handler);
   const run = kind === 'guarded' ? guarded(shell, name, safe, discard) : safe;
   return (args, portNum) => {
-    if (shell.state === 'stopped') discard(args, HAS_STOPPED);
+    if (shell.state === 'stopped' && !options.afterStop) discard(args, HAS_STOPPED);
     else void run(args, portNum);
   };
 }

@@ -1,0 +1,11 @@
+# Dials an F´ peer, and echoes its hub messages.
+# Change the address with --set driver.host=... and --set driver.port=...
+name: HubEcho
+wire: fprime-3.5
+include:
+  - ../hub/stream.yaml
+  - ../hub/echo.yaml
+instances:
+  driver:
+    type: Drv.TcpClient
+    config: { host: 127.0.0.1, port: 50200, recvBufferSize: 65536 }
