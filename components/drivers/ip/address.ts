@@ -51,6 +51,12 @@ export function isMulticast(text: string): boolean {
   return isIP(text) !== 0 && /^(22[4-9]\.|23\d\.|ff[\da-f]{2}:)/i.test(text);
 }
 
+/** The local address for reaching `host`, which is no more public than that is. */
+export function sourceFor({ host }: Address): Address {
+  const [loopback, any] = isIP(host) === 6 ? ['::1', '::'] : [LOOPBACK, '0.0.0.0'];
+  return { host: isLoopback(host) ? loopback : any, port: 0 };
+}
+
 export const NOT_CONFIGURED: SocketFailure = { status: 'NOT_CONFIGURED', cause: 'it has not been configured' };
 
 /** Checks a socket's options, and gives them to `keep` if they are valid. */

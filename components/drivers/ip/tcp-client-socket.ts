@@ -1,6 +1,5 @@
 import { connect, isIP } from 'node:net';
 import { z } from 'zod';
-import { milliseconds } from '../shared/driver-parts.js';
 import { CLOSED_HERE, type SocketFailure, type SocketResult } from '../shared/socket.js';
 import { StreamSocket } from '../shared/stream-socket.js';
 import {
@@ -15,6 +14,7 @@ import {
   type Address,
 } from './address.js';
 import type { IpSocket } from './ip-socket.js';
+import { introduce } from './tcp-admission.js';
 import { TcpConnection, tcpOptions } from './tcp-connection.js';
 
 export const tcpClientOptions = {
@@ -22,7 +22,6 @@ export const tcpClientOptions = {
   port: remotePort,
   localHost: ipAddress.optional(),
   localPort: localPort.optional(),
-  connectTimeoutMs: milliseconds.min(1).default(3000),
   ...tcpOptions,
 };
 const schema = z.object(tcpClientOptions);
@@ -64,7 +63,7 @@ export class TcpClientSocket extends StreamSocket implements IpSocket<TcpClientO
         resolve(result);
       };
       const cancel = (): void => settle(CLOSED_HERE);
-      const fail = (error: Error): void => settle(ipFailure('FAILED_TO_CONNECT', error));
+      const fail = (error: unknown): void => settle(ipFailure('FAILED_TO_CONNECT', error));
       const timer = setTimeout(() => {
         settle({ status: 'TIMED_OUT', cause: `no answer within ${options.connectTimeoutMs} ms` });
       }, options.connectTimeoutMs);
@@ -76,8 +75,11 @@ export class TcpClientSocket extends StreamSocket implements IpSocket<TcpClientO
           fail(Object.assign(new Error(), { code: 'ECONNREFUSED' }));
           return;
         }
-        socket.off('error', fail);
-        settle((this.#connection = new TcpConnection(socket, options)));
+        introduce(socket, options).then((introduced) => {
+          if (socket.destroyed) return settle(CLOSED_HERE);
+          socket.off('error', fail).on('error', () => undefined);
+          settle((this.#connection = new TcpConnection(introduced, options)));
+        }, fail);
       });
     });
   }

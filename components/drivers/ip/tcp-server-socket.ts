@@ -4,8 +4,10 @@ import { CLOSED_HERE, SUCCESS, type SocketFailure, type SocketResult } from '../
 import { StreamSocket } from '../shared/stream-socket.js';
 import { LOOPBACK, NOT_CONFIGURED, checkOptions, host, ipFailure, localPort, type Address } from './address.js';
 import { allowList, allows } from './allow-list.js';
+import { Candidates } from './candidates.js';
 import type { IpSocket } from './ip-socket.js';
-import { TcpConnection, peerOf, tcpOptions } from './tcp-connection.js';
+import { examine } from './tcp-admission.js';
+import { TcpConnection, peerOf, reset, tcpOptions } from './tcp-connection.js';
 
 export const tcpServerOptions = {
   host: host.default(LOOPBACK),
@@ -18,7 +20,7 @@ export type TcpServerOptions = z.input<typeof schema>;
 
 export interface TcpServerObserver {
   readonly onListening?: (address: Address) => void;
-  readonly onRefused?: (peer: Address, reason: 'BUSY' | 'NOT_ALLOWED') => void;
+  readonly onRefused?: (peer: Address, cause: string) => void;
 }
 
 /** A client that closes and dials again can arrive before its close is seen, so it gets this long. */
@@ -27,6 +29,7 @@ const HANDOVER_MS = 100;
 /** Listens, and serves one client at a time. `open` waits for a client; `close` drops it and keeps listening. */
 export class TcpServerSocket extends StreamSocket implements IpSocket<TcpServerOptions> {
   readonly #observer: TcpServerObserver;
+  readonly #candidates = new Candidates();
   #options: z.output<typeof schema> | undefined;
   #server: Server | undefined;
   #listening: Promise<SocketResult> | undefined;
@@ -63,7 +66,7 @@ export class TcpServerSocket extends StreamSocket implements IpSocket<TcpServerO
     return (this.#listening ??= new Promise((resolve) => {
       const isAllowed = allows(options.allow);
       const server = createServer({ allowHalfOpen: true, pauseOnConnect: true }, (socket) =>
-        this.#admit(socket, isAllowed),
+        this.#screen(socket, options, isAllowed),
       );
       this.#server = server;
       server.once('close', () => resolve(CLOSED_HERE));
@@ -88,6 +91,7 @@ export class TcpServerSocket extends StreamSocket implements IpSocket<TcpServerO
   async shutdown(): Promise<void> {
     this.#server?.close();
     this.#next?.destroy();
+    this.#candidates.clear();
     this.#server = this.#listening = this.#next = undefined;
     await this.close();
   }
@@ -108,27 +112,37 @@ export class TcpServerSocket extends StreamSocket implements IpSocket<TcpServerO
     return (this.#client = new TcpConnection(socket, this.#options!));
   }
 
-  #admit(socket: NetSocket, isAllowed: (host: string) => boolean): void {
-    const peer = peerOf(socket);
-    const refuse = (reason: 'BUSY' | 'NOT_ALLOWED'): void => {
-      socket.resetAndDestroy();
-      this.#observer.onRefused?.(peer, reason);
-    };
-    socket.on('error', () => undefined);
-    if (!isAllowed(peer.host)) refuse('NOT_ALLOWED');
-    else if (this.#next) refuse('BUSY');
-    else {
-      this.#next = socket;
-      this.#wake?.();
-      const handover = setTimeout(() => {
-        if (this.#next !== socket || !this.isOpen) return;
-        this.#next = undefined;
-        refuse('BUSY');
-      }, HANDOVER_MS);
-      socket.once('close', () => {
-        clearTimeout(handover);
-        if (this.#next === socket) this.#next = undefined;
-      });
+  #screen(socket: NetSocket, options: z.output<typeof schema>, isAllowed: (host: string) => boolean): void {
+    const peer = peerOf(socket.on('error', () => undefined));
+    const refused = (cause: string): void => this.#observer.onRefused?.(peer, cause);
+    const admit = (proven: NetSocket): void => this.#admit(proven, refused);
+    if (!isAllowed(peer.host)) {
+      reset(socket);
+      refused('its address is not allowed');
+    } else if (options.tls ?? options.greeting) {
+      this.#candidates.add(socket, examine(socket, options), options.connectTimeoutMs, admit, refused);
+    } else {
+      admit(socket);
     }
+  }
+
+  #admit(socket: NetSocket, refused: (cause: string) => void): void {
+    const refuse = (): void => {
+      reset(socket);
+      refused('another client is being served');
+    };
+    if (socket.destroyed) return;
+    if (this.#next) return refuse();
+    this.#next = socket;
+    this.#wake?.();
+    const handover = setTimeout(() => {
+      if (this.#next !== socket || !this.isOpen) return;
+      this.#next = undefined;
+      refuse();
+    }, HANDOVER_MS);
+    socket.once('close', () => {
+      clearTimeout(handover);
+      if (this.#next === socket) this.#next = undefined;
+    });
   }
 }

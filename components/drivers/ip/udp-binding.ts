@@ -3,7 +3,7 @@ import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { isIP } from 'node:net';
 import { failure, type SocketResult } from '../shared/socket.js';
-import { LOOPBACK, ipFailure, isLoopback, isMulticast, type Address } from './address.js';
+import { ipFailure, isMulticast, sourceFor, type Address } from './address.js';
 import type { CheckedUdpOptions } from './udp-options.js';
 
 export interface UdpBinding {
@@ -21,12 +21,6 @@ async function resolved({ host, port }: Address, family: number): Promise<Addres
   if (isIP(host) !== 0) return { host, port };
   const found = await lookup(host, { all: true, family });
   return { host: (found.find((entry) => entry.family === 4) ?? found[0]!).address, port };
-}
-
-/** A socket that only sends still needs an address, which is no more public than its destination. */
-function sourceFor({ host }: Address): Address {
-  const [loopback, any] = isIP(host) === 6 ? ['::1', '::'] : [LOOPBACK, '0.0.0.0'];
-  return { host: isLoopback(host) ? loopback : any, port: 0 };
 }
 
 function setOptions(socket: DgramSocket, local: Address, { broadcast, multicast }: CheckedUdpOptions): void {

@@ -1,6 +1,7 @@
 import { defineComponent, event } from '../../../framework/index.js';
 import { formatAddress } from '../ip/address.js';
 import { TcpClientSocket, tcpClientOptions } from '../ip/tcp-client-socket.js';
+import { loadTls } from '../ip/tls-options.js';
 import { streamDriver } from '../shared/driver-core.js';
 import { cause, driverSchema, driverSheet, peer } from '../shared/driver-parts.js';
 
@@ -19,12 +20,21 @@ export const TcpClient = defineComponent({
   const socket = new TcpClientSocket();
   socket.configure(config);
 
-  return streamDriver(context, socket, {
+  const { handlers: driver } = streamDriver(context, socket, {
     onState(change) {
       const server = formatAddress(config);
       if (change.state === 'connected') log.Connected({ peer: server });
       else if (change.state === 'disconnected') log.Disconnected({ peer: server, cause: change.cause });
       else log.ConnectFailed({ peer: server, cause: change.cause });
     },
-  }).handlers;
+  });
+
+  return {
+    ...driver,
+    async start() {
+      // Secrets that are missing or unusable stop the start, since no retry would mend them.
+      if (config.tls) await loadTls(config.tls);
+      driver.start();
+    },
+  };
 });

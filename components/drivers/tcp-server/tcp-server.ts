@@ -1,10 +1,9 @@
-import { U16, channel, defineComponent, defineEnum, event } from '../../../framework/index.js';
+import { U16, channel, defineComponent, event } from '../../../framework/index.js';
 import { formatAddress } from '../ip/address.js';
 import { TcpServerSocket, tcpServerOptions } from '../ip/tcp-server-socket.js';
+import { loadTls } from '../ip/tls-options.js';
 import { streamDriver } from '../shared/driver-core.js';
 import { cause, driverSchema, driverSheet, peer } from '../shared/driver-parts.js';
-
-const Refusal = defineEnum('Drv.TcpServer.Refusal', ['BUSY', 'NOT_ALLOWED']);
 
 export const TcpServer = defineComponent({
   ...driverSheet,
@@ -16,12 +15,7 @@ export const TcpServer = defineComponent({
     Disconnected: event('WARNING_LO', 'Disconnected from {}: {}', { peer, cause }),
     Listening: event('ACTIVITY_LO', 'Listening on {} port {}', { host: peer, port: U16 }),
     ListenFailed: event('WARNING_HI', 'Cannot listen on {}: {}', { address: peer, cause }),
-    Refused: event(
-      'WARNING_LO',
-      'Turned away {}: {}',
-      { peer, reason: Refusal },
-      { throttle: { count: 5, everyMs: 10_000 } },
-    ),
+    Refused: event('WARNING_LO', 'Turned away {}: {}', { peer, cause }, { throttle: { count: 5, everyMs: 10_000 } }),
   },
   telemetry: { ...driverSheet.telemetry, Port: channel(U16) },
 }).implement((context) => {
@@ -31,7 +25,7 @@ export const TcpServer = defineComponent({
       log.Listening(address);
       tlm.Port(address.port);
     },
-    onRefused: (client, reason) => log.Refused({ peer: formatAddress(client), reason }),
+    onRefused: (client, cause) => log.Refused({ peer: formatAddress(client), cause }),
   });
   socket.configure(config);
 
@@ -48,6 +42,7 @@ export const TcpServer = defineComponent({
   return {
     ...driver,
     async start() {
+      if (config.tls) await loadTls(config.tls);
       driver.start();
       // So that a deployment which has started is one that listens, if it can.
       await socket.startup();

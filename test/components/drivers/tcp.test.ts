@@ -125,7 +125,7 @@ test('TCP-10 further clients are turned away without disturbing the first', asyn
     const other = await dial(port);
     other.write('intruder');
     await until(() => other.closed);
-    expect((await nth('Refused', count)).reason).toBe('BUSY');
+    expect((await nth('Refused', count)).cause).toBe('another client is being served');
   }
   first.write('mine');
   send('yours');
@@ -137,7 +137,7 @@ test('TCP-10 further clients are turned away without disturbing the first', asyn
 test('TCP-11 the allow-list refuses peers by address and by range', async () => {
   const { port, nth } = await server({ allow: ['127.0.0.4/30'] });
   await dial(port, { localAddress: '127.0.0.8' }).catch(() => {});
-  expect((await nth('Refused')).reason).toBe('NOT_ALLOWED');
+  expect((await nth('Refused')).cause).toBe('its address is not allowed');
   await dial(port, { localAddress: '127.0.0.5' });
   expect((await nth('Connected')).peer).toMatch(/^127\.0\.0\.5:/);
 });
