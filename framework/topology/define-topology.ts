@@ -21,10 +21,35 @@ interface IncludeSpec {
   readonly config?: Readonly<Record<string, unknown>>;
 }
 
+interface IpLink {
+  readonly host?: string;
+  readonly port: number;
+  readonly listen?: { readonly host?: string; readonly port?: number };
+}
+
+type Certificate = { readonly [Key in 'certFile' | 'keyFile' | 'keyEnv']?: string };
+type Tls = Certificate & { readonly [Key in 'pskFile' | 'pskEnv' | 'caFile' | 'serverName']?: string } & {
+  readonly [End in 'listener' | 'dialler']?: Certificate;
+};
+
 interface LinkSpec {
   /** The first listens. */
   readonly between: readonly [string, string];
-  readonly tcp?: { readonly host?: string; readonly port: number };
+  readonly tcp?: IpLink & { readonly allow?: readonly string[]; readonly tls?: Tls };
+  readonly udp?: IpLink;
+  readonly uart?: {
+    readonly device: string | readonly [string, string];
+    readonly baud?: number;
+    readonly parity?: 'none' | 'odd' | 'even';
+    readonly flowControl?: 'none' | 'hardware';
+  };
+  readonly delivery?: 'reliable' | 'best-effort';
+  /** Makes it carry only these outputs, each written `instance.output`. */
+  readonly for?: readonly string[];
+  readonly windowBytes?: number;
+  readonly maxCallBytes?: number;
+  readonly heartbeatMs?: number;
+  readonly timeoutMs?: number;
 }
 
 type Provider = string | { readonly instance: string; readonly for?: readonly string[] };

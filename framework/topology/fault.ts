@@ -35,6 +35,7 @@ const MAX_LISTED = 12;
 
 /** Collects the faults of one topology. */
 export class Faults {
+  readonly warnings: Fault[] = [];
   readonly #faults = new Map<string, Fault>();
   readonly #explained = new Set<string>();
   #comparisons = 0;
@@ -46,6 +47,11 @@ export class Faults {
   add(position: Position, message: string): void {
     const place = formatPosition(position);
     if (!this.#explained.has(place)) this.#faults.set(`${place} ${message}`, { ...position, message });
+  }
+
+  /** For what is allowed, but likely a mistake. */
+  warn(position: Position, message: string): void {
+    this.warnings.push({ ...position, message });
   }
 
   /** Adds a fault that makes any later one at the same place a mere consequence. */

@@ -9,9 +9,9 @@ import { parseYaml } from './input/yaml-file.js';
 
 const SHIPPED = 'tprime:';
 
-function filesIn(folder: string): string[] {
+function filesIn(folder: string, recursive = false): string[] {
   try {
-    return readdirSync(folder);
+    return readdirSync(folder, { recursive, encoding: 'utf8' });
   } catch {
     return [];
   }
@@ -43,8 +43,8 @@ export class TopologyFiles {
     if (existsSync(file)) return realpathSync(file);
 
     if (shipped) {
-      const names = filesIn(shippedFolder).filter((name) => name.endsWith('.yaml'));
-      const choices = names.map((name) => SHIPPED + basename(name, '.yaml'));
+      const names = filesIn(shippedFolder, true).filter((name) => name.endsWith('.yaml'));
+      const choices = names.map((name) => SHIPPED + name.slice(0, -'.yaml'.length));
       this.faults.add(at, `There is no shipped topology "${written}".${this.faults.hint(written, choices)}`);
     } else {
       this.faults.add(at, `There is no file "${written}".${missingFileHint(file, this.faults)}`);

@@ -3,27 +3,33 @@ import type { Component } from '../component/definition.js';
 import type { Environment } from './input/environment.js';
 import type { Locate } from './input/field.js';
 
-/** One end of a link: ordinary instances and connections, under names local to it. */
+/**
+ * One end of a link: ordinary instances and connections, under names local to it. The one named `hub` gets
+ * the lists `sends` and `receives` in its configuration, and carries them on `serialIn` and `serialOut`.
+ */
 export interface LinkEnd {
   readonly instances: Readonly<Record<string, { readonly type: Component; readonly config?: unknown }>>;
   readonly connections: readonly string[];
-  /** The serial port arrays through which calls enter and leave the link, as `instance.port`. */
-  readonly entry: string;
-  readonly exit: string;
 }
 
 /** A kind of link, such as `tcp`. */
 export interface LinkTransport<Settings = unknown> {
   readonly settings: z.ZodType<Settings>;
-  /** What the listening end holds for itself. No two links of one node can share it. */
-  address(settings: Settings): string;
-  end(settings: Settings, role: { readonly listens: boolean; readonly ports: number }): LinkEnd;
+  /** The addresses that no other link can share. */
+  holds(settings: Settings): readonly string[];
+  warning?(settings: Settings): string | undefined;
+  end(
+    settings: Settings,
+    role: { readonly listens: boolean; readonly node: string; readonly peer: string; readonly options: unknown },
+  ): LinkEnd;
 }
 
 /** What loading a topology needs from the layers above the framework, and from the machine. */
 export interface TopologyHost {
   readonly builtIns: readonly Component[];
   readonly transports: Readonly<Record<string, LinkTransport>>;
+  /** The keys that a link of any kind takes. */
+  readonly linkOptions: z.ZodObject;
   /** Holds the topologies that `tprime:NAME` refers to. */
   readonly shippedFolder: string;
   readonly environment: Environment;

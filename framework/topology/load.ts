@@ -5,15 +5,18 @@ import { assignBaseIds, checkBaseIds } from './check/base-ids.js';
 import { ComponentTypes } from './check/component-types.js';
 import { resolveConnections } from './check/connections.js';
 import { openInstance, resolveInstances } from './check/instances.js';
-import { Routes, checkCrossings, resolveLinks, type Link } from './check/links.js';
+import { resolveLinks, type Link } from './check/links.js';
 import { numberPorts } from './check/numbering.js';
 import { groupBy, type OpenInstance } from './check/parts.js';
 import { applyPatterns } from './check/patterns.js';
+import { Routes, checkCrossings } from './check/routes.js';
 import type { Draft } from './draft.js';
 import { Faults } from './fault.js';
 import { gather } from './gather.js';
 import type { TopologyHost } from './host.js';
+import type { Field } from './input/field.js';
 import { parseOverrides } from './input/overrides.js';
+import { buildEnd, planEnds } from './link-ends.js';
 import type { Connection, NodePlan, Topology } from './model.js';
 import { splitAtLinks } from './split.js';
 import { runLevelOf, startOrder } from './start-order.js';
@@ -29,32 +32,39 @@ export async function loadTopology(
 ): Promise<Topology> {
   const faults = new Faults();
   const draft = await gather(source, host, faults);
-  for (const [name, layer] of draft.incomplete ? [] : parseOverrides(settings, draft.instances, faults)) {
-    draft.instances.get(name)!.overrides.push(layer);
-  }
-
-  const types = await ComponentTypes.load(draft, host, faults);
   const everythingRead = !draft.incomplete;
-  const links = resolveLinks(draft, host.transports, faults);
-  const routes = new Routes(links);
+  const types = await ComponentTypes.load(draft, host, faults);
+  const links = resolveLinks(draft, host, faults);
+  const planned = planEnds(links);
+
+  const overrides = new Map([...draft.instances].map(([name, entry]) => [name, entry.overrides]));
+  for (const { prefix, instances } of planned)
+    for (const name of Object.keys(instances)) overrides.set(prefix + name, [] as Field[]);
+  for (const [name, layer] of everythingRead ? parseOverrides(settings, overrides, faults) : [])
+    overrides.get(name)!.push(layer);
+
   const checking = { draft, faults, instances: resolveInstances(draft, types, links, faults) };
+  const ends = planned.map((end) => buildEnd(end, overrides, draft, faults));
+  const routes = new Routes(links, checking);
   checkBaseIds(checking.instances.values(), faults);
 
-  const instances = withRuntimeInstances([...checking.instances.values()], links);
+  const own = withRuntimeInstances([...checking.instances.values()], links);
+  const instances = own.concat(ends.flatMap((end) => end.instances));
+  // A link's hub speaks for the link. The counters of its other parts would crowd a slow one.
+  const quiet = new Set(ends.flatMap((end) => end.instances.filter((instance) => instance !== end.hub)));
   const written = resolveConnections(checking);
-  const connections = written.concat(applyPatterns(checking, instances, written));
+  const connections = written.concat(
+    applyPatterns(checking, instances, written, (client, pattern) => pattern !== 'telemetry' || !quiet.has(client)),
+  );
   numberPorts(instances, connections, everythingRead, faults);
   checkCrossings(connections, routes, draft, faults);
   if (faults.any) throw faults.toError();
 
+  assignBaseIds(instances);
   // Every endpoint has its index now.
   const numbered = connections as unknown as Connection[];
-  return {
-    name: draft.name,
-    instances,
-    connections: numbered,
-    nodes: planNodes(draft, instances, numbered, links, routes),
-  };
+  const nodes = planNodes(draft, instances, numbered, splitAtLinks(connections, ends, routes));
+  return { name: draft.name, warnings: faults.warnings, instances, connections: numbered, nodes };
 }
 
 function withRuntimeInstances(declared: OpenInstance[], links: readonly Link[]): OpenInstance[] {
@@ -68,14 +78,10 @@ function planNodes(
   draft: Draft,
   instances: OpenInstance[],
   connections: Connection[],
-  links: readonly Link[],
-  routes: Routes,
+  split: Connection[],
 ): NodePlan[] {
-  const split = splitAtLinks(connections, links, routes);
-  const all = instances.concat(split.generated);
-  assignBaseIds(all);
-  const instancesByNode = groupBy(startOrder(all, split.connections), ({ node }) => node);
-  const connectionsByNode = groupBy(split.connections, ({ from }) => from.instance.node);
+  const instancesByNode = groupBy(startOrder(instances, split), ({ node }) => node);
+  const connectionsByNode = groupBy(split, ({ from }) => from.instance.node);
 
   // Nodes take the order that their applications would start in within one process. Relays come first.
   const applications = startOrder(instances, connections).filter((instance) => runLevelOf(instance) >= 0);

@@ -1,6 +1,7 @@
 import type { WireProfile } from '../../config/wire-profiles.js';
 import type { Component } from '../component/definition.js';
 import type { PortEntry } from '../component/port-table.js';
+import type { Fault } from './fault.js';
 
 export interface Instance {
   readonly name: string;
@@ -47,8 +48,9 @@ export interface NodePlan {
 /** A checked topology. */
 export interface Topology {
   readonly name: string;
-  /** Before any link was added. */
+  readonly warnings: readonly Fault[];
   readonly instances: readonly Instance[];
+  /** From sender to receiver, whatever links lie between. */
   readonly connections: readonly Connection[];
   /** Nodes that are called come before their callers, which therefore stop first. */
   readonly nodes: readonly NodePlan[];

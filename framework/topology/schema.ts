@@ -22,7 +22,7 @@ export const SCHEMA = {
   include: shapeOnly('file', 'prefix', 'node', 'baseId', 'config'),
   patterns: shapeOnly(...PATTERN_NAMES),
   pattern: z.object({ instance: z.string(), for: z.array(z.string()).optional() }),
-  link: (transports: string[]): z.ZodType => shapeOnly('between', ...transports),
+  link: (keys: string[]): z.ZodType => shapeOnly('between', 'for', ...keys),
   between: z.array(z.unknown()).length(2, 'needs exactly two nodes, the listener first'),
   timeouts: z.object({ startMs: milliseconds, stopMs: milliseconds }),
   wire: z.enum(WIRE_PROFILE_NAMES),

@@ -1,78 +1,76 @@
-// The pure rewrite behind links: connections between nodes become connections to and from hubs.
+// The rewrite behind links: connections between nodes become connections to and from hubs.
 
 import { portsOf } from '../component/port-table.js';
-import { parseEndpoint } from './check/connections.js';
-import { openInstance } from './check/instances.js';
-import type { Link, Routes } from './check/links.js';
-import type { OpenInstance } from './check/parts.js';
+import { sizeArrays } from './check/instances.js';
+import { groupBy, type OpenConnection, type OpenInstance } from './check/parts.js';
+import type { Routes } from './check/routes.js';
+import { describeCrossing } from './crossing.js';
+import type { BuiltEnd } from './link-ends.js';
 import type { Connection, Endpoint } from './model.js';
 
-interface BuiltEnd {
-  readonly entry: Endpoint;
-  readonly exit: Endpoint;
+interface Carried {
+  readonly name: string;
+  readonly type: string;
+  readonly lane: number;
+  readonly priority: number;
 }
 
-export interface Split {
-  readonly generated: OpenInstance[];
-  /** None of these leaves its node. */
-  readonly connections: Connection[];
+/** One direction of one link. */
+interface Way {
+  readonly carried: Carried[];
+  readonly lanes: Map<string, number>;
 }
 
-const hopName = (from: string, to: string): string => `${from}>${to}`;
+function hubPort(hub: OpenInstance, index: number, name: 'serialIn' | 'serialOut'): Endpoint {
+  const { inputs, outputs } = portsOf(hub.component);
+  return { instance: hub, port: (inputs.get(name) ?? outputs.get(name))!, index };
+}
 
-export function splitAtLinks(connections: readonly Connection[], links: readonly Link[], routes: Routes): Split {
-  const calls = new Map<string, number>();
-  const routed = connections.map((connection) => {
-    const hops: { here: string; next: string; index: number }[] = [];
-    const destination = connection.to.instance.node;
-    for (let here = connection.from.instance.node; here !== destination;) {
-      const next = routes.next(here, destination)!;
-      const index = calls.get(hopName(here, next)) ?? 0;
-      calls.set(hopName(here, next), index + 1);
-      hops.push({ here, next, index });
-      here = next;
+/** Returns connections of which none leaves its node, and tells each hub what it carries. */
+export function splitAtLinks(
+  connections: readonly OpenConnection[],
+  ends: readonly BuiltEnd[],
+  routes: Routes,
+): Connection[] {
+  const endsOf = groupBy(ends, ({ link }) => link);
+  const ways = new Map<OpenInstance, Way>(ends.map(({ hub }) => [hub, { carried: [], lanes: new Map() }]));
+  const crosses = ({ from, to }: OpenConnection): boolean => from.instance.node !== to.instance.node;
+  // Every endpoint has its index by now.
+  const split = ends
+    .flatMap((end) => end.connections)
+    .concat(connections.filter((c) => !crosses(c)) as unknown as Connection[]);
+
+  // By name, so that ends whose files list them in another order still agree.
+  const crossings = connections.filter(crosses).map((connection) => ({ connection, ...describeCrossing(connection) }));
+  for (const { connection, queue, name, type, priority } of crossings.sort(
+    (a, b) => Number(a.name > b.name) - Number(a.name < b.name),
+  )) {
+    const whole = connection as unknown as Connection;
+    let { from } = whole;
+    for (const link of routes.of(connection)!) {
+      const hubs = endsOf.get(link)!.map(({ hub }) => hub);
+      const [near, far] = (hubs[0]!.node === from.instance.node ? hubs : hubs.reverse()) as [
+        OpenInstance,
+        OpenInstance,
+      ];
+      const { carried, lanes } = ways.get(near)!;
+      if (!lanes.has(queue)) lanes.set(queue, lanes.size);
+      const index = carried.push({ name, type, lane: lanes.get(queue)!, priority }) - 1;
+      split.push({ ...whole, from, to: hubPort(near, index, 'serialIn') });
+      from = hubPort(far, index, 'serialOut');
     }
-    return { connection, hops };
-  });
-
-  const split: Split = { generated: [], connections: [] };
-  const ends = new Map<string, BuiltEnd>();
-  for (const link of links) {
-    const [listener, dialler] = link.between;
-    const ports = Math.max(calls.get(hopName(listener, dialler)) ?? 1, calls.get(hopName(dialler, listener)) ?? 1);
-    ends.set(hopName(listener, dialler), buildEnd(link, listener, dialler, ports, split));
-    ends.set(hopName(dialler, listener), buildEnd(link, dialler, listener, ports, split));
+    split.push({ ...whole, from });
   }
 
-  for (const { connection, hops } of routed) {
-    let { from } = connection;
-    for (const { here, next, index } of hops) {
-      split.connections.push({ ...connection, from, to: { ...ends.get(hopName(here, next))!.entry, index } });
-      from = { ...ends.get(hopName(next, here))!.exit, index };
+  for (const pair of endsOf.values()) {
+    for (const [side, { hub }] of pair.entries()) {
+      hub.config = {
+        ...(hub.config as object),
+        sends: ways.get(hub)!.carried,
+        receives: ways.get(pair[1 - side]!.hub)!.carried,
+      };
+      sizeArrays(hub);
     }
-    split.connections.push({ ...connection, from });
   }
   return split;
-}
-
-function buildEnd(link: Link, node: string, peer: string, ports: number, split: Split): BuiltEnd {
-  const end = link.transport!.end(link.settings, { listens: node === link.between[0], ports });
-  const prefix = `${node}_to_${peer}`.replaceAll('-', '_');
-  const instances = new Map<string, OpenInstance>();
-  for (const [name, { type, config = {} }] of Object.entries(end.instances)) {
-    const parsed = type.definition.spec.config?.parse(config) ?? {};
-    instances.set(name, openInstance({ name: `${prefix}.${name}`, node, component: type, config: parsed }));
-  }
-  split.generated.push(...instances.values());
-
-  const endpoint = (text: string, side: 'inputs' | 'outputs'): Endpoint => {
-    const written = parseEndpoint(text)!;
-    const instance = instances.get(written.instance)!;
-    return { instance, port: portsOf(instance.component)[side].get(written.port)!, index: written.index ?? 0 };
-  };
-  for (const text of end.connections) {
-    const [from, to] = text.split('->') as [string, string];
-    split.connections.push({ from: endpoint(from, 'outputs'), to: endpoint(to, 'inputs'), ordersStart: true });
-  }
-  return { entry: endpoint(end.entry, 'inputs'), exit: endpoint(end.exit, 'outputs') };
 }

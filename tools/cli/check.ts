@@ -1,5 +1,7 @@
 import { loadTopology } from '../../framework/topology/load.js';
 import { createHost } from '../loader/host.js';
+import { formatExpanded } from '../output/expanded.js';
+import { printWarnings } from '../output/faults.js';
 import { escapeControls } from '../output/terminal.js';
 import { EXIT } from './process-end.js';
 
@@ -7,8 +9,19 @@ function count(items: readonly unknown[], noun: string): string {
   return `${items.length} ${noun}${items.length === 1 ? '' : 's'}`;
 }
 
-export async function check(file: string, options: { readonly set?: string[] }): Promise<number> {
-  const { name, instances, connections, nodes } = await loadTopology(file, createHost(), options.set);
+export interface CheckOptions {
+  readonly set?: string[];
+  readonly expand?: boolean;
+}
+
+export async function check(file: string, options: CheckOptions): Promise<number> {
+  const topology = await loadTopology(file, createHost(), options.set);
+  const { name, instances, connections, nodes } = topology;
+  printWarnings(topology.warnings);
+  if (options.expand) {
+    process.stdout.write(formatExpanded(topology));
+    return EXIT.clean;
+  }
   const summary = [
     count(
       instances.filter(({ generated }) => !generated),

@@ -3,9 +3,9 @@ import { Command, CommanderError, Option } from 'commander';
 import { TopologyError } from '../../framework/index.js';
 import { describeError } from '../../framework/runtime/reporter.js';
 import { PACKAGE_FILE } from '../loader/host.js';
-import { formatFaults } from '../output/faults.js';
-import { complain, painter, wantsColour } from '../output/terminal.js';
-import { check } from './check.js';
+import { printFaults } from '../output/faults.js';
+import { complain } from '../output/terminal.js';
+import { check, type CheckOptions } from './check.js';
 import { parseDuration } from './duration.js';
 import { EXIT, endProcess } from './process-end.js';
 import { run, type RunOptions } from './run.js';
@@ -42,7 +42,8 @@ function createProgram(): Command {
     .description('report every fault in a topology, without running it')
     .argument('<file>', FILE)
     .addOption(setOption())
-    .action(async (file: string, options: { set?: string[] }) => endProcess(await check(file, options)));
+    .option('--expand', 'print what each node runs, with includes, patterns, defaults and links written out')
+    .action(async (file: string, options: CheckOptions) => endProcess(await check(file, options)));
 
   return program;
 }
@@ -50,7 +51,7 @@ function createProgram(): Command {
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.clean : EXIT.usage;
   if (error instanceof TopologyError) {
-    process.stderr.write(formatFaults(error.faults, painter(wantsColour(process.stderr))));
+    printFaults(error.faults);
     return EXIT.usage;
   }
   complain(describeError(error));

@@ -3,6 +3,7 @@ import { loadTopology } from '../../framework/topology/load.js';
 import { chooseNode } from '../loader/choose-node.js';
 import { createHost } from '../loader/host.js';
 import { compiledModules } from '../loader/modules.js';
+import { printWarnings } from '../output/faults.js';
 import { LineOutput } from '../output/line-output.js';
 import { complain, wantsColour } from '../output/terminal.js';
 import { hostNode, type Running } from '../supervisor/hosted-node.js';
@@ -27,6 +28,7 @@ export async function run(file: string, options: RunOptions): Promise<number> {
   const texts = {};
   const topology = await loadTopology(file, createHost(texts), settings);
   const { nodes } = topology;
+  printWarnings(topology.warnings);
   const nodeWidth = nodes.length > 1 ? Math.max(...nodes.map(({ name }) => name.length)) : 0;
   const format = { json, telemetry, nodeWidth, colour: wantsColour(process.stdout) };
   const running: Running =

@@ -1,7 +1,10 @@
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import * as builtIns from '../../components/index.js';
+import { linkOptions } from '../../components/links/link-end.js';
 import { tcpLink } from '../../components/links/tcp-link.js';
+import { uartLink } from '../../components/links/uart-link.js';
+import { udpLink } from '../../components/links/udp-link.js';
 import { isComponent } from '../../framework/component/definition.js';
 import type { TopologyHost } from '../../framework/topology/host.js';
 import { readTextFile } from '../../framework/topology/input/text-file.js';
@@ -14,7 +17,8 @@ export const PACKAGE_FILE = createRequire(import.meta.url).resolve('tprime/packa
 export function createHost(texts: Record<string, string> = {}): TopologyHost {
   return {
     builtIns: Object.values<unknown>(builtIns).filter(isComponent),
-    transports: { tcp: tcpLink },
+    transports: { tcp: tcpLink, udp: udpLink, uart: uartLink },
+    linkOptions,
     shippedFolder: join(dirname(PACKAGE_FILE), 'topologies'),
     environment: process.env,
     readText: (file) => (texts[file] ??= readTextFile(file)),

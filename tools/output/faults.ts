@@ -1,6 +1,6 @@
 import { isAbsolute, relative, sep } from 'node:path';
 import { formatPosition, type Fault } from '../../framework/topology/fault.js';
-import { escapeControls, type Paint } from './terminal.js';
+import { escapeControls, painter, wantsColour, type Paint } from './terminal.js';
 
 const EXCERPT_WIDTH = 120;
 
@@ -21,14 +21,26 @@ function excerptOf({ excerpt, column, line }: Fault, paint: Paint): string[] {
 }
 
 /** In the form that editors and terminals turn into links. */
-export function formatFaults(faults: readonly Fault[], paint: Paint): string {
+function format(faults: readonly Fault[], label: string, paint: Paint): string {
   const here = process.cwd() + sep;
   const lines = faults.flatMap((fault) => {
     const place = escapeControls(formatPosition({ ...fault, file: shorten(fault.file) }));
     const message = escapeControls(
       here === sep + sep ? fault.message : fault.message.replaceAll(` ${here}`, ' ').replaceAll(`(${here}`, '('),
     );
-    return [`${paint('bold', `${place}:`)} ${paint('alarm', 'error:')} ${message}`, ...excerptOf(fault, paint)];
+    return [`${paint('bold', `${place}:`)} ${label} ${message}`, ...excerptOf(fault, paint)];
   });
-  return `${lines.join('\n')}\n${faults.length} fault${faults.length === 1 ? '' : 's'} found.\n`;
+  return lines.map((line) => `${line}\n`).join('');
+}
+
+export function printFaults(faults: readonly Fault[]): void {
+  const paint = painter(wantsColour(process.stderr));
+  process.stderr.write(
+    `${format(faults, paint('alarm', 'error:'), paint)}${faults.length} fault${faults.length === 1 ? '' : 's'} found.\n`,
+  );
+}
+
+export function printWarnings(warnings: readonly Fault[]): void {
+  const paint = painter(wantsColour(process.stderr));
+  process.stderr.write(format(warnings, paint('yellow', 'warning:'), paint));
 }

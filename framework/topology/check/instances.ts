@@ -26,12 +26,18 @@ export function openInstance(
     excused: new Set(),
     ...basics,
   };
-  const { inputs, outputs } = portsOf(instance.component);
-  for (const port of [...inputs.values(), ...outputs.values()]) {
-    const size = typeof port.size === 'object' ? childOf(instance.config, port.size.config) : port.size;
-    if (isArraySize(size)) instance.sizes.set(port, size);
-  }
+  sizeArrays(instance);
   return instance;
+}
+
+/** A configuration key gives a size as a number, or as the length of a list. */
+export function sizeArrays({ component, config, sizes }: OpenInstance): void {
+  const { inputs, outputs } = portsOf(component);
+  for (const port of [...inputs.values(), ...outputs.values()]) {
+    const given = typeof port.size === 'object' ? childOf(config, port.size.config) : port.size;
+    const size = Array.isArray(given) ? given.length : given;
+    if (isArraySize(size)) sizes.set(port, size);
+  }
 }
 
 function isArraySize(size: unknown): size is number {

@@ -1,11 +1,10 @@
 import { LIMITS } from '../../../config/limits.js';
-import type { Draft } from '../draft.js';
+import type { Draft, Scope } from '../draft.js';
 import { formatPosition, type Faults } from '../fault.js';
-import type { LinkTransport } from '../host.js';
+import type { LinkTransport, TopologyHost } from '../host.js';
 import type { Field } from '../input/field.js';
 import { validate } from '../input/validate.js';
 import { SCHEMA } from '../schema.js';
-import { groupBy, portName, type OpenConnection } from './parts.js';
 
 export interface Link {
   /** The listener first. */
@@ -13,45 +12,56 @@ export interface Link {
   /** Absent only where a fault was reported. */
   readonly transport?: LinkTransport;
   readonly settings?: unknown;
+  readonly options?: unknown;
   readonly field: Field;
+  readonly scope: Scope;
 }
 
-export function resolveLinks(
-  draft: Draft,
-  transports: Readonly<Record<string, LinkTransport>>,
-  faults: Faults,
-): Link[] {
+export function resolveLinks(draft: Draft, { transports, linkOptions }: TopologyHost, faults: Faults): Link[] {
   const kinds = Object.keys(transports);
-  const schema = SCHEMA.link(kinds);
+  const optionKeys = Object.keys(linkOptions.shape);
+  const schema = SCHEMA.link([...kinds, ...optionKeys]);
   const claims = new Map<string, Field>();
-  const claim = (what: string, field: Field): void => {
+  const claim = (what: string, field: Field, advice = ''): void => {
     const earlier = claims.get(what);
-    if (earlier) faults.add(field.position(), `${what} is already declared at ${formatPosition(earlier.position())}.`);
+    if (earlier)
+      faults.add(field.position(), `${what} is already declared at ${formatPosition(earlier.position())}.${advice}`);
     else claims.set(what, field);
   };
 
   const links: Link[] = [];
   const nodes = new Set<string>();
-  for (const { field } of draft.links) {
+  for (const { field, scope } of draft.links) {
     const between = validate(schema, field, 'link', faults, {}).success ? readEnds(field, faults) : undefined;
     if (!between) {
       draft.incomplete = true;
       continue;
     }
     requireRoomForNode(nodes.add(between[0]).add(between[1]), field, faults);
-    claim(`A link between ${between.toSorted().join(' and ')}`, field.child('between'));
+    if (!field.child('for').given) {
+      claim(
+        `A link between ${between.toSorted().join(' and ')}`,
+        field.child('between'),
+        ' Give this one outputs of its own with "for".',
+      );
+    }
+    const options = validate(linkOptions, field.only(optionKeys), 'link', faults).data;
 
-    const chosen = kinds.filter((kind) => field.child(kind).value !== undefined);
-    const [kind] = chosen;
-    if (kind === undefined || chosen.length > 1) {
-      faults.add(field.position(), `A link needs exactly one of these keys: ${kinds.join(', ')}.`);
-      links.push({ between, field });
+    const [kind, another] = kinds.filter((name) => field.child(name).value !== undefined);
+    const isChosen = kind !== undefined && another === undefined;
+    if (!isChosen) faults.add(field.position(), `A link needs exactly one of these keys: ${kinds.join(', ')}.`);
+    const settings = isChosen
+      ? validate(transports[kind]!.settings, field.child(kind), `link.${kind}`, faults, {}).data
+      : undefined;
+    if (!isChosen || settings === undefined || !options) {
+      links.push({ between, field, scope });
       continue;
     }
     const transport = transports[kind]!;
-    const settings = validate(transport.settings, field.child(kind), `link.${kind}`, faults, {});
-    if (settings.success) claim(`A link that listens on ${transport.address(settings.data)}`, field.child(kind));
-    links.push({ between, field, transport, settings: settings.data });
+    for (const address of transport.holds(settings)) claim(`A link that listens on ${address}`, field.child(kind));
+    const warning = transport.warning?.(settings);
+    if (warning !== undefined) faults.warn(field.child(kind).keyPosition(), warning);
+    links.push({ between, field, scope, transport, settings, options });
   }
   return links;
 }
@@ -70,87 +80,4 @@ function readEnds(link: Field, faults: Faults): [string, string] | undefined {
   if (first !== second) return [first, second];
   faults.add(field.position(), `A link cannot join the node ${first} to itself.`);
   return undefined;
-}
-
-/** The shortest chains of links between nodes. */
-export class Routes {
-  readonly #neighbours: Map<string, (readonly [string, string])[]>;
-  readonly #towards = new Map<string, Map<string, string>>();
-
-  constructor(links: readonly Link[]) {
-    const hops = links.flatMap(({ between: [a, b] }) => [[a, b] as const, [b, a] as const]);
-    this.#neighbours = groupBy(hops, ([from]) => from);
-  }
-
-  /** The linked node that `node` looks like, if no link names it. */
-  likelyMeant(node: string, other: string, faults: Faults): string | undefined {
-    return this.#neighbours.has(node)
-      ? undefined
-      : faults.closest(
-          node,
-          [...this.#neighbours.keys()].filter((name) => name !== other),
-        );
-  }
-
-  /** The node after `from` on the way to `to`, if any way leads there. */
-  next(from: string, to: string): string | undefined {
-    let steps = this.#towards.get(to);
-    if (!steps) {
-      this.#towards.set(to, (steps = new Map([[to, to]])));
-      // Iterating a Map visits what is added meanwhile, which makes this a breadth-first search.
-      for (const node of steps.keys()) {
-        for (const [, neighbour] of this.#neighbours.get(node) ?? []) {
-          if (!steps.has(neighbour)) steps.set(neighbour, node);
-        }
-      }
-    }
-    return steps.get(from);
-  }
-}
-
-export function checkCrossings(
-  connections: readonly OpenConnection[],
-  routes: Routes,
-  draft: Draft,
-  faults: Faults,
-): void {
-  const unlinked = new Set<string>();
-  for (const connection of connections) {
-    const { from, to, field } = connection;
-    const [here, there] = [from.instance.node, to.instance.node];
-    if (here === there) continue;
-    const name = `${portName(from)} -> ${portName(to)}`;
-    const pair = [here, there].sort().join(' ');
-    if (from.port.port.returns) {
-      faults.add(
-        field.position(),
-        `${name}: ${from.port.port.name} returns a value, so it cannot cross from the node ${here} to ${there}. ` +
-          'Put both on one node, or answer through a second port.',
-      );
-    } else if (routes.next(here, there) === undefined && !unlinked.has(pair) && !draft.incomplete) {
-      unlinked.add(pair);
-      reportUnlinked(connection, routes, faults);
-    }
-  }
-}
-
-function reportUnlinked({ from, to, field }: OpenConnection, routes: Routes, faults: Faults): void {
-  const [here, there] = [from.instance.node, to.instance.node];
-  for (const [{ name, node, field: declared }, other] of [
-    [from.instance, there],
-    [to.instance, here],
-  ] as const) {
-    const meant = routes.likelyMeant(node, other, faults);
-    if (meant === undefined || !declared) continue;
-    faults.add(
-      declared.child('node').position(),
-      `${name}: no link names the node "${node}". Did you mean "${meant}"?`,
-    );
-    return;
-  }
-  faults.add(
-    field.position(),
-    `${portName(from)} -> ${portName(to)}: no link joins the nodes ${here} and ${there}. ` +
-      `Add one to links: { between: [${there}, ${here}], tcp: { port: 50100 } }.`,
-  );
 }

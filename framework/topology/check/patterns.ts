@@ -66,6 +66,7 @@ export function applyPatterns(
   checking: Checking,
   everyInstance: readonly OpenInstance[],
   written: readonly OpenConnection[],
+  takesPart: (client: OpenInstance, pattern: PatternName) => boolean,
 ): OpenConnection[] {
   const wired = groupBy(
     written.flatMap(({ from, to }) => [from, to]),
@@ -82,7 +83,7 @@ export function applyPatterns(
     const twoWay = strands.some(({ providerSide }) => providerSide === 'outputs');
 
     for (const client of everyInstance) {
-      const provider = providerFor(client);
+      const provider = takesPart(client, pattern) ? providerFor(client) : undefined;
       if (!provider || (pattern === 'health' && providers.some(({ instance }) => instance === client))) continue;
       const clientPorts = strands.map(({ port, providerSide }) =>
         portsOfType(client, providerSide === 'inputs' ? 'outputs' : 'inputs', port, role).find(

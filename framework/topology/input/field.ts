@@ -38,6 +38,12 @@ export class Field {
     return new Field(layers.reduce(overlay, this.value), this.#locate, this.#path);
   }
 
+  /** The part of a map that has these keys. */
+  only(keys: readonly string[]): Field {
+    const kept = keys.filter((key) => this.child(key).given).map((key) => [key, childOf(this.value, key)]);
+    return new Field(Object.fromEntries(kept), this.#locate, this.#path);
+  }
+
   /** A key with nothing after it counts as left out. */
   get given(): boolean {
     return this.value !== undefined && this.value !== null;

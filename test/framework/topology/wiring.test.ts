@@ -117,7 +117,7 @@ describe('nodes', () => {
     const [flight, payload] = (await load(files)).nodes;
     const types = (node) => node.instances.map(({ component }) => component.definition.spec.name);
     expect(types(flight)).toEqual(
-      expect.arrayContaining(['Drv.TcpServer', 'Svc.GenericHub', 'Svc.Framer', 'Svc.Deframer', 'T.Recorder']),
+      expect.arrayContaining(['Drv.TcpServer', 'Svc.LinkHub', 'Svc.Framer', 'Svc.Deframer', 'T.Recorder']),
     );
     expect(types(payload)).toEqual(expect.arrayContaining(['Drv.TcpClient', 'Svc.BufferManager', 'T.Sensor']));
     expect(crossing(payload)).toEqual(['s.reading -> payload_to_flight.hub.serialIn[0]']);

@@ -1,0 +1,102 @@
+import { AT, KIND, MAX_FLIGHT, RECORD_HEADER_BYTES, ahead, u16, u32, type Receipt } from './packets.js';
+import type { LinkHubConfig } from './settings.js';
+
+export interface ReceiverHost {
+  /** The bytes are valid only during the call. */
+  readonly deliver: (port: number, bytes: Uint8Array, start: number, end: number) => void;
+  readonly lost: (calls: number) => void;
+  readonly malformed: () => void;
+}
+
+interface Assembly {
+  readonly port: number;
+  readonly bytes: Uint8Array;
+  filled: number;
+}
+
+/** The receiving half of a link: puts packets in order, drops repeats, and rejoins large calls. */
+export class Receiver {
+  readonly #config: LinkHubConfig;
+  readonly #host: ReceiverHost;
+  /** Those that came before their turn, by sequence number. */
+  readonly #early = new Map<number, Uint8Array>();
+  /** By lane. */
+  readonly #assemblies = new Map<number, Assembly>();
+  #next = 0;
+  #nextCall = 0;
+
+  constructor(config: LinkHubConfig, host: ReceiverHost) {
+    this.#config = config;
+    this.#host = host;
+  }
+
+  get receipt(): Pick<Receipt, 'next' | 'arrived'> {
+    const arrived: [number, number] = [0, 0];
+    for (const sequence of this.#early.keys()) {
+      const offset = ahead(sequence, this.#next);
+      arrived[offset >> 5]! |= 1 << (offset & 31);
+    }
+    return { next: this.#next, arrived };
+  }
+
+  take(packet: Uint8Array): void {
+    if (packet.length < (packet[0] === KIND.part ? AT.partData : AT.records)) return this.#host.malformed();
+    const sequence = u32(packet, AT.sequence);
+    this.passedBy(sequence, u32(packet, AT.firstCall));
+    const offset = ahead(sequence, this.#next);
+    if (offset > 0 && offset < MAX_FLIGHT) this.#early.set(sequence, new Uint8Array(packet));
+    for (let due = offset === 0 ? packet : undefined; due; due = this.#early.get(this.#next)) {
+      this.#early.delete(this.#next);
+      this.#next = (this.#next + 1) >>> 0;
+      if (due[0] === KIND.part) this.#assemble(due);
+      else this.#unpack(due);
+    }
+  }
+
+  /** The sender has got this far. On a best-effort link, what is missing by then is given up. */
+  passedBy(sequence: number, firstCall: number): void {
+    if (this.#config.delivery === 'reliable' || ahead(sequence, this.#next) <= 0) return;
+    this.#host.lost(Math.max(0, ahead(firstCall, this.#nextCall)));
+    [this.#next, this.#nextCall] = [sequence, firstCall];
+    this.#assemblies.clear();
+  }
+
+  restart(): void {
+    this.#early.clear();
+    this.#assemblies.clear();
+    this.#next = this.#nextCall = 0;
+  }
+
+  #unpack(packet: Uint8Array): void {
+    const ports = this.#config.receives.length;
+    const { deliver } = this.#host;
+    for (let at: number = AT.records; at < packet.length;) {
+      const port = u16(packet, at);
+      const start = at + RECORD_HEADER_BYTES;
+      at = start + u16(packet, at + 2);
+      if (at > packet.length || port >= ports) return this.#host.malformed();
+      this.#nextCall = (this.#nextCall + 1) >>> 0;
+      deliver(port, packet, start, at);
+    }
+  }
+
+  #assemble(packet: Uint8Array): void {
+    const [port, total, offset] = [u16(packet, AT.partPort), u32(packet, AT.partTotal), u32(packet, AT.partOffset)];
+    const piece = packet.subarray(AT.partData);
+    const lane = this.#config.receives[port]?.lane;
+    if (lane === undefined || total > this.#config.maxCallBytes || offset + piece.length > total)
+      return this.#host.malformed();
+
+    if (offset === 0) this.#assemblies.set(lane, { port, bytes: new Uint8Array(total), filled: 0 });
+    const assembly = this.#assemblies.get(lane);
+    if (assembly?.port === port && assembly.bytes.length === total && assembly.filled === offset) {
+      assembly.bytes.set(piece, offset);
+      assembly.filled += piece.length;
+    }
+    if (offset + piece.length < total) return;
+    this.#nextCall = (this.#nextCall + 1) >>> 0;
+    this.#assemblies.delete(lane);
+    if (assembly?.filled === total) this.#host.deliver(assembly.port, assembly.bytes, 0, total);
+    else this.#host.lost(1);
+  }
+}

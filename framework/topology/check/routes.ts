@@ -1,0 +1,126 @@
+import { portsOf } from '../../component/port-table.js';
+import type { Draft } from '../draft.js';
+import type { Faults } from '../fault.js';
+import { validate } from '../input/validate.js';
+import { SCHEMA } from '../schema.js';
+import { findInstance, parseEndpoint } from './connections.js';
+import type { Link } from './links.js';
+import { groupBy, portName, type Checking, type OpenConnection } from './parts.js';
+
+interface Hop {
+  readonly link: Link;
+  readonly from: string;
+  readonly to: string;
+}
+
+/** The shortest chains of links between nodes. */
+export class Routes {
+  readonly #hops: Map<string, Hop[]>;
+  /** For each destination, the hop to take from each node. */
+  readonly #towards = new Map<string, Map<string, Hop | undefined>>();
+  /** The links that carry only the outputs that they list, by output and far node. */
+  readonly #dedicated = new Map<string, Link>();
+
+  constructor(links: readonly Link[], checking: Checking) {
+    const general = links.filter(({ field }) => !field.child('for').given);
+    const hops = general.flatMap((link) =>
+      [0, 1].map((side) => ({ link, from: link.between[side]!, to: link.between[1 - side]! })),
+    );
+    this.#hops = groupBy(hops, ({ to }) => to);
+    for (const link of links) if (link.field.child('for').given) this.#dedicate(link, checking);
+  }
+
+  #dedicate(link: Link, checking: Checking): void {
+    const { faults } = checking;
+    validate(SCHEMA.list, link.field.child('for'), 'link.for', faults);
+    for (const field of link.field.child('for').items()) {
+      const text = validate(SCHEMA.text, field, 'link.for', faults, null).data;
+      const written = parseEndpoint(text ?? '');
+      const refuse = (message: string): void => faults.add(field.position(), message);
+      if (text !== undefined && (!written || written.index !== undefined))
+        refuse(`Write instance.output, not "${text}".`);
+      const instance = written && findInstance(checking, link.scope, written.instance, field);
+      if (!instance) continue;
+      const { outputs } = portsOf(instance.component);
+      const side = link.between.indexOf(instance.node);
+      if (!outputs.has(written.port))
+        refuse(`${instance.name} has no output "${written.port}".${faults.hint(written.port, outputs)}`);
+      else if (side < 0) refuse(`${instance.name} is on the node ${instance.node}, which this link does not join.`);
+      else this.#dedicated.set(`${instance.name}.${written.port} ${link.between[1 - side]!}`, link);
+    }
+  }
+
+  /** The linked node that `node` looks like, if no link names it. */
+  likelyMeant(node: string, other: string, faults: Faults): string | undefined {
+    const linked = [...this.#hops.keys()].filter((name) => name !== other);
+    return this.#hops.has(node) ? undefined : faults.closest(node, linked);
+  }
+
+  /** The links that a connection between two nodes takes, in order, if any lead there. */
+  of({ from, to }: OpenConnection): Link[] | undefined {
+    const dedicated = this.#dedicated.get(`${portName(from)} ${to.instance.node}`);
+    if (dedicated) return [dedicated];
+    const steps = this.#stepsTowards(to.instance.node);
+    const links: Link[] = [];
+    for (let hop = steps.get(from.instance.node); hop; hop = steps.get(hop.to)) links.push(hop.link);
+    return links.length > 0 ? links : undefined;
+  }
+
+  #stepsTowards(destination: string): ReadonlyMap<string, Hop | undefined> {
+    let steps = this.#towards.get(destination);
+    if (steps) return steps;
+    this.#towards.set(destination, (steps = new Map([[destination, undefined]])));
+    // Iterating a Map visits what is added meanwhile, which makes this a breadth-first search.
+    for (const node of steps.keys()) {
+      for (const hop of this.#hops.get(node) ?? []) if (!steps.has(hop.from)) steps.set(hop.from, hop);
+    }
+    return steps;
+  }
+}
+
+export function checkCrossings(
+  connections: readonly OpenConnection[],
+  routes: Routes,
+  draft: Draft,
+  faults: Faults,
+): void {
+  const unlinked = new Set<string>();
+  for (const connection of connections) {
+    const { from, to, field } = connection;
+    const [here, there] = [from.instance.node, to.instance.node];
+    if (here === there) continue;
+    const name = `${portName(from)} -> ${portName(to)}`;
+    const pair = [here, there].sort().join(' ');
+    if (from.port.port.returns) {
+      faults.add(
+        field.position(),
+        `${name}: ${from.port.port.name} returns a value, so it cannot cross from the node ${here} to ${there}. ` +
+          'Put both on one node, or answer through a second port.',
+      );
+    } else if (!routes.of(connection) && !unlinked.has(pair) && !draft.incomplete) {
+      unlinked.add(pair);
+      reportUnlinked(connection, routes, faults);
+    }
+  }
+}
+
+function reportUnlinked({ from, to, field }: OpenConnection, routes: Routes, faults: Faults): void {
+  const [here, there] = [from.instance.node, to.instance.node];
+  for (const [{ name, node, field: declared }, other] of [
+    [from.instance, there],
+    [to.instance, here],
+  ] as const) {
+    const meant = routes.likelyMeant(node, other, faults);
+    if (meant === undefined || !declared) continue;
+    faults.add(
+      declared.child('node').position(),
+      `${name}: no link names the node "${node}". Did you mean "${meant}"?`,
+    );
+    return;
+  }
+  faults.add(
+    field.position(),
+    `${portName(from)} -> ${portName(to)}: no link joins the nodes ${here} and ${there}. ` +
+      `Add one to links: { between: [${there}, ${here}], tcp: { port: 50100 } }.`,
+  );
+}
