@@ -1,6 +1,6 @@
 /** Top to bottom: a layer imports only those after it. */
 const layers = ['tools', 'deployments', 'components', 'framework', 'config'];
-const frameworkLayers = ['runtime', 'topology', 'component', 'format', 'codec', 'types', 'containers'];
+const frameworkLayers = ['runtime', 'topology', 'component', 'io', 'format', 'codec', 'types', 'containers'];
 
 const downwardOnly = (names, root) =>
   names.slice(1).map((name, above) => ({
@@ -26,7 +26,7 @@ module.exports = {
       name: 'public-framework-api-only',
       severity: 'error',
       from: { path: '^(components|deployments)/' },
-      to: { path: '^framework/', pathNot: '^framework/index\\.ts$' },
+      to: { path: '^framework/', pathNot: '^framework/((containers|io)/)?index\\.ts$' },
     },
     {
       name: 'framework-opens-no-socket',

@@ -4,5 +4,6 @@ export const DEFAULTS = {
   queueDepth: 256,
   startTimeoutMs: 30_000,
   stopTimeoutMs: 3000,
+  parametersTimeoutMs: 3000,
   hubPorts: 10,
 } as const;

@@ -11,13 +11,15 @@ export { deserialize, serialize } from './codec/codec.js';
 export { Serial, definePort, type Port } from './component/port.js';
 export { BufferGet, BufferSend, Com, Ping, Sched } from './component/standard-ports.js';
 export { Cmd, CmdReg, CmdResponse, CommandStatus, Log, LogText, Severity } from './component/standard-ports.js';
-export { PrmGet, PrmSet, TimeGet, Tlm } from './component/standard-ports.js';
+export { PrmGet, PrmRequest, PrmSet, PrmValue, TimeGet, Tlm } from './component/standard-ports.js';
 export { input, output, type InputSpec, type InternalSpec, type OutputSpec } from './component/port-specs.js';
 export { channel, command, event, parameter } from './component/dictionary-specs.js';
 export type { ChannelSpec, CommandSpec, EventSpec, ParameterSpec } from './component/dictionary-specs.js';
 export { defineComponent, type Component, type ComponentDefinition } from './component/definition.js';
 export type { Context, Output } from './component/context.js';
 export type { Handlers } from './component/handlers.js';
+export type { Directory, InstanceInfo } from './component/directory.js';
+export type { Simulation } from './component/simulation.js';
 export type { Cancellable, Clock } from './component/clock.js';
 
 export { defineTopology, type TopologyDefinition } from './topology/define-topology.js';

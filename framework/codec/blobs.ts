@@ -43,12 +43,13 @@ export function stringCodec(maxBytes: number): Codec<string> {
   };
 }
 
-/** Cuts text to `maxBytes` of UTF-8 at a character boundary, ending it with … where there is room. */
+/** Cuts text to `maxBytes` of UTF-8 at a character boundary, ending it with ... where there is room. */
 export function fitText(text: string, maxBytes: number): string {
   const wellFormed = text.toWellFormed();
   if (Buffer.byteLength(wellFormed) <= maxBytes) return wellFormed;
-  const mark = maxBytes >= Buffer.byteLength('…') ? '…' : '';
-  const { read } = encoder.encodeInto(wellFormed, new Uint8Array(maxBytes - Buffer.byteLength(mark)));
+  // ASCII, since the F´ ground system misreads whatever follows other text.
+  const mark = maxBytes >= 3 ? '...' : '';
+  const { read } = encoder.encodeInto(wellFormed, new Uint8Array(maxBytes - mark.length));
   return wellFormed.slice(0, read) + mark;
 }
 

@@ -2,8 +2,10 @@ import type { z } from 'zod';
 import type { WireProfile } from '../../config/wire-profiles.js';
 import type { Clock } from './clock.js';
 import type { ChannelSpec, EventSpec, ParameterSpec } from './dictionary-specs.js';
+import type { Directory } from './directory.js';
 import type { InternalSpec, OutputSpec, PortArraySize } from './port-specs.js';
 import type { NoFields, Port } from './port.js';
+import type { Simulation } from './simulation.js';
 import type { ComponentSpec, Group } from './spec.js';
 
 /** With no fields, the argument can be left out. */
@@ -13,6 +15,8 @@ type Arguments<A> = keyof A extends never ? [args?: Record<string, never>] : [ar
 export interface Output<A, R = void> {
   (...args: Arguments<A>): R;
   readonly connected: boolean;
+  /** The name of the instance that it is connected to, on whichever node. */
+  readonly target: string | undefined;
   /** Whether the queue, pool or link behind this output has room for a call now. */
   readonly writable: boolean;
   /**
@@ -78,6 +82,10 @@ export interface Context<S extends ComponentSpec> {
   readonly name: string;
   readonly node: string;
   readonly wire: WireProfile;
+  /** Every node's instances, with their ids. */
+  readonly topology: Directory;
+  /** Present in a simulation, where a component must leave the machine alone. */
+  readonly simulation: Simulation | undefined;
   readonly config: S extends { config: z.ZodType } ? z.output<S['config']> : NoFields;
   readonly clock: Clock;
   /** From 0 up to 1. In a simulation it follows the seed. Not for secrets. */

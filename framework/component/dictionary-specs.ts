@@ -6,7 +6,7 @@ import { compileFormat } from '../format/format.js';
 import { structOf } from '../types/composites.js';
 import { DefinitionError, messageOf } from '../types/errors.js';
 import { requireInteger, requireKnownKeys, requireOneOf } from '../types/rules.js';
-import { holdsBuffer, requireType, type Fields, type Type, type ValuesOf } from '../types/type.js';
+import { holds, requireType, type Fields, type Type, type ValuesOf } from '../types/type.js';
 import { checkQueueOptions } from './port-specs.js';
 import type { NoFields } from './port.js';
 import { SEVERITIES, type Severity } from './standard-ports.js';
@@ -70,7 +70,7 @@ export interface ParameterSpec<T = unknown, Value = unknown> extends ParameterOp
 
 function check(owner: string, type: Type, options: object, ids: string[], others: string[]): void {
   requireType(type, owner);
-  if (holdsBuffer(type)) throw new DefinitionError(`${owner} cannot hold an FwBuffer; use bytes(n)`);
+  if (holds(type, 'buffer')) throw new DefinitionError(`${owner} cannot hold an FwBuffer; use bytes(n)`);
   requireKnownKeys(options, [...ids, ...others, 'description'], owner);
   for (const [key, value] of Object.entries(options)) {
     if (ids.includes(key) && value !== undefined) requireInteger(value, 0, LIMITS.localId, `${owner}: ${key}`);

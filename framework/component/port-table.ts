@@ -1,7 +1,19 @@
 import type { Component } from './definition.js';
 import type { PortArraySize } from './port-specs.js';
 import type { Port } from './port.js';
-import { Cmd, CmdReg, CmdResponse, Log, LogText, PrmGet, PrmSet, TimeGet, Tlm } from './standard-ports.js';
+import {
+  Cmd,
+  CmdReg,
+  CmdResponse,
+  Log,
+  LogText,
+  PrmGet,
+  PrmRequest,
+  PrmSet,
+  PrmValue,
+  TimeGet,
+  Tlm,
+} from './standard-ports.js';
 
 /** Anything a connection can start or end at. */
 export interface PortEntry {
@@ -49,6 +61,7 @@ function buildTable({ spec, dictionary }: Component['definition']): PortTable {
   imply(dictionary.commands, outputs, { $cmdReg: CmdReg, $cmdResponse: CmdResponse });
   imply(dictionary.events, outputs, { $log: Log, $logText: LogText, $time: TimeGet });
   imply(dictionary.telemetry, outputs, { $tlm: Tlm, $time: TimeGet });
-  imply(dictionary.parameters, outputs, { $prmGet: PrmGet, $prmSet: PrmSet });
+  imply(dictionary.parameters, outputs, { $prmGet: PrmGet, $prmSet: PrmSet, $prmRequest: PrmRequest });
+  imply(dictionary.parameters, inputs, { $prmValue: PrmValue });
   return { inputs, outputs };
 }

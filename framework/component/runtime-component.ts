@@ -50,6 +50,7 @@ export const RuntimeComponent = defineComponent({
     StartFailed: event('FATAL', '{} could not start: {}', { instance, reason }),
     QueueOverflow: event('FATAL', '{}.{} overflowed its queue of {}', { instance, port, depth: U32 }),
     UncaughtError: event('FATAL', 'An error escaped outside any handler: {}', { reason }),
+    ParametersLate: event('WARNING_LO', '{} starts with default parameters until their database answers', { instance }),
   },
 }).implement(() => ({}));
 

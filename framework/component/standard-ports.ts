@@ -61,3 +61,6 @@ export const PrmGet = definePort(
   { returns: defineStruct('Fw.StoredParameter', { found: bool, value: serialized }) },
 );
 export const PrmSet = definePort('Fw.PrmSet', { id: U32, value: serialized });
+/** How an instance gets its parameters from a database on another node, where no call can return a value. */
+export const PrmRequest = definePort('Fw.PrmRequest', { id: U32 });
+export const PrmValue = definePort('Fw.PrmValue', { id: U32, found: bool, value: serialized });

@@ -1,5 +1,5 @@
 import { FwBuffer } from '../types/buffer.js';
-import { holdsBuffer, shapeOf, type Type } from '../types/type.js';
+import { holds, shapeOf, type Type } from '../types/type.js';
 
 type Action = (buffer: FwBuffer, mark: number) => void;
 type Visit = (value: unknown, action: Action, mark: number) => void;
@@ -26,7 +26,7 @@ const releaseIfStamped: Action = (buffer, mark) => {
 
 /** Undefined for the usual port, which carries no buffer. */
 export function buffersIn(type: Type): BuffersIn | undefined {
-  if (!holdsBuffer(type)) return undefined;
+  if (!holds(type, 'buffer')) return undefined;
   const visit = visitor(type);
   return {
     handOver(args) {
@@ -47,7 +47,7 @@ function visitor(type: Type): Visit {
     };
   }
   if (shape.kind === 'struct') {
-    const fields = Object.entries(shape.fields).filter(([, field]) => holdsBuffer(field));
+    const fields = Object.entries(shape.fields).filter(([, field]) => holds(field, 'buffer'));
     const members = fields.map(([name, field]) => ({ name, visit: visitor(field) }));
     return (value, action, mark) => {
       for (const { name, visit } of members) visit((value as Record<string, unknown> | null)?.[name], action, mark);

@@ -36,7 +36,9 @@ export class LiveInstance {
     const { spec, dictionary } = component.definition;
     const [clock, closeClock] = createClock(node.time, shell.contain);
     const timeTag = timeTagger(shell);
-    const internal = mapMembers(spec.internal, (_, name) => createOutlet(`${instance.name}.${name}`, true, node.pacer));
+    const internal = mapMembers(spec.internal, (_, name) =>
+      createOutlet(`${instance.name}.${name}`, instance.name, node.pacer),
+    );
     this.shell = shell;
     this.log = mapMembers(dictionary.events, (event, name) => createEventLog(shell, name, event, timeTag));
     this.#parameters = new Parameters(shell);
@@ -53,9 +55,11 @@ export class LiveInstance {
       name: instance.name,
       node: instance.node,
       wire: node.wire,
+      topology: node.directory,
+      simulation: node.simulation,
       config: instance.config,
       clock,
-      random: Math.random,
+      random: node.random,
       out: mapMembers(spec.outputs, (_, name) => {
         const calls = shell.outlets(name).map(({ call }) => call);
         return portsOf(component).outputs.get(name)!.size === undefined ? calls[0] : Object.freeze(calls);
@@ -87,6 +91,10 @@ export class LiveInstance {
       this.inlets.set(name, inputInlet(shell, name, input, implementation));
     }
     for (const [name, inlet] of this.commands.inlets()) this.inlets.set(name, inlet);
+    this.inlets.set(
+      '$prmValue',
+      this.#parameters.inlet(shell.contain('parameterUpdated', (name) => implementation.parameterUpdated?.(name))),
+    );
     for (const [name, declared] of Object.entries(spec.internal ?? {})) {
       const { port } = declared;
       const inlet = queuedInlet(shell, name, declared, implementation.internal[name]!, implementation.overflow[name]);
@@ -100,9 +108,9 @@ export class LiveInstance {
 
   /** Returns what the component's `start()` does. */
   start(): unknown {
-    this.#parameters.load();
+    const loading = this.#parameters.load(this.#stopping.signal);
     this.commands.register();
-    return this.implementation.start?.();
+    return loading ? loading.then(() => this.implementation.start?.()) : this.implementation.start?.();
   }
 
   markRunning(): void {

@@ -13,12 +13,15 @@ import { Reporter, describeError } from './reporter.js';
 import { Scheduler } from './scheduler.js';
 import { isThenable } from './shell.js';
 import { Shutdown } from './shutdown.js';
-import { systemTime, type TimeSource } from './time-source.js';
+import { systemTime } from './time-source.js';
 import { settlesWithin } from './waiting.js';
 import { construct, wire } from './wiring.js';
 
 // mitt's typings describe its CommonJS build.
 const mitt = mittModule as unknown as typeof mittModule.default;
+
+/** What a test or a simulation puts in place of the machine. */
+export type Surroundings = Partial<Pick<NodeServices, 'time' | 'random' | 'simulation'>>;
 
 /** Runs one node's plan through its life: construct, wire, start, stop. */
 export class NodeRuntime implements Deployment {
@@ -34,11 +37,15 @@ export class NodeRuntime implements Deployment {
   #sourcesStopped: Promise<void> | undefined;
   #failure: string | undefined;
 
-  constructor(plan: NodePlan, time: TimeSource = systemTime) {
+  constructor(plan: NodePlan, { time = systemTime, random = Math.random, simulation }: Surroundings = {}) {
     this.#plan = plan;
     this.#node = {
       wire: plan.wire,
+      directory: plan.directory,
+      timeouts: plan.timeouts,
       time,
+      random,
+      simulation,
       scheduler: new Scheduler(plan.instances.length, time),
       pacer: new Pacer(time),
       reporter: new Reporter(time),

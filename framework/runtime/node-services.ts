@@ -1,5 +1,8 @@
 import type { Emitter } from 'mitt';
 import type { WireProfile } from '../../config/wire-profiles.js';
+import type { Directory } from '../component/directory.js';
+import type { Simulation } from '../component/simulation.js';
+import type { Timeouts } from '../topology/model.js';
 import type { Pacer } from './pacer.js';
 import type { Observations } from './records.js';
 import type { Reporter } from './reporter.js';
@@ -9,11 +12,17 @@ import type { TimeSource } from './time-source.js';
 /** What the instances of one node share. */
 export interface NodeServices {
   readonly wire: WireProfile;
+  readonly directory: Directory;
+  readonly timeouts: Timeouts;
   readonly time: TimeSource;
+  readonly random: () => number;
+  readonly simulation: Simulation | undefined;
   readonly scheduler: Scheduler;
   readonly pacer: Pacer;
   readonly reporter: Reporter;
   readonly observers: Emitter<Observations>;
+  /** Until when instances wait for parameters from another node. They share the wait. */
+  parametersDue?: number;
   /** Holds the calls to `$` ports that were made before wiring. Undefined afterwards. */
   beforeWiring: (() => void)[] | undefined;
 }

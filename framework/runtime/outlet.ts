@@ -21,7 +21,7 @@ export interface Outlet {
 const NO_ARGUMENTS = Object.freeze({});
 
 /** Made before the component, which may keep `call` under any name, and bound once all components exist. */
-export function createOutlet(label: string, connected: boolean, pacer: Pacer): Outlet {
+export function createOutlet(label: string, target: string | undefined, pacer: Pacer): Outlet {
   let deliver: Deliver = () => {
     throw new Error(`${label} was called before the topology was wired. Call it from start() or a handler`);
   };
@@ -36,7 +36,8 @@ export function createOutlet(label: string, connected: boolean, pacer: Pacer): O
     return Promise.reject(new Error(`${label} already has ${LIMITS.waitersPerOutput} callers waiting in ready()`));
   };
   Object.defineProperties(call, {
-    connected: { value: connected },
+    connected: { value: target !== undefined },
+    target: { value: target },
     writable: { get: () => !pacer.holding && hasRoom(portNum) },
     ready: { value: ready },
   });

@@ -31,13 +31,13 @@ export class Shell {
   constructor(
     readonly instance: Instance,
     readonly node: NodeServices,
-    isConnected: (port: PortEntry, index: number) => boolean,
+    targetOf: (port: PortEntry, index: number) => string | undefined,
   ) {
     this.mailbox = new Mailbox(node.scheduler, node.pacer.signal);
     for (const port of portsOf(instance.component).outputs.values()) {
       const outlets = Array.from({ length: instance.sizes.get(port) ?? 1 }, (_, index) => {
         const label = `${instance.name}.${port.name}${port.size === undefined ? '' : `[${index}]`}`;
-        const outlet = createOutlet(label, isConnected(port, index), node.pacer);
+        const outlet = createOutlet(label, targetOf(port, index), node.pacer);
         if (!outlet.call.connected) bindToNothing(outlet, port);
         return outlet;
       });

@@ -1,4 +1,3 @@
-import type { PortEntry } from '../component/port-table.js';
 import { RuntimeComponent } from '../component/runtime-component.js';
 import { groupBy } from '../topology/check/parts.js';
 import { endpointName, type Instance, type NodePlan } from '../topology/model.js';
@@ -17,9 +16,12 @@ export function construct(
   const outgoing = groupBy(plan.connections, ({ from }) => from.instance);
   const live = new Map<Instance, LiveInstance>();
   const make = (instance: Instance): LiveInstance => {
-    const used = new Set((outgoing.get(instance) ?? []).map(({ from }) => `${from.port.name} ${from.index}`));
-    const isConnected = (port: PortEntry, index: number): boolean => used.has(`${port.name} ${index}`);
-    const made = new LiveInstance(new Shell(instance, node, isConnected));
+    const targets = new Map(
+      outgoing
+        .get(instance)
+        ?.map(({ from, to, receiver }) => [`${from.port.name} ${from.index}`, receiver ?? to.instance.name]),
+    );
+    const made = new LiveInstance(new Shell(instance, node, (port, index) => targets.get(`${port.name} ${index}`)));
     live.set(instance, made);
     return made;
   };

@@ -10,12 +10,13 @@ import { numberPorts } from './check/numbering.js';
 import { groupBy, type OpenInstance } from './check/parts.js';
 import { applyPatterns } from './check/patterns.js';
 import { Routes, checkCrossings } from './check/routes.js';
+import { directoryOf } from './directory.js';
 import type { Draft } from './draft.js';
 import { Faults } from './fault.js';
 import { gather } from './gather.js';
 import type { TopologyHost } from './host.js';
 import type { Field } from './input/field.js';
-import { parseOverrides } from './input/overrides.js';
+import { parseOverrides, type Overrides } from './input/overrides.js';
 import { buildEnd, planEnds } from './link-ends.js';
 import type { Connection, NodePlan, Topology } from './model.js';
 import { splitAtLinks } from './split.js';
@@ -23,12 +24,12 @@ import { runLevelOf, startOrder } from './start-order.js';
 
 /**
  * Reads and checks a topology file, or the result of `defineTopology`. Nothing in it is run. Throws a
- * TopologyError with every fault. `settings` are `instance.key=value` overrides.
+ * TopologyError with every fault.
  */
 export async function loadTopology(
   source: string | object,
   host: TopologyHost,
-  settings: readonly string[] = [],
+  options: Overrides = {},
 ): Promise<Topology> {
   const faults = new Faults();
   const draft = await gather(source, host, faults);
@@ -40,7 +41,7 @@ export async function loadTopology(
   const overrides = new Map([...draft.instances].map(([name, entry]) => [name, entry.overrides]));
   for (const { prefix, instances } of planned)
     for (const name of Object.keys(instances)) overrides.set(prefix + name, [] as Field[]);
-  for (const [name, layer] of everythingRead ? parseOverrides(settings, overrides, faults) : [])
+  for (const [name, layer] of everythingRead ? parseOverrides(options, overrides, faults) : [])
     overrides.get(name)!.push(layer);
 
   const checking = { draft, faults, instances: resolveInstances(draft, types, links, faults) };
@@ -83,6 +84,8 @@ function planNodes(
   const instancesByNode = groupBy(startOrder(instances, split), ({ node }) => node);
   const connectionsByNode = groupBy(split, ({ from }) => from.instance.node);
 
+  const directory = directoryOf(draft.name, instances);
+
   // Nodes take the order that their applications would start in within one process. Relays come first.
   const applications = startOrder(instances, connections).filter((instance) => runLevelOf(instance) >= 0);
   const order = [...new Set(applications.map(({ node }) => node))];
@@ -94,7 +97,9 @@ function planNodes(
       timeouts: {
         startMs: draft.timeouts.startMs ?? DEFAULTS.startTimeoutMs,
         stopMs: draft.timeouts.stopMs ?? DEFAULTS.stopTimeoutMs,
+        parametersMs: draft.timeouts.parametersMs ?? DEFAULTS.parametersTimeoutMs,
       },
+      directory,
       instances: ownInstances,
       connections: connectionsByNode.get(name) ?? [],
     }));

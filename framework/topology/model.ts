@@ -1,5 +1,6 @@
 import type { WireProfile } from '../../config/wire-profiles.js';
 import type { Component } from '../component/definition.js';
+import type { Directory } from '../component/directory.js';
 import type { PortEntry } from '../component/port-table.js';
 import type { Fault } from './fault.js';
 
@@ -28,11 +29,14 @@ export interface Connection {
   readonly to: Endpoint;
   /** Command and health wiring runs both ways, so it says nothing about who starts first. */
   readonly ordersStart: boolean;
+  /** Where `to` is a link's hub, the name of the instance at the far end. */
+  readonly receiver?: string;
 }
 
 export interface Timeouts {
   readonly startMs: number;
   readonly stopMs: number;
+  readonly parametersMs: number;
 }
 
 /** An ordinary, complete topology for one process. */
@@ -40,6 +44,7 @@ export interface NodePlan {
   readonly name: string;
   readonly wire: WireProfile;
   readonly timeouts: Timeouts;
+  readonly directory: Directory;
   /** In the order they start. */
   readonly instances: readonly Instance[];
   readonly connections: readonly Connection[];

@@ -24,7 +24,7 @@ export const SCHEMA = {
   pattern: z.object({ instance: z.string(), for: z.array(z.string()).optional() }),
   link: (keys: string[]): z.ZodType => shapeOnly('between', 'for', ...keys),
   between: z.array(z.unknown()).length(2, 'needs exactly two nodes, the listener first'),
-  timeouts: z.object({ startMs: milliseconds, stopMs: milliseconds }),
+  timeouts: z.object({ startMs: milliseconds, stopMs: milliseconds, parametersMs: milliseconds }),
   wire: z.enum(WIRE_PROFILE_NAMES),
   text: z.string().min(1, 'cannot be empty'),
   list: z.array(z.unknown()),

@@ -56,7 +56,7 @@ export function splitAtLinks(
       const { carried, lanes } = ways.get(near)!;
       if (!lanes.has(queue)) lanes.set(queue, lanes.size);
       const index = carried.push({ name, type, lane: lanes.get(queue)!, priority }) - 1;
-      split.push({ ...whole, from, to: hubPort(near, index, 'serialIn') });
+      split.push({ ...whole, from, to: hubPort(near, index, 'serialIn'), receiver: whole.to.instance.name });
       from = hubPort(far, index, 'serialOut');
     }
     split.push({ ...whole, from });

@@ -69,9 +69,10 @@ export function signatureOf(type: Type): string {
   }
 }
 
-export function holdsBuffer(type: Type): boolean {
+/** Whether a type is of that kind, or has a part that is. */
+export function holds(type: Type, kind: Type['kind']): boolean {
   const shape = shapeOf(type);
-  if (shape.kind === 'array') return holdsBuffer(shape.element);
-  if (shape.kind === 'struct') return Object.values(shape.fields).some(holdsBuffer);
-  return shape.kind === 'buffer';
+  if (shape.kind === 'array') return holds(shape.element, kind);
+  if (shape.kind === 'struct') return Object.values(shape.fields).some((field) => holds(field, kind));
+  return shape.kind === kind;
 }

@@ -64,7 +64,7 @@ export async function load(files, { env = {}, set = [] } = {}) {
   const host = createHost();
   try {
     const testHost = { ...host, builtIns: [...host.builtIns, ...TYPES], environment: env };
-    const topology = await loadTopology(join(folder, Object.keys(named)[0]), testHost, set);
+    const topology = await loadTopology(join(folder, Object.keys(named)[0]), testHost, { set });
     return { ...topology, instance: (name) => topology.instances.find((instance) => instance.name === name) };
   } catch (error) {
     throw Object.assign(error, { folder });

@@ -1,7 +1,7 @@
 import { portsOf, type PortEntry } from '../../component/port-table.js';
 import type { Port } from '../../component/port.js';
 import { Cmd, CmdReg, CmdResponse, Log, LogText, Ping } from '../../component/standard-ports.js';
-import { PrmGet, PrmSet, TimeGet, Tlm } from '../../component/standard-ports.js';
+import { PrmGet, PrmRequest, PrmSet, PrmValue, TimeGet, Tlm } from '../../component/standard-ports.js';
 import type { Entry } from '../draft.js';
 import type { Field } from '../input/field.js';
 import { isPlainObject } from '../input/loose-text.js';
@@ -26,6 +26,8 @@ interface Strand {
   /** Each client gets an index of its own at the provider, which tells them apart. */
   readonly ownIndex?: boolean;
   readonly optional?: boolean;
+  /** Only for clients on the provider's node, or only for those on others. */
+  readonly only?: 'near' | 'far';
 }
 
 const STRANDS: Readonly<Record<PatternName, readonly Strand[]>> = {
@@ -38,10 +40,13 @@ const STRANDS: Readonly<Record<PatternName, readonly Strand[]>> = {
   textEvent: [{ port: LogText, providerSide: 'inputs' }],
   telemetry: [{ port: Tlm, providerSide: 'inputs' }],
   param: [
-    { port: PrmGet, providerSide: 'inputs' },
+    { port: PrmGet, providerSide: 'inputs', only: 'near' },
     { port: PrmSet, providerSide: 'inputs' },
+    { port: PrmRequest, providerSide: 'inputs', ownIndex: true, optional: true, only: 'far' },
+    { port: PrmValue, providerSide: 'outputs', ownIndex: true, optional: true, only: 'far' },
   ],
-  time: [{ port: TimeGet, providerSide: 'inputs' }],
+  // A client on another node uses that node's clock.
+  time: [{ port: TimeGet, providerSide: 'inputs', only: 'near' }],
   health: [
     { port: Ping, providerSide: 'outputs', ownIndex: true },
     { port: Ping, providerSide: 'inputs', ownIndex: true },
@@ -80,7 +85,7 @@ export function applyPatterns(
     const providerFor = chooser(checking, pattern, providers);
     const strands = STRANDS[pattern];
     const role = pattern === 'health' ? 'declared' : 'standard';
-    const twoWay = strands.some(({ providerSide }) => providerSide === 'outputs');
+    const twoWay = pattern === 'command' || pattern === 'health';
 
     for (const client of everyInstance) {
       const provider = takesPart(client, pattern) ? providerFor(client) : undefined;
@@ -92,13 +97,16 @@ export function applyPatterns(
       );
       if (clientPorts.includes(undefined)) continue;
 
-      for (const [strand, { providerSide, ownIndex }] of strands.entries()) {
+      // A provider that cannot serve from afar is wired as if near, which is then reported as impossible.
+      const isFar = client.node !== provider.instance.node && !provider.ports.includes(undefined);
+      for (const [strand, { providerSide, ownIndex, only }] of strands.entries()) {
+        if (only === (isFar ? 'near' : 'far')) continue;
         const [mine, theirs] = [clientPorts[strand]!, provider.ports[strand]];
         if (!theirs || wired.get(client)?.some(({ port }) => port === mine)) continue;
         const near: OpenEndpoint = { instance: client, port: mine, index: 0 };
         const far: OpenEndpoint = { instance: provider.instance, port: theirs, index: ownIndex ? undefined : 0 };
         const [from, to] = providerSide === 'inputs' ? [near, far] : [far, near];
-        added.push({ from, to, field: provider.field, ordersStart: !twoWay });
+        added.push({ from, to, field: provider.field, ordersStart: !twoWay && providerSide === 'inputs' });
       }
     }
   }

@@ -4,12 +4,44 @@ import type { Faults } from '../fault.js';
 import { Field, nested } from './field.js';
 import { LooseText } from './loose-text.js';
 
-/** Reads `instance.key=value` settings into layers of configuration, by instance. */
-export function parseOverrides(
-  settings: readonly string[],
-  instances: ReadonlyMap<string, unknown>,
-  faults: Faults,
-): [instance: string, layer: Field][] {
+/** What the command line lays over a topology. */
+export interface Overrides {
+  /** Each is `instance.key=value`. */
+  readonly set?: readonly string[];
+  /** Where the ground system is. */
+  readonly address?: string;
+  readonly port?: number;
+}
+
+type Layers = [instance: string, layer: Field][];
+
+/** Layers of configuration by instance, weakest first. */
+export function parseOverrides(overrides: Overrides, instances: ReadonlyMap<string, unknown>, faults: Faults): Layers {
+  return [...groundLayers(overrides, instances, faults), ...settingLayers(overrides.set ?? [], instances, faults)];
+}
+
+/** Where there are several ground links, each takes the port after the one before. */
+function groundLayers({ address, port }: Overrides, instances: ReadonlyMap<string, unknown>, faults: Faults): Layers {
+  if (address === undefined && port === undefined) return [];
+  const position = {
+    file: [address !== undefined && `-a ${address}`, port !== undefined && `-p ${port}`].filter(Boolean).join(' '),
+  };
+  const drivers = [...instances.keys()].filter((name) => /(^|\.)comDriver$/.test(name));
+  if (drivers.length === 0)
+    faults.add(
+      position,
+      'The topology has no instance named comDriver to point at a ground system. Include tprime:gds.',
+    );
+  return drivers.map((name, index) => {
+    const layer = {
+      ...(address !== undefined && { host: address }),
+      ...(port !== undefined && { port: port + index }),
+    };
+    return [name, new Field(layer, () => position)];
+  });
+}
+
+function settingLayers(settings: readonly string[], instances: ReadonlyMap<string, unknown>, faults: Faults): Layers {
   return settings.flatMap((setting): [string, Field][] => {
     const position = { file: `--set ${setting}` };
     const [, name, text] = /^([^=.]+(?:\.[^=.]+)+)=(.*)$/s.exec(setting) ?? [];

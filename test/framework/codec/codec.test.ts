@@ -125,7 +125,7 @@ test('fitted text is valid for its type and starts like the original', () => {
     fc.property(fc.string({ unit: 'binary' }), int(0, 20), (text, size) => {
       const fitted = fitText(text, size);
       expect(deserialize(string(size), serialize(string(size), fitted))).toBe(fitted);
-      expect(text.startsWith(fitted.replace(/…$/, ''))).toBe(true);
+      expect(text.startsWith(fitted.replace(/...$/, ''))).toBe(true);
     }),
   );
 });

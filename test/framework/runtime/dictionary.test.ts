@@ -138,7 +138,7 @@ describe('events and telemetry', () => {
     const a = probe({ events, telemetry: { Level: channel(U8) } });
     const { logged } = await deploy({ a });
     a.log.Moved({ what: 'a long description', by: 0 });
-    expect(logged('a.Moved')[0].what).toBe('a lon…');
+    expect(logged('a.Moved')[0].what).toBe('a lon...');
     expect(() => a.log.Moved({ what: 'x' })).toThrow('a.Moved.by: undefined is not a number');
     expect(() => a.tlm.Level(256)).toThrow('a.Level: 256 is outside U8');
   });

@@ -1,0 +1,14 @@
+/** One instance, on any node, with its global ids. */
+export interface InstanceInfo {
+  readonly name: string;
+  readonly node: string;
+  readonly commands: readonly { readonly name: string; readonly id: number }[];
+  readonly events: readonly { readonly name: string; readonly id: number }[];
+  readonly channels: readonly { readonly name: string; readonly id: number; readonly holdsText: boolean }[];
+}
+
+/** What a service can know of the whole topology. Plain data. */
+export interface Directory {
+  readonly name: string;
+  readonly instances: readonly InstanceInfo[];
+}

@@ -1,0 +1,3 @@
+// The entry point tprime/containers.
+
+export { FifoQueue } from './fifo-queue.js';

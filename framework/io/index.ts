@@ -1,0 +1,3 @@
+// The entry point tprime/io.
+
+export { escapeControls } from './escape.js';
