@@ -10,7 +10,36 @@ export { Deframer } from './framing/deframer/deframer.js';
 export { Framer } from './framing/framer/framer.js';
 export { GenericHub } from './generic-hub/generic-hub.js';
 export { LinkHub } from './link-hub/link-hub.js';
-export { Timer } from './timer/timer.js';
+
+export { ActiveRateGroup } from './scheduling/active-rate-group/active-rate-group.js';
+export { PassiveRateGroup } from './scheduling/passive-rate-group/passive-rate-group.js';
+export { RateGroupDriver } from './scheduling/rate-group-driver/rate-group-driver.js';
+export { Timer } from './scheduling/timer/timer.js';
+
+export { CmdDispatcher } from './core/cmd-dispatcher/cmd-dispatcher.js';
+export { EventManager, FatalEvent } from './core/event-manager/event-manager.js';
+export { FatalHandler } from './core/fatal-handler/fatal-handler.js';
+export { Health } from './core/health/health.js';
+export { SystemResources } from './core/system-resources/system-resources.js';
+export { SystemTime } from './core/system-time/system-time.js';
+export { TextLogger } from './core/text-logger/text-logger.js';
+export { TlmChan } from './core/tlm-chan/tlm-chan.js';
+export { Version } from './core/version/version.js';
+
+export { SpacePacketDeframer } from './ground/ccsds/space-packet-deframer.js';
+export { SpacePacketFramer } from './ground/ccsds/space-packet-framer.js';
+export { TcDeframer } from './ground/ccsds/tc-deframer.js';
+export { TmFramer } from './ground/ccsds/tm-framer.js';
+export { ComLogger } from './ground/com-logger/com-logger.js';
+export { ComQueue } from './ground/com-queue/com-queue.js';
+export { ComSplitter } from './ground/com-splitter/com-splitter.js';
+export { FprimeRouter } from './ground/fprime-router/fprime-router.js';
+
+export { CmdSequencer } from './cmd-sequencer/cmd-sequencer.js';
+export { FileDownlink } from './files/file-downlink/file-downlink.js';
+export { FileManager } from './files/file-manager/file-manager.js';
+export { FileAnnounce, FileUplink } from './files/file-uplink/file-uplink.js';
+export { PrmDb } from './prm-db/prm-db.js';
 
 export { ByteStreamDriverModel, RecvStatus, SendStatus } from './drivers/shared/byte-stream-model.js';
 export { ByteStreamReady, ByteStreamRecv, ByteStreamSend, Disconnect } from './drivers/shared/byte-stream-model.js';

@@ -4,5 +4,8 @@ export const RUN_LEVEL = {
   driver: -20,
   framing: -15,
   hub: -10,
+  /** Where events and telemetry go, which every later level may write until it has stopped. */
+  reporting: -8,
+  service: -5,
   source: 10,
 } as const;

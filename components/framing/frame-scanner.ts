@@ -1,85 +1,61 @@
-import { readUnsigned } from '../../big-endian.js';
-import { crc32 } from '../crc32.js';
-import { HEADER_BYTES, OVERHEAD_BYTES, START_WORD } from '../frame.js';
-import { RangeCrc } from '../range-crc.js';
-
-export interface ScanObserver {
-  /** Bytes that belong to no valid frame, including those of a refused one. */
-  skipped(count: number): void;
-  refused(why: 'checksum' | 'length'): void;
+/** One kind of frame. */
+export interface FrameFormat {
+  readonly maxFrameBytes: number;
+  /** The length of the valid frame at `head`, if there is one there. `bytes` are in use up to `tail`. */
+  frameAt(bytes: Uint8Array, head: number, tail: number): number | 'no' | 'unfinished';
+  /** The bytes that it has been shown have moved. */
+  moved?(): void;
 }
 
-/**
- * Finds frames in a stream that arrives in any pieces. After anything wrong it skips one byte and looks again.
- * Its time is linear in the input, even if every eighth byte starts a plausible frame.
- */
+/** Finds frames in a stream that arrives in any pieces. After anything wrong it skips one byte and looks again. */
 export class FrameScanner {
-  readonly #bytes: Uint8Array;
-  readonly #maxPayload: number;
-  readonly #observer: ScanObserver;
-  readonly #ranges: RangeCrc;
+  readonly bytes: Uint8Array;
+  /** Where the latest frame lies in `bytes`. */
+  start = 0;
+  end = 0;
+  readonly #format: FrameFormat;
+  readonly #onSkipped: (bytes: Uint8Array) => void;
   #head = 0;
   #tail = 0;
-  /** Bytes before this have been summed once already, for a frame that proved false. */
-  #summedTo = 0;
 
-  constructor(maxPayload: number, observer: ScanObserver) {
-    this.#bytes = new Uint8Array(2 * (maxPayload + OVERHEAD_BYTES));
-    this.#ranges = new RangeCrc(this.#bytes);
-    this.#maxPayload = maxPayload;
-    this.#observer = observer;
+  /** `onSkipped` gets the bytes that belong to no valid frame. */
+  constructor(format: FrameFormat, onSkipped: (bytes: Uint8Array) => void) {
+    // Twice the size, so that moving the contents back to the start is rare.
+    this.bytes = new Uint8Array(2 * format.maxFrameBytes);
+    this.#format = format;
+    this.#onSkipped = onSkipped;
   }
 
   get buffered(): number {
     return this.#tail - this.#head;
   }
 
-  /** Takes as much of `data` as fits, and returns how much. Invalidates the latest payload. */
+  /** Takes as much of `data` as fits, and returns how much. Invalidates the latest frame. */
   push(data: Uint8Array): number {
-    if (this.buffered === 0 || this.#tail + data.length > this.#bytes.length) {
-      this.#bytes.copyWithin(0, this.#head, this.#tail);
+    if (this.buffered === 0 || this.#tail + data.length > this.bytes.length) {
+      this.bytes.copyWithin(0, this.#head, this.#tail);
       this.#tail -= this.#head;
-      this.#head = this.#summedTo = 0;
-      this.#ranges.forget();
+      this.#head = 0;
+      this.#format.moved?.();
     }
-    const taken = Math.min(data.length, this.#bytes.length - this.#tail);
-    this.#bytes.set(taken === data.length ? data : data.subarray(0, taken), this.#tail);
+    const taken = Math.min(data.length, this.bytes.length - this.#tail);
+    this.bytes.set(taken === data.length ? data : data.subarray(0, taken), this.#tail);
     this.#tail += taken;
     return taken;
   }
 
-  /** The next frame's payload. With `ended`, no more bytes will come, so an unfinished frame is noise. */
-  next(ended: boolean): Uint8Array | undefined {
+  /** Whether there is another frame. With `ended`, no more bytes will come, so an unfinished frame is noise. */
+  next(ended: boolean): boolean {
     const from = this.#head;
-    let size: number | 'no' | 'unfinished';
-    while (typeof (size = this.#frameAtHead()) !== 'number') {
-      if (size === 'unfinished' && (!ended || this.buffered === 0)) break;
-      this.#head++;
+    let size: number | 'no' | 'unfinished' = 'unfinished';
+    for (; this.#head < this.#tail; this.#head++) {
+      size = this.#format.frameAt(this.bytes, this.#head, this.#tail);
+      if (typeof size === 'number' || (size === 'unfinished' && !ended)) break;
     }
-    if (this.#head > from) this.#observer.skipped(this.#head - from);
-    if (typeof size !== 'number') return undefined;
-    const start = this.#head + HEADER_BYTES;
-    this.#head += size + OVERHEAD_BYTES;
-    return this.#bytes.subarray(start, start + size);
-  }
-
-  #frameAtHead(): number | 'no' | 'unfinished' {
-    const bytes = this.#bytes;
-    const head = this.#head;
-    if (this.buffered > 0 && bytes[head] !== START_WORD >>> 24) return 'no';
-    if (this.buffered < HEADER_BYTES) return 'unfinished';
-    if (readUnsigned(bytes, head, 4) !== START_WORD) return 'no';
-    const size = readUnsigned(bytes, head + 4, 4);
-    if (size > this.#maxPayload) {
-      this.#observer.refused('length');
-      return 'no';
-    }
-    if (this.buffered < size + OVERHEAD_BYTES) return 'unfinished';
-    const end = head + HEADER_BYTES + size;
-    const crc = head < this.#summedTo ? this.#ranges.of(head, end) : crc32(bytes, head, end);
-    if (crc === readUnsigned(bytes, end, 4)) return size;
-    this.#summedTo = Math.max(this.#summedTo, end);
-    this.#observer.refused('checksum');
-    return 'no';
+    if (this.#head > from) this.#onSkipped(this.bytes.subarray(from, this.#head));
+    if (typeof size !== 'number') return false;
+    this.start = this.#head;
+    this.end = this.#head += size;
+    return true;
   }
 }

@@ -6,9 +6,6 @@ export const START_WORD = 0xdeadbeef;
 export const HEADER_BYTES = 8;
 export const OVERHEAD_BYTES = HEADER_BYTES + 4;
 
-/** The packet descriptor under which buffers, and so hub messages, travel. */
-export const FILE_DESCRIPTOR = 3;
-
 /** The default fits the largest hub message: 10 bytes of header and 65,535 of data, behind a descriptor. */
 export const maxPayload = z
   .int()

@@ -1,6 +1,7 @@
 import { readUnsigned, writeUnsigned } from '../../big-endian.js';
 import { crc32 } from '../crc32.js';
-import { FILE_DESCRIPTOR, HEADER_BYTES, OVERHEAD_BYTES, START_WORD } from '../frame.js';
+import { DESCRIPTOR } from '../../packets.js';
+import { HEADER_BYTES, OVERHEAD_BYTES, START_WORD } from '../frame.js';
 
 /** Frames that wait for the driver, built in place in one fixed block. */
 export class Backlog {
@@ -34,7 +35,7 @@ export class Backlog {
     const end = start + HEADER_BYTES + payloadBytes;
     writeUnsigned(bytes, start, 4, START_WORD);
     writeUnsigned(bytes, start + 4, 4, payloadBytes);
-    if (descriptorBytes !== 0) writeUnsigned(bytes, start + HEADER_BYTES, descriptorBytes, FILE_DESCRIPTOR);
+    if (descriptorBytes !== 0) writeUnsigned(bytes, start + HEADER_BYTES, descriptorBytes, DESCRIPTOR.file);
     bytes.set(data, start + HEADER_BYTES + descriptorBytes);
     writeUnsigned(bytes, end, 4, crc32(bytes, start, end));
     this.#tail = end + 4;

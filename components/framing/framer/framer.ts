@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { BufferSend, Com, FwBuffer, defineComponent, input, output } from '../../../framework/index.js';
-import { ByteStreamSend, type SendStatus } from '../../drivers/shared/byte-stream-model.js';
-import { untilWorthRetrying } from '../../retry.js';
+import { BufferSend, Com, defineComponent, input, output } from '../../../framework/index.js';
+import { ByteStreamSend } from '../../drivers/shared/byte-stream-model.js';
 import { RUN_LEVEL } from '../../run-levels.js';
 import { faultOutput, type FaultKind } from '../../transport-fault.js';
 import { OVERHEAD_BYTES, maxPayload } from '../frame.js';
+import { FrameSender } from '../frame-sender.js';
 import { Backlog } from './backlog.js';
 
 export const Framer = defineComponent({
@@ -15,6 +15,7 @@ export const Framer = defineComponent({
   config: z
     .object({
       maxPayload,
+      holdWhileDown: z.boolean().default(true),
       backlogBytes: z
         .int()
         .max(2 ** 28)
@@ -30,9 +31,12 @@ export const Framer = defineComponent({
     bufferDeallocate: output(BufferSend, { optional: true }),
     fault: faultOutput,
   },
-}).implement(({ config, wire, out, clock, reportDrop, signalRoom, contain }) => {
+}).implement((context) => {
+  const { config, wire, out, reportDrop } = context;
   const backlog = new Backlog(config.backlogBytes);
-  let pumping = false;
+  const sender = new FrameSender(context, out.framedOut, backlog, (size) =>
+    drop('framedOut', 'DRIVER_SEND', 'the driver refused it', size),
+  );
 
   function drop(port: string, kind: FaultKind, reason: string, size: number): void {
     reportDrop({ port, unit: 'packet', reason, detail: `${size} bytes` });
@@ -47,44 +51,13 @@ export const Framer = defineComponent({
       drop(port, 'DRIVER_SEND', 'the link is down or too slow, and the backlog is full', size);
     } else {
       backlog.push(data, descriptorBytes);
-      pump();
+      sender.pump();
     }
   }
 
-  /** Sends frames until none is left or the driver refuses one. */
-  function flush(): SendStatus {
-    while (backlog.frames > 0) {
-      const linkWasUp = out.framedOut.writable;
-      const frame = backlog.oldest();
-      const status = out.framedOut({ buffer: new FwBuffer(frame) });
-      // A driver that has room and still fails will never take this frame, which must not block the rest.
-      const hopeless = status === 'SEND_ERROR' && linkWasUp && out.framedOut.writable;
-      if (status !== 'SEND_OK' && !hopeless) return status;
-      backlog.removeOldest();
-      if (hopeless) drop('framedOut', 'DRIVER_SEND', 'the driver refused it', frame.length);
-      signalRoom();
-    }
-    return 'SEND_OK';
-  }
-
-  const retry = contain('framedOut', async () => {
-    await untilWorthRetrying(out.framedOut, clock);
-    pumping = false;
-    pump();
-  });
-
-  function pump(): void {
-    if (pumping) return;
-    pumping = true;
-    try {
-      flush();
-    } finally {
-      if (backlog.frames > 0) retry();
-      else pumping = false;
-    }
-  }
-
-  const hasRoom = (): boolean => backlog.fits(config.maxPayload);
+  // Otherwise it is for a queue in front to hold packets, and to choose which goes next.
+  const hasRoom = (): boolean =>
+    config.holdWhileDown ? backlog.fits(config.maxPayload) : backlog.frames === 0 && out.framedOut.writable;
   return {
     inputs: {
       comIn: ({ data }) => accept('comIn', data, 0),
@@ -94,10 +67,6 @@ export const Framer = defineComponent({
       },
     },
     hasRoom: { comIn: hasRoom, bufferIn: hasRoom },
-    async stop(deadline) {
-      while (!deadline.aborted && flush() === 'SEND_RETRY') await clock.sleep(1, deadline);
-      reportDrop({ port: 'framedOut', unit: 'frame', count: backlog.frames, reason: 'still unsent at stop' });
-      while (backlog.frames > 0) backlog.removeOldest();
-    },
+    stop: (deadline) => sender.finish(deadline),
   };
 });

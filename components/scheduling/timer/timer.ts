@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { Sched, U32, defineComponent, event, output } from '../../framework/index.js';
-import { RUN_LEVEL } from '../run-levels.js';
+import { Sched, U32, defineComponent, event, output } from '../../../framework/index.js';
+import { RUN_LEVEL } from '../../run-levels.js';
 
 export const Timer = defineComponent({
   name: 'Svc.Timer',

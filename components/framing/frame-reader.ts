@@ -1,0 +1,157 @@
+import { z } from 'zod';
+import { BufferSend, input, output, type Cancellable, type FwBuffer } from '../../framework/index.js';
+import { ByteStreamRecv, type RecvStatus } from '../drivers/shared/byte-stream-model.js';
+import { RUN_LEVEL } from '../run-levels.js';
+import { faultOutput, type FaultKind } from '../transport-fault.js';
+import { FrameScanner, type FrameFormat } from './frame-scanner.js';
+import type { FramingContext } from './frame-sender.js';
+
+export const readerConfig = {
+  gapMs: z.int().min(0).max(3_600_000).default(0),
+  datagrams: z.boolean().default(false),
+  keepalive: z.string().max(256).default(''),
+};
+
+/** The parts of a definition that every deframer has. */
+export const deframerSheet = {
+  kind: 'passive',
+  runLevel: RUN_LEVEL.framing,
+  // The driver stops later, and what it still delivers is for the receivers to count or ignore.
+  inputs: { framedIn: input.sync(ByteStreamRecv, { afterStop: true }) },
+  outputs: { framedDeallocate: output(BufferSend, { optional: true }), fault: faultOutput },
+} as const;
+
+interface ReaderContext extends FramingContext {
+  readonly config: z.output<z.ZodObject<typeof readerConfig>>;
+  readonly out: {
+    readonly framedDeallocate: (args: { buffer: FwBuffer }) => unknown;
+    readonly fault: (args: { kind: FaultKind; detail: string }) => unknown;
+  };
+}
+
+/**
+ * Passes on the frame at `start` to `end`, or gives a function that waits until it may be able to. With `force`
+ * it must not wait, and the receiver's own policy applies.
+ */
+export type Route = (
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  force: boolean,
+) => (() => Promise<void>) | undefined;
+
+export function dropFrame(
+  { reportDrop, out }: ReaderContext,
+  port: string,
+  kind: FaultKind,
+  reason: string,
+): undefined {
+  reportDrop({ port, unit: 'frame', reason });
+  out.fault({ kind, detail: `a frame was dropped, as ${reason}` });
+  return undefined;
+}
+
+const NOTHING = new Uint8Array(0);
+
+/** The behaviour of a deframer, for any format: it skips noise, and pushes back while a receiver has no room. */
+export class FrameReader {
+  readonly handlers = {
+    inputs: {
+      framedIn: (args: { buffer: FwBuffer; status: RecvStatus }): void => this.#take(args.buffer, args.status),
+    },
+    hasRoom: { framedIn: (): boolean => this.#rest === undefined },
+    stop: (): void => {
+      this.#advance(true);
+      this.#reportBytes(this.#scanner.buffered, 'their frame was unfinished at stop');
+    },
+  };
+  readonly #context: ReaderContext;
+  readonly #scanner: FrameScanner;
+  readonly #route: Route;
+  readonly #keepalive: Buffer;
+  readonly #resumeAfter: (room: Promise<void>) => void;
+  /** What is still to be scanned of the latest call. */
+  #rest: Uint8Array | undefined;
+  #endsStream = false;
+  /** The scanner's latest frame still has to be passed on. */
+  #held = false;
+  #waiting = false;
+  #matched = 0;
+  #arrivals = 0;
+  #gapTimer: Cancellable | undefined;
+
+  constructor(context: ReaderContext, format: FrameFormat, route: Route) {
+    this.#context = context;
+    this.#scanner = new FrameScanner(format, (bytes) => this.#skip(bytes));
+    this.#route = route;
+    this.#keepalive = Buffer.from(context.config.keepalive);
+    this.#resumeAfter = context.contain('framedIn', async (room: Promise<void>) => {
+      this.#waiting = true;
+      await room;
+      this.#waiting = false;
+      this.#advance(false);
+    });
+  }
+
+  #take(buffer: FwBuffer, status: RecvStatus): void {
+    const { config, out } = this.#context;
+    // A driver that ignores `writable` leaves no choice but to finish the earlier call first.
+    if (this.#rest) this.#advance(true);
+    const { data } = buffer;
+    if (data.length !== this.#keepalive.length || !this.#keepalive.equals(data)) this.#arrivals++;
+    const taken = this.#scanner.push(data);
+    this.#rest = taken === data.length ? NOTHING : new Uint8Array(data.subarray(taken));
+    this.#endsStream = config.datagrams || status === 'RECV_ERROR';
+    // Handed back before any is asked for, so that sharing a small pool with the driver cannot deadlock.
+    out.framedDeallocate({ buffer });
+    this.#advance(false);
+    if (status === 'RECV_ERROR') out.fault({ kind: 'DRIVER_RECV', detail: 'the connection ended' });
+  }
+
+  #advance(force: boolean): void {
+    const scanner = this.#scanner;
+    for (let rest = this.#rest; rest; rest = this.#rest) {
+      if (this.#held || scanner.next(this.#endsStream && rest.length === 0)) {
+        this.#held = false;
+        const wait = this.#route(scanner.bytes, scanner.start, scanner.end, force);
+        if (!wait) continue;
+        this.#held = true;
+        if (!this.#waiting) this.#resumeAfter(wait());
+        return;
+      }
+      this.#rest = rest.length > 0 ? rest.subarray(scanner.push(rest)) : undefined;
+    }
+    this.#context.signalRoom();
+    if (this.#context.config.gapMs > 0 && scanner.buffered > 0) this.#gapTimer ??= this.#watchForGap();
+  }
+
+  /** A corrupted length would otherwise hold up the frames behind it until that many bytes had come. */
+  #watchForGap(): Cancellable {
+    const { clock, config } = this.#context;
+    const before = this.#arrivals;
+    const check = (): void => {
+      this.#gapTimer = undefined;
+      if (this.#arrivals === before && !this.#rest) [this.#rest, this.#endsStream] = [NOTHING, true];
+      this.#advance(false);
+    };
+    // Deferred, so that bytes which came while this process was busy are read first.
+    return clock.after(config.gapMs, () => clock.defer(check));
+  }
+
+  /** Counts noise, but not the keepalive text, which may come in pieces. */
+  #skip(bytes: Uint8Array): void {
+    const keepalive = this.#keepalive;
+    let noise = bytes.length + this.#matched;
+    for (let at = 0; keepalive.length > 0 && at < bytes.length; at++) {
+      this.#matched = bytes[at] === keepalive[this.#matched] ? this.#matched + 1 : Number(bytes[at] === keepalive[0]);
+      if (this.#matched < keepalive.length) continue;
+      noise -= keepalive.length;
+      this.#matched = 0;
+    }
+    this.#reportBytes(noise - this.#matched, 'they are not part of a valid frame');
+  }
+
+  #reportBytes(count: number, reason: string): void {
+    this.#context.reportDrop({ port: 'framedIn', unit: 'byte', count, reason });
+  }
+}
