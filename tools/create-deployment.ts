@@ -22,5 +22,5 @@ export async function createDeployment(
     import('./loader/host.js'),
     import('./loader/choose-node.js'),
   ]);
-  return new NodeRuntime(chooseNode(await loadTopology(topology, createHost(), options.set), options.node, 'node'));
+  return new NodeRuntime(chooseNode(await loadTopology(topology, createHost(), options), options.node, 'node'));
 }

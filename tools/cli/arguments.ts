@@ -8,3 +8,8 @@ export function parseDuration(text: string): number {
   if (unit === undefined) throw new InvalidArgumentError('Expected a number and a unit, such as 500ms, 5s, 2m or 24h.');
   return Number(amount) * UNITS[unit as keyof typeof UNITS];
 }
+
+export function parsePort(text: string): number {
+  if (/^\d{1,5}$/.test(text) && Number(text) <= 65_535) return Number(text);
+  throw new InvalidArgumentError('Expected a port number, up to 65535.');
+}

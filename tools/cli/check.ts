@@ -2,7 +2,7 @@ import { loadTopology } from '../../framework/topology/load.js';
 import { createHost } from '../loader/host.js';
 import { formatExpanded } from '../output/expanded.js';
 import { printWarnings } from '../output/faults.js';
-import { escapeControls } from '../output/terminal.js';
+import { escapeControls } from '../../framework/io/index.js';
 import { EXIT } from './process-end.js';
 
 function count(items: readonly unknown[], noun: string): string {
@@ -15,7 +15,7 @@ export interface CheckOptions {
 }
 
 export async function check(file: string, options: CheckOptions): Promise<number> {
-  const topology = await loadTopology(file, createHost(), options.set);
+  const topology = await loadTopology(file, createHost(), options);
   const { name, instances, connections, nodes } = topology;
   printWarnings(topology.warnings);
   if (options.expand) {

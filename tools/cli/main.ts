@@ -1,12 +1,12 @@
-import { readFileSync } from 'node:fs';
 import { Command, CommanderError, Option } from 'commander';
+import { VERSION } from '../../config/version.js';
 import { TopologyError } from '../../framework/index.js';
 import { describeError } from '../../framework/runtime/reporter.js';
-import { PACKAGE_FILE } from '../loader/host.js';
 import { printFaults } from '../output/faults.js';
 import { complain } from '../output/terminal.js';
 import { check, type CheckOptions } from './check.js';
-import { parseDuration } from './duration.js';
+import { dict } from './dict.js';
+import { parseDuration, parsePort } from './arguments.js';
 import { EXIT, endProcess } from './process-end.js';
 import { run, type RunOptions } from './run.js';
 
@@ -19,10 +19,9 @@ function setOption(): Option {
 }
 
 function createProgram(): Command {
-  const { version } = JSON.parse(readFileSync(PACKAGE_FILE, 'utf8')) as { version: string };
   const program = new Command('tprime')
     .description('Check and run topologies of F´-style components.')
-    .version(version)
+    .version(VERSION)
     .showHelpAfterError('(add --help for usage)')
     .exitOverride();
 
@@ -34,7 +33,10 @@ function createProgram(): Command {
     .addOption(setOption())
     .option('--for <duration>', 'stop this long after starting, such as 5s', parseDuration)
     .option('--json', 'print one JSON object per line')
+    .option('--telemetry', 'print every channel, also those that go to the ground')
     .option('--no-telemetry', 'print events only')
+    .option('-a, --address <host>', "the ground system's address")
+    .option('-p, --port <port>', "the ground system's port", parsePort)
     .action(async (file: string, options: RunOptions) => endProcess(await run(file, options)));
 
   program
@@ -44,6 +46,13 @@ function createProgram(): Command {
     .addOption(setOption())
     .option('--expand', 'print what each node runs, with includes, patterns, defaults and links written out')
     .action(async (file: string, options: CheckOptions) => endProcess(await check(file, options)));
+
+  program
+    .command('dict')
+    .description("print the ground system's JSON dictionary, one for all nodes")
+    .argument('<file>', FILE)
+    .addOption(setOption())
+    .action(async (file: string, options: { set?: string[] }) => endProcess(await dict(file, options)));
 
   return program;
 }

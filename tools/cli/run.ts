@@ -1,4 +1,5 @@
 import { systemTime } from '../../framework/runtime/time-source.js';
+import type { Overrides } from '../../framework/topology/input/overrides.js';
 import { loadTopology } from '../../framework/topology/load.js';
 import { chooseNode } from '../loader/choose-node.js';
 import { createHost } from '../loader/host.js';
@@ -10,23 +11,23 @@ import { hostNode, type Running } from '../supervisor/hosted-node.js';
 import { Supervisor } from '../supervisor/supervisor.js';
 import { EXIT, onStopSignal } from './process-end.js';
 
-export interface RunOptions {
+export interface RunOptions extends Overrides {
   readonly node?: string;
-  readonly set?: string[];
   readonly for?: number;
   readonly json?: boolean;
-  readonly telemetry: boolean;
+  readonly telemetry?: boolean;
 }
 
 export async function run(file: string, options: RunOptions): Promise<number> {
-  const { set: settings = [], json = false, telemetry } = options;
+  const { set, address, port, json = false, telemetry } = options;
+  const overrides = { set, address, port };
   // Until something runs there is nothing to stop.
   let stop = (): void => process.exit(EXIT.clean);
   onStopSignal(() => stop());
   const output = new LineOutput(json, () => stop());
 
   const texts = {};
-  const topology = await loadTopology(file, createHost(texts), settings);
+  const topology = await loadTopology(file, createHost(texts), overrides);
   const { nodes } = topology;
   printWarnings(topology.warnings);
   const nodeWidth = nodes.length > 1 ? Math.max(...nodes.map(({ name }) => name.length)) : 0;
@@ -34,7 +35,7 @@ export async function run(file: string, options: RunOptions): Promise<number> {
   const running: Running =
     options.node !== undefined || nodes.length === 1
       ? hostNode(chooseNode(topology, options.node, '--node'), output, format)
-      : new Supervisor(nodes, { file, settings, texts, compiled: compiledModules(), output: format }, output);
+      : new Supervisor(nodes, { file, overrides, texts, compiled: compiledModules(), output: format }, output);
   stop = () => running.stop();
 
   const timer = (await running.started) ? systemTime.after(options.for ?? Infinity, stop) : undefined;

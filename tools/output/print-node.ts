@@ -14,12 +14,13 @@ export function printNode(
   options: OutputOptions,
 ): () => void {
   deployment.on('event', (record) => output.write(eventLine(record, options)));
-  if (options.telemetry && !options.json) return printLatestValues(deployment, plan, output, options);
-  if (options.telemetry) deployment.on('telemetry', (record) => output.write(jsonLine(record)));
+  if (options.telemetry === false) return () => undefined;
+  if (!options.json) return printLatestValues(deployment, plan, output, options);
+  deployment.on('telemetry', (record) => output.write(jsonLine(record)));
   return () => undefined;
 }
 
-/** People get each channel at most once a second, when it has changed, and not the links' own. */
+/** People get each channel at most once a second, when it has changed. */
 function printLatestValues(
   deployment: Deployment,
   plan: NodePlan,
@@ -27,7 +28,11 @@ function printLatestValues(
   options: OutputOptions,
 ): () => void {
   const channels = new Map<string, { format: (values: unknown[]) => string; shown?: string }>();
-  for (const { name, component } of plan.instances.filter(({ generated }) => !generated)) {
+  const sentOn = new Set(
+    plan.connections.filter(({ from }) => from.port.name === '$tlm').map(({ from }) => from.instance),
+  );
+  const shown = plan.instances.filter((instance) => options.telemetry ?? !(instance.generated || sentOn.has(instance)));
+  for (const { name, component } of shown) {
     for (const [channel, { format = '{}', type }] of Object.entries(component.definition.dictionary.telemetry)) {
       channels.set(`${name}.${channel}`, { format: compileFormat(format, [type]) });
     }

@@ -1,9 +1,11 @@
 import type { EventRecord, Severity, TelemetryRecord, Time } from '../../framework/index.js';
-import { escapeControls, painter, type Paint, type Style } from './terminal.js';
+import { escapeControls } from '../../framework/io/index.js';
+import { painter, type Paint, type Style } from './terminal.js';
 
 export interface OutputOptions {
   readonly json: boolean;
-  readonly telemetry: boolean;
+  /** Left out, text shows only the channels that go nowhere else. */
+  readonly telemetry?: boolean;
   readonly colour: boolean;
   /** The width of the node column. 0 leaves it out. */
   readonly nodeWidth: number;

@@ -1,3 +1,4 @@
+import type { Overrides } from '../../framework/topology/input/overrides.js';
 import type { OutputOptions } from '../output/record-lines.js';
 
 /**
@@ -6,7 +7,7 @@ import type { OutputOptions } from '../output/record-lines.js';
  */
 export interface Assignment {
   readonly file: string;
-  readonly settings: readonly string[];
+  readonly overrides: Overrides;
   readonly texts: Record<string, string>;
   readonly compiled: Readonly<Record<string, string>>;
   readonly output: OutputOptions;

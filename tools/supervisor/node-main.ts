@@ -22,10 +22,10 @@ function stop(): void {
   else process.exit(EXIT.clean);
 }
 
-async function run({ file, settings, texts, compiled, output: options }: Assignment): Promise<void> {
+async function run({ file, overrides, texts, compiled, output: options }: Assignment): Promise<void> {
   const output = new LineOutput(options.json, stop);
   useCompiledModules(compiled);
-  const plan = chooseNode(await loadTopology(file, createHost(texts), settings), process.argv[2], 'node');
+  const plan = chooseNode(await loadTopology(file, createHost(texts), overrides), process.argv[2], 'node');
   node = hostNode(plan, output, options);
   node.runtime.on('event', ({ severity, name, text }) => {
     if (severity === 'FATAL') void report({ kind: 'failed', reason: `${name}: ${text}` });

@@ -1,0 +1,3 @@
+# The reference vehicle, for GDS 4.1.
+name: Ref
+include: [./gds.yaml, ./ref/vehicle.yaml]
