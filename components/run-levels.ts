@@ -4,7 +4,7 @@ export const RUN_LEVEL = {
   driver: -20,
   framing: -15,
   hub: -10,
-  /** Where events and telemetry go, which every later level may write until it has stopped. */
+  /** Where events and telemetry go, for every higher level. Below it they reach only the terminal. */
   reporting: -8,
   service: -5,
   source: 10,

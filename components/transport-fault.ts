@@ -20,3 +20,6 @@ export const faultDetail = string(200);
 export const TransportFault = definePort('Svc.TransportFault', { kind: FaultKind, detail: faultDetail });
 
 export const faultOutput = output(TransportFault, { optional: true });
+
+/** More of an unfinished frame has arrived. */
+export const MidFrame = definePort('Svc.MidFrame');

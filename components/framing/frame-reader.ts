@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { BufferSend, input, output, type Cancellable, type FwBuffer } from '../../framework/index.js';
+import { BufferSend, input, output, type FwBuffer } from '../../framework/index.js';
 import { ByteStreamRecv, type RecvStatus } from '../drivers/shared/byte-stream-model.js';
 import { RUN_LEVEL } from '../run-levels.js';
-import { faultOutput, type FaultKind } from '../transport-fault.js';
+import { MidFrame, faultOutput, type FaultKind } from '../transport-fault.js';
 import { FrameScanner, type FrameFormat } from './frame-scanner.js';
 import type { FramingContext } from './frame-sender.js';
 
@@ -18,13 +18,18 @@ export const deframerSheet = {
   runLevel: RUN_LEVEL.framing,
   // The driver stops later, and what it still delivers is for the receivers to count or ignore.
   inputs: { framedIn: input.sync(ByteStreamRecv, { afterStop: true }) },
-  outputs: { framedDeallocate: output(BufferSend, { optional: true }), fault: faultOutput },
+  outputs: {
+    framedDeallocate: output(BufferSend, { optional: true }),
+    fault: faultOutput,
+    midFrame: output(MidFrame, { optional: true }),
+  },
 } as const;
 
 interface ReaderContext extends FramingContext {
-  readonly config: z.output<z.ZodObject<typeof readerConfig>>;
+  readonly config: z.output<z.ZodObject<typeof readerConfig>> & { readonly eager?: boolean };
   readonly out: {
     readonly framedDeallocate: (args: { buffer: FwBuffer }) => unknown;
+    readonly midFrame: () => unknown;
     readonly fault: (args: { kind: FaultKind; detail: string }) => unknown;
   };
 }
@@ -67,6 +72,7 @@ export class FrameReader {
   };
   readonly #context: ReaderContext;
   readonly #scanner: FrameScanner;
+  readonly #format: FrameFormat;
   readonly #route: Route;
   readonly #keepalive: Buffer;
   readonly #resumeAfter: (room: Promise<void>) => void;
@@ -78,11 +84,12 @@ export class FrameReader {
   #waiting = false;
   #matched = 0;
   #arrivals = 0;
-  #gapTimer: Cancellable | undefined;
+  #watchingForGap = false;
 
   constructor(context: ReaderContext, format: FrameFormat, route: Route) {
     this.#context = context;
     this.#scanner = new FrameScanner(format, (bytes) => this.#skip(bytes));
+    this.#format = format;
     this.#route = route;
     this.#keepalive = Buffer.from(context.config.keepalive);
     this.#resumeAfter = context.contain('framedIn', async (room: Promise<void>) => {
@@ -99,12 +106,17 @@ export class FrameReader {
     if (this.#rest) this.#advance(true);
     const { data } = buffer;
     if (data.length !== this.#keepalive.length || !this.#keepalive.equals(data)) this.#arrivals++;
+    if (config.eager && this.#scanner.buffered > 0 && this.#format.isWhole?.(data)) {
+      [this.#rest, this.#endsStream] = [NOTHING, true];
+      this.#advance(true);
+    }
     const taken = this.#scanner.push(data);
     this.#rest = taken === data.length ? NOTHING : new Uint8Array(data.subarray(taken));
     this.#endsStream = config.datagrams || status === 'RECV_ERROR';
     // Handed back before any is asked for, so that sharing a small pool with the driver cannot deadlock.
     out.framedDeallocate({ buffer });
     this.#advance(false);
+    if (this.#scanner.buffered > 0) out.midFrame();
     if (status === 'RECV_ERROR') out.fault({ kind: 'DRIVER_RECV', detail: 'the connection ended' });
   }
 
@@ -122,20 +134,21 @@ export class FrameReader {
       this.#rest = rest.length > 0 ? rest.subarray(scanner.push(rest)) : undefined;
     }
     this.#context.signalRoom();
-    if (this.#context.config.gapMs > 0 && scanner.buffered > 0) this.#gapTimer ??= this.#watchForGap();
+    if (this.#context.config.gapMs > 0 && scanner.buffered > 0 && !this.#watchingForGap) this.#watchForGap();
   }
 
   /** A corrupted length would otherwise hold up the frames behind it until that many bytes had come. */
-  #watchForGap(): Cancellable {
+  #watchForGap(): void {
+    this.#watchingForGap = true;
     const { clock, config } = this.#context;
     const before = this.#arrivals;
     const check = (): void => {
-      this.#gapTimer = undefined;
+      this.#watchingForGap = false;
       if (this.#arrivals === before && !this.#rest) [this.#rest, this.#endsStream] = [NOTHING, true];
       this.#advance(false);
     };
     // Deferred, so that bytes which came while this process was busy are read first.
-    return clock.after(config.gapMs, () => clock.defer(check));
+    clock.after(config.gapMs, () => clock.defer(check));
   }
 
   /** Counts noise, but not the keepalive text, which may come in pieces. */

@@ -3,6 +3,8 @@ export interface FrameFormat {
   readonly maxFrameBytes: number;
   /** The length of the valid frame at `head`, if there is one there. `bytes` are in use up to `tail`. */
   frameAt(bytes: Uint8Array, head: number, tail: number): number | 'no' | 'unfinished';
+  /** Whether `data` is nothing but valid frames. */
+  isWhole?(data: Uint8Array): boolean;
   /** The bytes that it has been shown have moved. */
   moved?(): void;
 }

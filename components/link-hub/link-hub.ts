@@ -4,7 +4,7 @@ import { ByteStreamReady, Disconnect } from '../drivers/shared/byte-stream-model
 import { ConfirmSender } from '../drivers/udp/datagram-ports.js';
 import { RUN_LEVEL } from '../run-levels.js';
 import { reportChanges } from '../telemetry-period.js';
-import { TransportFault } from '../transport-fault.js';
+import { MidFrame, TransportFault } from '../transport-fault.js';
 import { Lanes } from './lanes.js';
 import { Link, PEER_STOPPED } from './link.js';
 import { PortMap } from './port-map.js';
@@ -29,6 +29,7 @@ export const LinkHub = defineComponent({
     fromBufferDriver: input.sync(BufferSend, { afterStop: true }),
     driverReady: input.sync(ByteStreamReady, { afterStop: true }),
     faultIn: input.sync(TransportFault, { afterStop: true }),
+    midFrame: input.sync(MidFrame, { afterStop: true }),
   },
   outputs: {
     serialOut: output(Serial, { size: { config: 'receives' } }),
@@ -163,16 +164,18 @@ export const LinkHub = defineComponent({
         buffer.release();
       },
       driverReady: () => link.connectionBegan(),
+      midFrame: () => link.stillArriving(),
       faultIn({ kind }) {
         if (kind === 'DRIVER_RECV') link.connectionEnded();
         else faults++;
       },
     },
     hasRoom: { serialIn: hasRoom },
+    isBusy: () => (link.up && sender.waiting > 0) || lanes.receipt.held.length > 0,
     async stop(deadline) {
       lanes.flush();
       const patience = clock.now() + HANDSHAKE_AT_STOP_MS;
-      const mayYetGo = (): boolean => link.up || (link.connected && clock.now() < patience);
+      const mayYetGo = (): boolean => link.up || clock.now() < patience;
       while (sender.waiting > 0 && mayYetGo() && !deadline.aborted) await clock.sleep(1, deadline);
       lanes.flush();
       link.leave();

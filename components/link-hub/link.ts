@@ -84,6 +84,11 @@ export class Link {
     this.#down('the connection ended');
   }
 
+  /** On a slow line one packet can take longer than the timeout, with the heartbeats behind it. */
+  stillArriving(): void {
+    if (this.up) this.#silentBeats = 0;
+  }
+
   /** Sends what can be sent, at the end of this turn. */
   wake(): void {
     if (this.#scheduled) return;
@@ -101,7 +106,7 @@ export class Link {
     this.#left = true;
     if (!this.up) return;
     this.#transmitStatus();
-    this.host.transmit(this.#handshake.sign(words(KIND.bye, 0, 0)));
+    this.#transmitInSession(words(KIND.bye, 0, 0, 0));
     this.up = false;
   }
 
@@ -111,15 +116,16 @@ export class Link {
     if (kind < KIND.reset) return this.#handshake.take(packet) ? undefined : this.host.onMalformed();
     if (kind > KIND.part || packet.length < SESSION_BYTES) return this.host.onMalformed();
     if (!this.#handshake.admits(packet)) return;
-    if (kind === KIND.bye) return this.#down(PEER_STOPPED);
     if (kind === KIND.reset) return this.#down('it restarted');
     if (packet.length < AT.sequence) return this.host.onMalformed();
 
     const stamp = u32(packet, AT.stamp);
     if (ahead(stamp, this.#echo) > 0) {
       this.#echo = stamp;
-      this.#heard();
+      if (kind !== KIND.bye) this.#heard();
     }
+    // Its stamp keeps the packets that it has overtaken from bringing the link up again.
+    if (kind === KIND.bye) return this.#down(PEER_STOPPED);
     if (kind === KIND.status) return this.#takeStatus(packet, stamp);
     this.halves.receiver.take(packet);
     this.sendStatus();

@@ -25,7 +25,7 @@ export interface End {
 interface Parts {
   readonly driver: { type: Component; config: unknown };
   readonly hub: { packetBytes: number; flightPackets?: number; retryMs?: number; windowBytes?: number };
-  readonly deframer: { gapMs?: number; datagrams?: boolean };
+  readonly deframer: { gapMs?: number; datagrams?: boolean; eager?: boolean };
   readonly connections?: string[];
 }
 

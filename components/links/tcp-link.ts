@@ -32,7 +32,7 @@ export const tcpLink = {
         : { type: TcpClient, config: { host: tcp.host, port: tcp.port, ...STREAM, tls: tcp.tls?.dialler } },
       hub: { packetBytes: 65_535 },
       // Giving up on a stalled frame is safe only where it will be sent again.
-      deframer: { gapMs: role.options.delivery === 'reliable' ? 200 : 0 },
-      connections: ['hub.disconnect -> driver.disconnect'],
+      deframer: { eager: role.options.delivery === 'reliable' },
+      connections: ['hub.disconnect -> driver.disconnect', 'deframer.midFrame -> hub.midFrame'],
     }),
 };

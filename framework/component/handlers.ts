@@ -28,6 +28,8 @@ interface Hooks<S> {
   readonly hasRoom?: { readonly [K in keyof Group<S, 'inputs'>]?: (portNum: number) => boolean };
   /** Runs after a command has set a parameter. */
   readonly parameterUpdated?: (name: keyof Group<S, 'parameters'>) => unknown;
+  /** Whether it has work in hand besides its queue. A stop waits for that, as it does for queues. */
+  readonly isBusy?: () => boolean;
   readonly start?: () => unknown;
   /** `deadline` aborts when the time for flushing is up. */
   readonly stop?: (deadline: AbortSignal) => unknown;

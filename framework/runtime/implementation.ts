@@ -14,11 +14,12 @@ export interface Implementation {
   readonly commands: Functions<(args: unknown) => unknown>;
   readonly hasRoom: Functions<(portNum: number) => boolean>;
   readonly parameterUpdated?: (name: string) => unknown;
+  readonly isBusy?: () => boolean;
   readonly start?: () => unknown;
   readonly stop?: (deadline: AbortSignal) => unknown;
 }
 
-const HOOKS = ['parameterUpdated', 'start', 'stop'];
+const HOOKS = ['parameterUpdated', 'isBusy', 'start', 'stop'];
 
 /** Does at start-up what the compiler does for those who run it. */
 export function checkImplementation({ definition: { spec } }: Component, returned: unknown): Implementation {

@@ -113,6 +113,16 @@ export class LiveInstance {
     return loading ? loading.then(() => this.implementation.start?.()) : this.implementation.start?.();
   }
 
+  get idle(): boolean {
+    const { shell, implementation } = this;
+    try {
+      return shell.mailbox.idle && !(shell.state === 'running' && implementation.isBusy?.());
+    } catch (error) {
+      shell.reportFailure('isBusy', error);
+      return true;
+    }
+  }
+
   markRunning(): void {
     const { shell } = this;
     if (shell.state !== 'created') return;

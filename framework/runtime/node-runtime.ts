@@ -4,6 +4,7 @@ import type { CommandStatus } from '../component/standard-ports.js';
 import { Faults } from '../topology/fault.js';
 import type { Instance, NodePlan } from '../topology/model.js';
 import { within } from '../types/errors.js';
+import type { Type } from '../types/type.js';
 import type { Deployment, Outcome } from './deployment.js';
 import type { LiveInstance } from './live-instance.js';
 import type { NodeServices } from './node-services.js';
@@ -13,6 +14,7 @@ import { Reporter, describeError } from './reporter.js';
 import { Scheduler } from './scheduler.js';
 import { isThenable } from './shell.js';
 import { Shutdown } from './shutdown.js';
+import { snapshot } from './snapshot.js';
 import { systemTime } from './time-source.js';
 import { settlesWithin } from './waiting.js';
 import { construct, wire } from './wiring.js';
@@ -34,11 +36,13 @@ export class NodeRuntime implements Deployment {
   #requestStop!: () => void;
   #live: LiveInstance[] | undefined;
   #stopping = false;
-  #sourcesStopped: Promise<void> | undefined;
+  #steps = Promise.resolve();
+  #stopMsLeft: number;
   #failure: string | undefined;
 
   constructor(plan: NodePlan, { time = systemTime, random = Math.random, simulation }: Surroundings = {}) {
     this.#plan = plan;
+    this.#stopMsLeft = plan.timeouts.stopMs;
     this.#node = {
       wire: plan.wire,
       directory: plan.directory,
@@ -127,32 +131,52 @@ export class NodeRuntime implements Deployment {
     this.#node.reporter.log.UncaughtError({ reason: describeError(error) });
   }
 
-  async command(name: string, args: Readonly<Record<string, unknown>> = {}): Promise<CommandStatus> {
+  command(name: string, args?: Readonly<Record<string, unknown>>): Promise<CommandStatus> {
+    return new Promise((resolve) => this.submit(name, args, resolve));
+  }
+
+  /** Throws if the name or the arguments are wrong. Otherwise `answer` is called once. */
+  submit(name: string, args: Readonly<Record<string, unknown>> = {}, answer: (status: CommandStatus) => void): void {
     if (!this.#live) throw new Error(`Cannot send ${name}: the deployment has not been started`);
-    const commands = new Map(
-      this.#live.flatMap((member) => {
-        const { name: instance, component } = member.shell.instance;
-        return Object.entries(component.definition.dictionary.commands).map(
-          ([command, spec]) => [`${instance}.${command}`, { member, command, spec }] as const,
-        );
-      }),
-    );
-    const found = commands.get(name as `${string}.${string}`);
+    const commands = new Map<string, { member: LiveInstance; command: string; args: Type }>();
+    for (const member of this.#live) {
+      const { name: instance, component } = member.shell.instance;
+      for (const [command, { args }] of Object.entries(component.definition.dictionary.commands))
+        commands.set(`${instance}.${command}`, { member, command, args });
+    }
+    const found = commands.get(name);
     if (!found)
       throw new Error(`The node ${this.#plan.name} has no command "${name}".${new Faults().hint(name, commands)}`);
+    let copied: unknown;
     try {
-      const copied = codecOf(found.spec.args, this.#plan.wire).copy(args);
-      return await new Promise((resolve) => {
-        const respond = (status: CommandStatus): void => {
-          this.#unanswered.delete(respond);
-          resolve(status);
-        };
-        this.#unanswered.add(respond);
-        found.member.commands.submit(found.command, copied, respond);
-      });
+      copied = codecOf(found.args, this.#plan.wire).copy(args);
     } catch (error) {
       throw within(name, error);
     }
+    const respond = (status: CommandStatus): void => void (this.#unanswered.delete(respond) && answer(status));
+    this.#unanswered.add(respond);
+    found.member.commands.submit(found.command, copied, respond);
+  }
+
+  /** Once it has been started. */
+  instance(name: string): LiveInstance {
+    return this.#live!.find(({ shell }) => shell.instance.name === name)!;
+  }
+
+  /** Shows `observer` a copy of each call on an output, written `instance.port`. */
+  watch(output: string, observer: (args: unknown, portNum: number) => void): void {
+    const dot = output.lastIndexOf('.');
+    const tap = (): void =>
+      this.instance(output.slice(0, dot))
+        .shell.outlets(output.slice(dot + 1))
+        .forEach((outlet, portNum) => outlet.tap((args) => observer(snapshot(args), portNum)));
+    if (this.#node.beforeWiring) this.#node.beforeWiring.unshift(tap);
+    else tap();
+  }
+
+  /** How many drops an instance has had, at one port or at all, reported or not. */
+  dropped(instance: string, port?: string): number {
+    return this.#node.reporter.droppedAt(instance, port);
   }
 
   stop(): Promise<Outcome> {
@@ -161,10 +185,15 @@ export class NodeRuntime implements Deployment {
     return this.stopped;
   }
 
-  /** The first step of stopping, on its own, so that all nodes can fall quiet before any one leaves. */
-  stopSources(): Promise<void> {
+  /** A part of stopping, on its own, so that several nodes can take the steps together. */
+  stopDownTo(level: number): Promise<void> {
     this.#stopping = true;
-    return (this.#sourcesStopped ??= this.#shutdown().stop(this.#live ?? [], 1));
+    return (this.#steps = this.#steps.then(async () => {
+      const began = this.#node.time.now();
+      const onFailure = (reason: string): string => (this.#failure ??= reason);
+      await new Shutdown(this.#node, this.#stopMsLeft, this.#started, onFailure).stop(this.#live ?? [], level);
+      this.#stopMsLeft -= this.#node.time.now() - began;
+    }));
   }
 
   #fail(reason: string): void {
@@ -172,13 +201,8 @@ export class NodeRuntime implements Deployment {
     void this.stop();
   }
 
-  #shutdown(): Shutdown {
-    return new Shutdown(this.#node, this.#plan.timeouts.stopMs, this.#started, (reason) => (this.#failure ??= reason));
-  }
-
   async #shutDown(): Promise<Outcome> {
-    await this.#sourcesStopped;
-    await this.#shutdown().stop(this.#live ?? [], -Infinity);
+    await this.stopDownTo(-Infinity);
     for (const respond of this.#unanswered) respond('EXECUTION_ERROR');
     this.#node.reporter.close();
     return this.#failure === undefined ? { ok: true } : { ok: false, reason: this.#failure };

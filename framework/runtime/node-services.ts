@@ -23,6 +23,8 @@ export interface NodeServices {
   readonly observers: Emitter<Observations>;
   /** Until when instances wait for parameters from another node. They share the wait. */
   parametersDue?: number;
+  /** The stop has passed the level of those who take events and telemetry. */
+  reportsClosed?: boolean;
   /** Holds the calls to `$` ports that were made before wiring. Undefined afterwards. */
   beforeWiring: (() => void)[] | undefined;
 }

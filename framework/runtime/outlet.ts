@@ -16,6 +16,8 @@ export interface Inlet {
 export interface Outlet {
   readonly call: Output<Record<string, unknown>, unknown>;
   bind(deliver: Deliver, hasRoom: Inlet['hasRoom'], portNum: number): void;
+  /** Shows each call to `observer` first. It must be bound already. */
+  tap(observer: (args: unknown) => void): void;
 }
 
 const NO_ARGUMENTS = Object.freeze({});
@@ -44,6 +46,10 @@ export function createOutlet(label: string, target: string | undefined, pacer: P
 
   return {
     call: call as Outlet['call'],
+    tap(observer) {
+      const next = deliver;
+      deliver = (args, index) => (observer(args), next(args, index));
+    },
     bind(...target) {
       [deliver, hasRoom, portNum] = target;
     },

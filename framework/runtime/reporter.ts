@@ -49,6 +49,11 @@ export class Reporter {
     );
   }
 
+  droppedAt(instance: string, port?: string): number {
+    const prefix = `dropped ${instance} ${port === undefined ? '' : `${port} `}`;
+    return [...this.#tallies].reduce((sum, [kind, { total }]) => sum + (kind.startsWith(prefix) ? total : 0), 0);
+  }
+
   handlerFailed(instance: string, port: string, error: unknown): void {
     this.#count(`failed ${instance} ${port}`, 1, (count, total) =>
       this.log.HandlerFailed({ instance, port, count, total, reason: describeError(error) }),

@@ -1,5 +1,5 @@
 import { groupBy } from '../topology/check/parts.js';
-import { runLevelOf } from '../topology/start-order.js';
+import { LEVELS, runLevelOf } from '../topology/start-order.js';
 import type { LiveInstance } from './live-instance.js';
 import type { NodeServices } from './node-services.js';
 import { describeError } from './reporter.js';
@@ -30,15 +30,19 @@ export class Shutdown {
   async stop(instances: readonly LiveInstance[], lowest: number): Promise<void> {
     const remaining = instances.filter(({ shell }) => shell.state !== 'stopped').reverse();
     const levels = [...groupBy(remaining, ({ shell }) => runLevelOf(shell.instance))].sort(([a], [b]) => b - a);
+    const allIdle = (): boolean => remaining.every((member) => member.idle);
     for (const [level, members] of levels.filter(([level]) => level >= lowest)) {
+      if (level < LEVELS.reporting) this.node.reportsClosed = true;
       for (const member of members) member.beginStopping();
       // Above 0 are the sources, which have to stop before anything can drain.
-      if (level <= 0) await this.#drain(() => remaining.every(({ shell }) => shell.mailbox.idle));
+      if (level < LEVELS.sources) await this.#drain(allIdle);
       for (const member of members) {
         if (this.started.has(member)) await this.#stopOne(member);
         member.markStopped();
       }
     }
+    // What they sent last has to reach the other nodes before those go on.
+    if (lowest === LEVELS.applications) await this.#drain(allIdle);
   }
 
   #share(fraction: number): number {

@@ -47,7 +47,8 @@ export function wire(plan: NodePlan, node: NodeServices, live: ReadonlyMap<Insta
     const inlet = inlets.get(to.port.name)!;
     const deliver = adapt(endpointName(from), from.port.port, { shell, name: to.port.name, port: to.port.port, inlet });
     // Drivers log while stopping, after their event sink has. The terminal still shows it, so it is no drop.
-    const unlessStopped: typeof deliver = (args, portNum) => shell.state !== 'stopped' && deliver(args, portNum);
+    const unlessStopped: typeof deliver = (args, portNum) =>
+      shell.state !== 'stopped' && !node.reportsClosed && deliver(args, portNum);
     const outlet = live.get(from.instance)!.shell.outlets(from.port.name)[from.index]!;
     outlet.bind(ALSO_OBSERVED.includes(from.port.name) ? unlessStopped : deliver, inlet.hasRoom, to.index);
   }

@@ -1,6 +1,7 @@
 // A topology with its includes laid out flat, before any name in it is resolved.
 
 import type { WireProfileName } from '../../config/wire-profiles.js';
+import type { Component } from '../component/definition.js';
 import type { Field } from './input/field.js';
 import type { Timeouts } from './model.js';
 
@@ -22,6 +23,7 @@ export interface Entry {
 export interface InstanceEntry extends Entry {
   /** Configuration from includes and from the command line, weakest first. */
   readonly overrides: Field[];
+  fake?: Component;
 }
 
 export interface Draft {

@@ -4,7 +4,7 @@ import type { Environment } from './input/environment.js';
 import type { Locate } from './input/field.js';
 
 /**
- * One end of a link: ordinary instances and connections, under names local to it. The one named `hub` gets
+ * One end of a link: ordinary instances and connections, under names local to it. It has a `driver`. Its `hub` gets
  * the lists `sends` and `receives` in its configuration, and carries them on `serialIn` and `serialOut`.
  */
 export interface LinkEnd {

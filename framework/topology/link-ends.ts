@@ -4,13 +4,13 @@ import { portsOf } from '../component/port-table.js';
 import { parseEndpoint } from './check/connections.js';
 import { openInstance } from './check/instances.js';
 import type { Link } from './check/links.js';
-import type { OpenInstance } from './check/parts.js';
+import { groupBy, type OpenInstance } from './check/parts.js';
 import { formatPosition, type Faults } from './fault.js';
 import type { Draft } from './draft.js';
 import type { LinkEnd } from './host.js';
 import { Field } from './input/field.js';
 import { validate } from './input/validate.js';
-import type { Connection, Endpoint } from './model.js';
+import type { Connection, Endpoint, LinkSummary } from './model.js';
 import { SCHEMA } from './schema.js';
 
 export interface PlannedEnd extends LinkEnd {
@@ -23,6 +23,7 @@ export interface PlannedEnd extends LinkEnd {
 export interface BuiltEnd {
   readonly link: Link;
   readonly hub: OpenInstance;
+  readonly driver: OpenInstance;
   readonly instances: readonly OpenInstance[];
   readonly connections: readonly Connection[];
 }
@@ -69,5 +70,20 @@ export function buildEnd(
     const [from, to] = text.split('->') as [string, string];
     return { from: endpoint(from, 'outputs'), to: endpoint(to, 'inputs'), ordersStart: true };
   });
-  return { link, hub: instances.get('hub')!, instances: [...instances.values()], connections };
+  return {
+    link,
+    hub: instances.get('hub')!,
+    driver: instances.get('driver')!,
+    instances: [...instances.values()],
+    connections,
+  };
+}
+
+export function summarise(ends: readonly BuiltEnd[]): LinkSummary[] {
+  return [...groupBy(ends, ({ link }) => link)].map(([{ between, kind }, [first, second]]) => ({
+    between,
+    kind: kind!,
+    hubs: [first!.hub.name, second!.hub.name],
+    drivers: [first!.driver.name, second!.driver.name],
+  }));
 }

@@ -1,5 +1,6 @@
 import { DEFAULTS } from '../../config/defaults.js';
 import { DEFAULT_WIRE_PROFILE, WIRE_PROFILES } from '../../config/wire-profiles.js';
+import type { Component } from '../component/definition.js';
 import { RUNTIME_BASE_ID, RUNTIME_INSTANCE, RuntimeComponent } from '../component/runtime-component.js';
 import { assignBaseIds, checkBaseIds } from './check/base-ids.js';
 import { ComponentTypes } from './check/component-types.js';
@@ -17,10 +18,15 @@ import { gather } from './gather.js';
 import type { TopologyHost } from './host.js';
 import type { Field } from './input/field.js';
 import { parseOverrides, type Overrides } from './input/overrides.js';
-import { buildEnd, planEnds } from './link-ends.js';
+import { buildEnd, planEnds, summarise } from './link-ends.js';
 import type { Connection, NodePlan, Topology } from './model.js';
 import { splitAtLinks } from './split.js';
 import { runLevelOf, startOrder } from './start-order.js';
+
+export interface LoadOptions extends Overrides {
+  /** Components to use in place of these instances' own. */
+  readonly fakes?: Readonly<Record<string, Component>>;
+}
 
 /**
  * Reads and checks a topology file, or the result of `defineTopology`. Nothing in it is run. Throws a
@@ -29,11 +35,16 @@ import { runLevelOf, startOrder } from './start-order.js';
 export async function loadTopology(
   source: string | object,
   host: TopologyHost,
-  options: Overrides = {},
+  options: LoadOptions = {},
 ): Promise<Topology> {
   const faults = new Faults();
   const draft = await gather(source, host, faults);
   const everythingRead = !draft.incomplete;
+  for (const [name, fake] of Object.entries(options.fakes ?? {})) {
+    const entry = draft.instances.get(name);
+    if (entry) entry.fake = fake;
+    else faults.add({ file: 'fakes' }, `There is no instance "${name}".${faults.hint(name, draft.instances)}`);
+  }
   const types = await ComponentTypes.load(draft, host, faults);
   const links = resolveLinks(draft, host, faults);
   const planned = planEnds(links);
@@ -65,7 +76,14 @@ export async function loadTopology(
   // Every endpoint has its index now.
   const numbered = connections as unknown as Connection[];
   const nodes = planNodes(draft, instances, numbered, splitAtLinks(connections, ends, routes));
-  return { name: draft.name, warnings: faults.warnings, instances, connections: numbered, nodes };
+  return {
+    name: draft.name,
+    warnings: faults.warnings,
+    links: summarise(ends),
+    instances,
+    connections: numbered,
+    nodes,
+  };
 }
 
 function withRuntimeInstances(declared: OpenInstance[], links: readonly Link[]): OpenInstance[] {

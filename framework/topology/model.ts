@@ -50,10 +50,19 @@ export interface NodePlan {
   readonly connections: readonly Connection[];
 }
 
+/** Each pair has the listener's first. */
+export interface LinkSummary {
+  readonly between: readonly [string, string];
+  readonly kind: string;
+  readonly hubs: readonly [string, string];
+  readonly drivers: readonly [string, string];
+}
+
 /** A checked topology. */
 export interface Topology {
   readonly name: string;
   readonly warnings: readonly Fault[];
+  readonly links: readonly LinkSummary[];
   readonly instances: readonly Instance[];
   /** From sender to receiver, whatever links lie between. */
   readonly connections: readonly Connection[];

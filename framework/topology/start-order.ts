@@ -1,6 +1,9 @@
 import { groupBy } from './check/parts.js';
 import type { Connection, Instance } from './model.js';
 
+/** The run levels at which several nodes wait for each other while stopping. */
+export const LEVELS = { sources: 1, applications: 0, reporting: -8 } as const;
+
 export function runLevelOf({ component }: Instance): number {
   return component.definition.spec.runLevel ?? 0;
 }

@@ -1,6 +1,5 @@
 import { statfs } from 'node:fs/promises';
 import { cpus, freemem, totalmem } from 'node:os';
-import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { F32, Sched, U64, channel, command, defineComponent, input } from '../../../framework/index.js';
 import { Enabled } from '../ping.js';
 
@@ -37,21 +36,29 @@ export const SystemResources = defineComponent({
     PROCESS_MEMORY: kibibytes,
     EVENT_LOOP_LAG: channel(F32, { format: '{.1f} ms', description: 'The worst since the last report' }),
   },
-}).implement(({ tlm, simulation }) => {
+}).implement(({ tlm, clock, simulation }) => {
   // A simulation takes nothing from the machine, so there it reports nothing.
-  const lag = simulation ? undefined : monitorEventLoopDelay({ resolution: LAG_RESOLUTION_MS });
+  let before = simulation ? undefined : processorTimes();
   const inKibibytes = (bytes: number): bigint => BigInt(Math.round(bytes / 1024));
   const share = (part: number, whole: number): number => (whole > 0 ? (100 * part) / whole : 0);
-  let before = lag && processorTimes();
+  let worstLag = 0;
   let enabled = true;
   let askingDisk = false;
 
+  // Node's own histogram misses a stall that comes just after it is reset, which is when rate groups run.
+  function probeLag(): void {
+    const due = clock.now() + LAG_RESOLUTION_MS;
+    clock.after(LAG_RESOLUTION_MS, () => {
+      worstLag = Math.max(worstLag, clock.now() - due);
+      probeLag();
+    });
+  }
+
   return {
-    start: () => lag?.enable(),
-    stop: () => lag?.disable(),
+    start: () => simulation ?? probeLag(),
     inputs: {
       async run() {
-        if (!lag || !before || !enabled) return;
+        if (!before || !enabled) return;
         const now = processorTimes();
         tlm.CPU(share(now.busy - before.busy, now.all - before.all));
         tlm.PROCESS_CPU(share(now.own - before.own, now.wall - before.wall));
@@ -59,8 +66,8 @@ export const SystemResources = defineComponent({
         tlm.MEMORY_TOTAL(inKibibytes(totalmem()));
         tlm.MEMORY_USED(inKibibytes(totalmem() - freemem()));
         tlm.PROCESS_MEMORY(inKibibytes(process.memoryUsage.rss()));
-        tlm.EVENT_LOOP_LAG(Math.max(0, lag.max / 1e6 - LAG_RESOLUTION_MS));
-        lag.reset();
+        tlm.EVENT_LOOP_LAG(worstLag);
+        worstLag = 0;
 
         if (askingDisk) return;
         askingDisk = true;

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import { z } from 'zod';
-import { LogText, defineComponent, event, input } from '../../../framework/index.js';
+import { LogText, defineComponent, event, input, string } from '../../../framework/index.js';
 import { escapeControls } from '../../../framework/io/index.js';
 import { filePath } from '../../drivers/shared/driver-parts.js';
 import { RUN_LEVEL } from '../../run-levels.js';
@@ -14,10 +14,11 @@ export const TextLogger = defineComponent({
   runLevel: RUN_LEVEL.reporting,
   queueDepth: 4096,
   config: z.object({ file: filePath.optional(), maxFileBytes: z.int().min(4096).default(10_000_000) }),
-  inputs: { TextLogger: input.async(LogText) },
+  inputs: { TextLogger: input.sync(LogText) },
+  internal: { write: input.internal({ line: string(0xffff) }) },
   events: { WriteFailed: event('WARNING_HI', 'Cannot write the event log: {}', { reason }) },
 }).implement((context) => {
-  const { config, topology, log, reportDrop } = context;
+  const { config, topology, internal, log, reportDrop } = context;
   const disk = diskOf(context);
   const names = new Map(
     topology.instances.flatMap(({ name, events }) => events.map((e) => [e.id, `${name}.${e.name}`] as const)),
@@ -55,14 +56,19 @@ export const TextLogger = defineComponent({
   return {
     inputs: {
       TextLogger({ id, time, severity, text }) {
-        if (config.file === undefined) return undefined;
+        if (config.file === undefined) return;
         const when = new Date(time.seconds * 1000 + time.microseconds / 1000).toISOString();
-        const line = `${when} ${severity} ${names.get(id) ?? `0x${id.toString(16)}`} ${escapeControls(text)}\n`;
-        return append(config.file, Buffer.from(line)).then(
+        internal.write({
+          line: `${when} ${severity} ${names.get(id) ?? `0x${id.toString(16)}`} ${escapeControls(text)}\n`,
+        });
+      },
+    },
+    internal: {
+      write: ({ line }) =>
+        append(config.file!, Buffer.from(line)).then(
           reportLost,
           (error: unknown) => lost++ === 0 && log.WriteFailed({ reason: reasonOf(error) }),
-        );
-      },
+        ),
     },
     stop: () => (reportLost(), close()),
   };

@@ -13,7 +13,7 @@ export const Deframer = defineComponent({
   ...deframerSheet,
   name: 'Svc.Deframer',
   description: 'Finds F´ frames in a byte stream. File packets leave as buffers, and all others on comOut.',
-  config: z.object({ maxPayload, ...readerConfig }),
+  config: z.object({ maxPayload, ...readerConfig, eager: z.boolean().default(false) }),
   outputs: {
     ...deframerSheet.outputs,
     bufferAllocate: output(BufferGet, { optional: true }),

@@ -32,6 +32,16 @@ export class FprimeFormat implements FrameFormat {
     return this.#refuse('its CRC is wrong');
   }
 
+  isWhole(data: Uint8Array): boolean {
+    let at = 0;
+    while (at + OVERHEAD_BYTES <= data.length && readUnsigned(data, at, 4) === START_WORD) {
+      const end = at + HEADER_BYTES + readUnsigned(data, at + 4, 4);
+      if (end + 4 > data.length || crc32(data, at, end) !== readUnsigned(data, end, 4)) break;
+      at = end + 4;
+    }
+    return at > 0 && at === data.length;
+  }
+
   moved(): void {
     this.#summedTo = 0;
     this.#ranges?.forget();

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { Com, command, defineComponent, event, input } from '../../../framework/index.js';
 import { writeUnsigned } from '../../big-endian.js';
 import { RUN_LEVEL } from '../../run-levels.js';
-import { diskOf, reasonOf, type OpenFile } from '../../storage/disk.js';
+import { diskOf, reasonOf, withFile, type OpenFile } from '../../storage/disk.js';
 import { dataPath, fileName, reason } from '../../storage/names.js';
 
 export const ComLogger = defineComponent({
@@ -56,7 +56,7 @@ export const ComLogger = defineComponent({
   async function close(): Promise<'OK'> {
     const closing = current;
     current = undefined;
-    await closing?.handle.sync().finally(() => closing.handle.close());
+    if (closing) await withFile(Promise.resolve(closing.handle), (file) => file.sync());
     if (closing) log.FileClosed(closing);
     return 'OK';
   }

@@ -59,11 +59,13 @@ export function resolveInstances(
     if (!type.given && faults.closest('type', Object.keys(field.value ?? {})) === undefined) {
       faults.add(field.keyPosition(), `${name}.type is required.`);
     }
-    const component = type.given ? types.resolve(type, name) : undefined;
+    const component = entry.fake ?? (type.given ? types.resolve(type, name) : undefined);
     const settings = readSettings(name, entry, component, faults);
     if (!component) continue;
 
-    const config = Field.merge(field.child('config'), entry.overrides);
+    const given = Field.merge(field.child('config'), entry.overrides);
+    // A fake need not take the real one's configuration.
+    const config = entry.fake && !component.definition.spec.config ? given.only([]) : given;
     const parsed = validate(component.definition.spec.config ?? SCHEMA.noConfig, config, `${name}.config`, faults, {});
     const instance = openInstance({ name, node: nodes.get(name)!, component, config: parsed.data, field, ...settings });
     if (parsed.success) checkConfiguredSizes(instance, config, faults);
@@ -74,7 +76,7 @@ export function resolveInstances(
 
 function readSettings(
   name: string,
-  { field, scope }: InstanceEntry,
+  { field, scope, fake }: InstanceEntry,
   component: Component | undefined,
   faults: Faults,
 ): { baseId?: number; queueDepth?: number } {
@@ -82,7 +84,7 @@ function readSettings(
     field.child(key).given ? validate(SCHEMA[key], field.child(key), `${name}.${key}`, faults).data : undefined,
   );
   const spec = component?.definition.spec;
-  if (queueDepth !== undefined && spec?.kind === 'passive') {
+  if (queueDepth !== undefined && spec?.kind === 'passive' && !fake) {
     faults.add(field.child('queueDepth').keyPosition(), `${name}: ${spec.name} is passive, so it has no queue.`);
   }
   return {

@@ -11,6 +11,7 @@ export interface Link {
   readonly between: readonly [string, string];
   /** Absent only where a fault was reported. */
   readonly transport?: LinkTransport;
+  readonly kind?: string;
   readonly settings?: unknown;
   readonly options?: unknown;
   readonly field: Field;
@@ -61,7 +62,7 @@ export function resolveLinks(draft: Draft, { transports, linkOptions }: Topology
     for (const address of transport.holds(settings)) claim(`A link that listens on ${address}`, field.child(kind));
     const warning = transport.warning?.(settings);
     if (warning !== undefined) faults.warn(field.child(kind).keyPosition(), warning);
-    links.push({ between, field, scope, transport, settings, options });
+    links.push({ between, field, scope, kind, transport, settings, options });
   }
   return links;
 }
