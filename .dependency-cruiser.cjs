@@ -1,6 +1,6 @@
 /** Top to bottom: a layer imports only those after it. */
 const layers = ['tools', 'deployments', 'components', 'framework', 'config'];
-const frameworkLayers = ['runtime', 'topology', 'component', 'io', 'format', 'codec', 'types', 'containers'];
+const frameworkLayers = ['testing', 'runtime', 'topology', 'component', 'io', 'format', 'codec', 'types', 'containers'];
 
 const downwardOnly = (names, root) =>
   names.slice(1).map((name, above) => ({

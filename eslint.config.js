@@ -15,6 +15,7 @@ export default defineConfig(
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
       // `return refuse(why)` is how a handler leaves early.
       '@typescript-eslint/no-confusing-void-expression': 'off',
+      '@typescript-eslint/no-meaningless-void-operator': 'off',
       // Indexing a fixed-size array within checked bounds needs it.
       '@typescript-eslint/no-non-null-assertion': 'off',
     },

@@ -1,12 +1,28 @@
 import { InvalidArgumentError } from 'commander';
+import { linkConditions, type LinkConditions } from '../../components/drivers/simulated/medium.js';
+import { messageOf } from '../../framework/types/errors.js';
+import { millisecondsOf } from '../duration.js';
 
-const UNITS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
-
-/** `500ms`, `1.5s`, `2m`, `24h` or `7d`, in milliseconds. */
 export function parseDuration(text: string): number {
-  const [, amount, unit] = /^(\d+(?:\.\d+)?)(ms|s|m|h|d)$/.exec(text) ?? [];
-  if (unit === undefined) throw new InvalidArgumentError('Expected a number and a unit, such as 500ms, 5s, 2m or 24h.');
-  return Number(amount) * UNITS[unit as keyof typeof UNITS];
+  try {
+    return millisecondsOf(text);
+  } catch (error) {
+    throw new InvalidArgumentError(messageOf(error));
+  }
+}
+
+export function parseSeed(text: string): number {
+  if (/^\d{1,15}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Expected a whole number of up to 15 digits.');
+}
+
+export function parseCondition(text: string, earlier: LinkConditions | undefined): LinkConditions {
+  const [key = '', value] = text.split('=');
+  const { data, error } = linkConditions.safeParse({ [key]: value?.trim() ? Number(value) : NaN });
+  if (data) return { ...earlier, ...data };
+  throw new InvalidArgumentError(
+    `${error.issues[0]!.message}. The keys are ${Object.keys(linkConditions.shape).join(', ')}.`,
+  );
 }
 
 export function parsePort(text: string): number {

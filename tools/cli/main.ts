@@ -6,7 +6,7 @@ import { printFaults } from '../output/faults.js';
 import { complain } from '../output/terminal.js';
 import { check, type CheckOptions } from './check.js';
 import { dict } from './dict.js';
-import { parseDuration, parsePort } from './arguments.js';
+import { parseCondition, parseDuration, parsePort, parseSeed } from './arguments.js';
 import { EXIT, endProcess } from './process-end.js';
 import { run, type RunOptions } from './run.js';
 
@@ -37,7 +37,18 @@ function createProgram(): Command {
     .option('--no-telemetry', 'print events only')
     .option('-a, --address <host>', "the ground system's address")
     .option('-p, --port <port>', "the ground system's port", parsePort)
-    .action(async (file: string, options: RunOptions) => endProcess(await run(file, options)));
+    .option('--sim', 'run in virtual time, as fast as possible, touching no socket, device or file')
+    .option('--seed <number>', 'for --sim: the same seed gives the same output (default: 1)', parseSeed)
+    .option(
+      '--sim-link <key=value>',
+      'for --sim: a condition on every link, such as loss=0.01 (repeatable)',
+      parseCondition,
+    )
+    .action(async (file: string, options: RunOptions, command: Command) => {
+      if (!options.sim && (options.seed ?? options.simLink) !== undefined)
+        command.error('error: --seed and --sim-link need --sim');
+      endProcess(await run(file, options));
+    });
 
   program
     .command('check')

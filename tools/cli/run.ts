@@ -1,4 +1,4 @@
-import { systemTime } from '../../framework/runtime/time-source.js';
+import type { Outcome } from '../../framework/index.js';
 import type { Overrides } from '../../framework/topology/input/overrides.js';
 import { loadTopology } from '../../framework/topology/load.js';
 import { chooseNode } from '../loader/choose-node.js';
@@ -6,14 +6,16 @@ import { createHost } from '../loader/host.js';
 import { compiledModules } from '../loader/modules.js';
 import { printWarnings } from '../output/faults.js';
 import { LineOutput } from '../output/line-output.js';
-import { complain, wantsColour } from '../output/terminal.js';
+import { wantsColour } from '../output/terminal.js';
 import { hostNode, type Running } from '../supervisor/hosted-node.js';
 import { Supervisor } from '../supervisor/supervisor.js';
 import { EXIT, onStopSignal } from './process-end.js';
+import { exitStatus, runFor } from './run-for.js';
+import type { SimulationOptions } from './simulate.js';
 
-export interface RunOptions extends Overrides {
+export interface RunOptions extends Overrides, SimulationOptions {
+  readonly sim?: boolean;
   readonly node?: string;
-  readonly for?: number;
   readonly json?: boolean;
   readonly telemetry?: boolean;
 }
@@ -22,7 +24,7 @@ export async function run(file: string, options: RunOptions): Promise<number> {
   const { set, address, port, json = false, telemetry } = options;
   const overrides = { set, address, port };
   // Until something runs there is nothing to stop.
-  let stop = (): void => process.exit(EXIT.clean);
+  let stop = (): unknown => process.exit(EXIT.clean);
   onStopSignal(() => stop());
   const output = new LineOutput(json, () => stop());
 
@@ -32,17 +34,25 @@ export async function run(file: string, options: RunOptions): Promise<number> {
   printWarnings(topology.warnings);
   const nodeWidth = nodes.length > 1 ? Math.max(...nodes.map(({ name }) => name.length)) : 0;
   const format = { json, telemetry, nodeWidth, colour: wantsColour(process.stdout) };
-  const running: Running =
-    options.node !== undefined || nodes.length === 1
-      ? hostNode(chooseNode(topology, options.node, '--node'), output, format)
-      : new Supervisor(nodes, { file, overrides, texts, compiled: compiledModules(), output: format }, output);
-  stop = () => running.stop();
+  const only =
+    options.node !== undefined || nodes.length === 1 ? chooseNode(topology, options.node, '--node') : undefined;
 
-  const timer = (await running.started) ? systemTime.after(options.for ?? Infinity, stop) : undefined;
-  const outcome = await running.stopped;
-  timer?.cancel();
-  output.reportDropped();
-  if (outcome.ok) return EXIT.clean;
-  complain(`stopped after a failure: ${outcome.reason}`);
-  return EXIT.failure;
+  let outcome: Outcome;
+  if (options.sim) {
+    let interrupted = false;
+    stop = () => (interrupted = true);
+    const { simulate } = await import('./simulate.js');
+    outcome = await simulate(topology, only ? [only] : nodes, options, {
+      output,
+      format,
+      interrupted: () => interrupted,
+    });
+  } else {
+    const running: Running = only
+      ? hostNode(only, { output, format })
+      : new Supervisor(nodes, { file, overrides, texts, compiled: compiledModules(), output: format }, output);
+    stop = () => running.stop();
+    outcome = await runFor(running, options.for);
+  }
+  return exitStatus(outcome, output);
 }

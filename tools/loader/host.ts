@@ -1,5 +1,4 @@
-import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import * as builtIns from '../../components/index.js';
 import { linkOptions } from '../../components/links/link-end.js';
 import { tcpLink } from '../../components/links/tcp-link.js';
@@ -10,8 +9,7 @@ import type { TopologyHost } from '../../framework/topology/host.js';
 import { readTextFile } from '../../framework/topology/input/text-file.js';
 import { locateInModule } from './locate.js';
 import { importModule } from './modules.js';
-
-export const PACKAGE_FILE = createRequire(import.meta.url).resolve('tprime/package.json');
+import { packageFolder } from './package-folder.js';
 
 /** `texts` caches the topology files by path, and may come filled from another process. */
 export function createHost(texts: Record<string, string> = {}): TopologyHost {
@@ -19,7 +17,7 @@ export function createHost(texts: Record<string, string> = {}): TopologyHost {
     builtIns: Object.values<unknown>(builtIns).filter(isComponent),
     transports: { tcp: tcpLink, udp: udpLink, uart: uartLink },
     linkOptions,
-    shippedFolder: join(dirname(PACKAGE_FILE), 'topologies'),
+    shippedFolder: join(packageFolder(), 'topologies'),
     environment: process.env,
     readText: (file) => (texts[file] ??= readTextFile(file)),
     importModule,

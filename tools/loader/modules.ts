@@ -32,6 +32,8 @@ function registerHooks(): MessagePort {
 
 /** Imports a user's file or package as `fromFile` would. */
 export async function importModule(specifier: string, fromFile: string): Promise<Record<string, unknown>> {
+  // Where vitest loads tprime itself, as it does a linked copy, it has to load the components too.
+  if ('env' in import.meta) return (await import(/* @vite-ignore */ specifier)) as Record<string, unknown>;
   fromHooks ??= registerHooks();
   const request = new URLSearchParams({
     specifier: isAbsolute(specifier) ? pathToFileURL(specifier).href : specifier,

@@ -19,6 +19,11 @@ export class LineOutput {
     else this.#droppedLines += lines.split('\n').length - 1;
   }
 
+  /** Never drops. Resolves once the lines have left, or the reader has. */
+  writeAndWait(lines: string): Promise<unknown> {
+    return new Promise((resolve) => (lines === '' ? resolve(undefined) : this.#write(lines, resolve)));
+  }
+
   reportDropped(): void {
     if (this.#droppedLines > 0) complain(`dropped ${this.#droppedLines} line(s) of output, which was not being read`);
     this.#droppedLines = 0;

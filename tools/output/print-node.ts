@@ -1,5 +1,6 @@
 import { compileFormat } from '../../framework/format/format.js';
-import type { Deployment, TelemetryRecord } from '../../framework/index.js';
+import type { Cancellable, Deployment, TelemetryRecord } from '../../framework/index.js';
+import type { TimeSource } from '../../framework/runtime/time-source.js';
 import type { NodePlan } from '../../framework/topology/model.js';
 import type { LineOutput } from './line-output.js';
 import { eventLine, jsonLine, telemetryLine, type OutputOptions } from './record-lines.js';
@@ -10,12 +11,13 @@ const TELEMETRY_PERIOD_MS = 1000;
 export function printNode(
   deployment: Deployment,
   plan: NodePlan,
-  output: LineOutput,
+  output: Pick<LineOutput, 'write'>,
   options: OutputOptions,
+  time: TimeSource,
 ): () => void {
   deployment.on('event', (record) => output.write(eventLine(record, options)));
   if (options.telemetry === false) return () => undefined;
-  if (!options.json) return printLatestValues(deployment, plan, output, options);
+  if (!options.json) return printLatestValues(deployment, plan, output, options, time);
   deployment.on('telemetry', (record) => output.write(jsonLine(record)));
   return () => undefined;
 }
@@ -24,8 +26,9 @@ export function printNode(
 function printLatestValues(
   deployment: Deployment,
   plan: NodePlan,
-  output: LineOutput,
+  output: Pick<LineOutput, 'write'>,
   options: OutputOptions,
+  time: TimeSource,
 ): () => void {
   const channels = new Map<string, { format: (values: unknown[]) => string; shown?: string }>();
   const sentOn = new Set(
@@ -50,9 +53,10 @@ function printLatestValues(
     }
     latest.clear();
   };
-  const timer = setInterval(print, TELEMETRY_PERIOD_MS);
+  const repeat = (): Cancellable => time.after(TELEMETRY_PERIOD_MS, () => (print(), (timer = repeat())));
+  let timer = repeat();
   return () => {
-    clearInterval(timer);
+    timer.cancel();
     print();
   };
 }

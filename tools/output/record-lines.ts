@@ -7,6 +7,8 @@ export interface OutputOptions {
   /** Left out, text shows only the channels that go nowhere else. */
   readonly telemetry?: boolean;
   readonly colour: boolean;
+  /** For a simulation, whose output must not depend on the machine's time zone. */
+  readonly utc?: boolean;
   /** The width of the node column. 0 leaves it out. */
   readonly nodeWidth: number;
 }
@@ -45,7 +47,7 @@ function textLine(
   paint: Paint,
 ): string {
   const date = new Date(record.time.seconds * 1000);
-  const clock = `${date.toTimeString().slice(0, 8)}.${String(record.time.microseconds).padStart(6, '0').slice(0, 3)}`;
+  const clock = `${options.utc ? date.toISOString().slice(11, 19) : date.toTimeString().slice(0, 8)}.${String(record.time.microseconds).padStart(6, '0').slice(0, 3)}`;
   const node = options.nodeWidth > 0 ? `${record.node.padEnd(options.nodeWidth)}  ` : '';
   return `${paint('dim', clock)}  ${node}${label}  ${body}\n`;
 }

@@ -1,35 +1,32 @@
-import type { Outcome } from '../../framework/index.js';
-import { NodeRuntime } from '../../framework/runtime/node-runtime.js';
+import { systemTime } from '../../framework/runtime/time-source.js';
 import type { NodePlan } from '../../framework/topology/model.js';
+import { startLocalNode } from '../nodes/local-node.js';
+import type { NodeHandle, NodeRecord } from '../nodes/node-handle.js';
 import type { LineOutput } from '../output/line-output.js';
 import { printNode } from '../output/print-node.js';
 import type { OutputOptions } from '../output/record-lines.js';
 
 /** A deployment as the command line sees it: one node in this process, or many in processes of their own. */
-export interface Running {
-  /** Resolves to whether everything started. */
-  readonly started: Promise<boolean>;
-  readonly stopped: Promise<Outcome>;
-  stop(): void;
+export type Running = Pick<NodeHandle, 'started' | 'stopped'> & { stop(): unknown };
+
+export interface Hosting {
+  readonly output: LineOutput;
+  /** Without it, nothing is printed. */
+  readonly format: OutputOptions | undefined;
+  readonly onRecord?: (record: NodeRecord) => void;
+  readonly watch?: readonly string[];
 }
 
 /** Starts a node that has this process to itself. */
-export function hostNode(
-  plan: NodePlan,
-  output: LineOutput,
-  options: OutputOptions,
-): Running & { runtime: NodeRuntime } {
-  const runtime = new NodeRuntime(plan);
-  const finishPrinting = printNode(runtime, plan, output, options);
-  // Unhandled rejections arrive here too.
-  process.on('uncaughtException', (error) => runtime.reportUncaught(error));
-  return {
-    runtime,
-    started: runtime.start().then(
-      () => true,
-      () => false,
-    ),
-    stopped: runtime.stopped.finally(finishPrinting),
-    stop: () => void runtime.stop(),
-  };
+export function hostNode(plan: NodePlan, { output, format, onRecord = () => undefined, watch }: Hosting): NodeHandle {
+  let finishPrinting: (() => void) | undefined;
+  const node = startLocalNode(plan, onRecord, {
+    watch,
+    prepare(runtime) {
+      finishPrinting = format && printNode(runtime, plan, output, format, systemTime);
+      // Unhandled rejections arrive here too.
+      process.on('uncaughtException', (error) => runtime.reportUncaught(error));
+    },
+  });
+  return { ...node, stopped: node.stopped.finally(finishPrinting) };
 }

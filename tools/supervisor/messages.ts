@@ -1,4 +1,5 @@
 import type { Overrides } from '../../framework/topology/input/overrides.js';
+import type { NodeRecord } from '../nodes/node-handle.js';
 import type { OutputOptions } from '../output/record-lines.js';
 
 /**
@@ -10,11 +11,23 @@ export interface Assignment {
   readonly overrides: Overrides;
   readonly texts: Record<string, string>;
   readonly compiled: Readonly<Record<string, string>>;
-  readonly output: OutputOptions;
+  /** Present if it prints its events and telemetry. */
+  readonly output?: OutputOptions;
+  /** Present if it sends them to its parent, with the calls on these outputs. */
+  readonly forward?: { readonly watch: readonly string[] };
 }
 
-export type Order = ({ readonly kind: 'run' } & Assignment) | { readonly kind: 'stop-sources' | 'stop' };
+/** Each gets an `answer`. */
+export type Request =
+  | { readonly kind: 'stop-down-to'; readonly level: number }
+  | { readonly kind: 'watch'; readonly output: string }
+  | { readonly kind: 'command'; readonly name: string; readonly args: Readonly<Record<string, unknown>> };
+
+export type Order =
+  ({ readonly kind: 'run' } & Assignment) | { readonly kind: 'stop' } | (Request & { readonly id: number });
 
 export type Report =
-  | { readonly kind: 'listening' | 'started' | 'sources-stopped' | 'signalled' }
-  | { readonly kind: 'failed'; readonly reason: string };
+  | { readonly kind: 'listening' | 'started' | 'signalled' }
+  | { readonly kind: 'failed'; readonly reason: string }
+  | { readonly kind: 'records'; readonly records: NodeRecord[] }
+  | { readonly kind: 'answer'; readonly id: number; readonly result?: unknown; readonly error?: string };

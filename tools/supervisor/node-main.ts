@@ -6,30 +6,46 @@ import { EXIT, endProcess, onStopSignal } from '../cli/process-end.js';
 import { chooseNode } from '../loader/choose-node.js';
 import { createHost } from '../loader/host.js';
 import { useCompiledModules } from '../loader/modules.js';
+import type { NodeHandle, NodeRecord } from '../nodes/node-handle.js';
 import { LineOutput } from '../output/line-output.js';
 import { hostNode } from './hosted-node.js';
-import type { Assignment, Order, Report } from './messages.js';
+import type { Assignment, Order, Report, Request } from './messages.js';
 
-let node: ReturnType<typeof hostNode> | undefined;
+let node: NodeHandle | undefined;
+let unsent: NodeRecord[] = [];
 
-function report(message: Report): Promise<unknown> {
-  // It fails only if the supervisor has gone, and then the node is stopping anyway.
+function send(message: Report): Promise<unknown> {
+  // It fails only if the parent has gone, and then the node is stopping anyway.
   return new Promise((resolve) => process.send?.(message, resolve));
 }
 
+function sendRecords(): Promise<unknown> {
+  const records = unsent;
+  unsent = [];
+  return records.length > 0 ? send({ kind: 'records', records }) : Promise.resolve();
+}
+
+/** After the records that came before it. */
+function report(message: Report): Promise<unknown> {
+  void sendRecords();
+  return send(message);
+}
+
 function stop(): void {
-  if (node) node.stop();
+  if (node) void node.stop();
   else process.exit(EXIT.clean);
 }
 
-async function run({ file, overrides, texts, compiled, output: options }: Assignment): Promise<void> {
-  const output = new LineOutput(options.json, stop);
+async function run({ file, overrides, texts, compiled, output: format, forward }: Assignment): Promise<void> {
+  const output = new LineOutput(format?.json ?? false, stop);
   useCompiledModules(compiled);
   const plan = chooseNode(await loadTopology(file, createHost(texts), overrides), process.argv[2], 'node');
-  node = hostNode(plan, output, options);
-  node.runtime.on('event', ({ severity, name, text }) => {
-    if (severity === 'FATAL') void report({ kind: 'failed', reason: `${name}: ${text}` });
-  });
+  const onRecord = (record: NodeRecord): void => {
+    if (forward && unsent.push(record) === 1) setImmediate(() => void sendRecords());
+    if (record.kind === 'event' && record.severity === 'FATAL')
+      void report({ kind: 'failed', reason: `${record.name}: ${record.text}` });
+  };
+  node = hostNode(plan, { output, format, onRecord, watch: forward?.watch });
   if (await node.started) void report({ kind: 'started' });
   const outcome = await node.stopped;
   output.reportDropped();
@@ -40,6 +56,7 @@ async function runToEnd(assignment: Assignment): Promise<void> {
   let status: number = EXIT.clean;
   try {
     await run(assignment);
+    await sendRecords();
   } catch (error) {
     status = EXIT.failure;
     await report({ kind: 'failed', reason: messageOf(error) });
@@ -48,10 +65,19 @@ async function runToEnd(assignment: Assignment): Promise<void> {
   endProcess(status);
 }
 
+function serve(running: NodeHandle, request: Request): Promise<unknown> {
+  if (request.kind === 'stop-down-to') return running.stopDownTo(request.level);
+  return request.kind === 'watch' ? running.watch(request.output) : running.command(request.name, request.args);
+}
+
 process.on('message', (order: Order) => {
-  if (order.kind === 'run') void runToEnd(order);
-  else if (order.kind === 'stop' || !node) stop();
-  else void node.runtime.stopSources().then(() => report({ kind: 'sources-stopped' }));
+  if (order.kind === 'run') return void runToEnd(order);
+  if (order.kind === 'stop' || (!node && order.kind === 'stop-down-to')) return stop();
+  const { id } = order;
+  (node ? serve(node, order) : Promise.reject(new Error('The node is still starting'))).then(
+    (result) => report({ kind: 'answer', id, result }),
+    (error: unknown) => report({ kind: 'answer', id, error: messageOf(error) }),
+  );
 });
 process.on('disconnect', stop);
 process.stderr.on('error', () => undefined);

@@ -1,33 +1,58 @@
 import { fork, type ChildProcess } from 'node:child_process';
-import type { LineOutput } from '../output/line-output.js';
-import type { Assignment, Order, Report } from './messages.js';
+import { join } from 'node:path';
+import type { CommandStatus, Outcome } from '../../framework/index.js';
+import type { NodePlan } from '../../framework/topology/model.js';
+import { packageFolder } from '../loader/package-folder.js';
+import type { NodeHandle } from '../nodes/node-handle.js';
+import type { Assignment, Order, Report, Request } from './messages.js';
 
 const LONGEST_LINE = 4 * 1024 * 1024;
 const OUTPUT_AFTER_EXIT_MS = 500;
+/** On top of a node's own time to stop, for its process to exit. */
+const EXIT_ALLOWANCE_MS = 1500;
 
 export interface Exit {
   readonly code: number | null;
   readonly signal: string | null;
 }
 
+export const describeExit = ({ code, signal }: Exit): string =>
+  signal === null ? `exited with status ${String(code)}` : `was ended by ${signal}`;
+
 /** One life of one node's process. */
-export class NodeProcess {
+export class NodeProcess implements NodeHandle {
   /** Resolves once it has exited and its output has been passed on. */
   readonly exited: Promise<Exit>;
-  started = false;
+  readonly started: Promise<boolean>;
+  readonly stopped: Promise<Outcome>;
+  readonly limitMs: number;
+  isRunning = false;
   readonly #child: ChildProcess;
+  readonly #unanswered = new Map<number, (answer: { result?: unknown; error?: string }) => void>();
+  #requests = 0;
   #assigned = false;
-  #onSourcesStopped: (() => void) | undefined;
 
-  constructor(node: string, assignment: Assignment, output: LineOutput, onReport: (report: Report) => void) {
-    const child = fork(new URL('node-main.js', import.meta.url), [node], {
+  constructor(
+    plan: NodePlan,
+    assignment: Assignment,
+    output: { write(lines: string): unknown },
+    onReport: (report: Report) => void,
+  ) {
+    const child = fork(join(packageFolder(), 'dist/tools/supervisor/node-main.js'), [plan.name], {
       stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
+      serialization: 'advanced',
+      // A test runner's flags are for its own workers.
+      ...(!assignment.output && { execArgv: [] }),
     });
+    let onStarted!: (started: boolean) => void;
+    let failure: string | undefined;
     this.#child = child;
+    this.limitMs = plan.timeouts.stopMs + EXIT_ALLOWANCE_MS;
     child.on('message', (report: Report) => {
       if (report.kind === 'listening') this.#order({ kind: 'run', ...assignment });
-      if (report.kind === 'started') this.started = true;
-      if (report.kind === 'sources-stopped') this.#onSourcesStopped?.();
+      if (report.kind === 'started') onStarted((this.isRunning = true));
+      if (report.kind === 'failed') failure ??= report.reason;
+      if (report.kind === 'answer') this.#unanswered.get(report.id)?.(report);
       onReport(report);
     });
 
@@ -48,9 +73,15 @@ export class NodeProcess {
       // A process that the node started may keep the pipe open after the node has gone.
       child.once('exit', () => setTimeout(() => child.stdout?.destroy(), OUTPUT_AFTER_EXIT_MS).unref());
       child.once('close', (code, signal) => {
-        if (partial !== '' && !assignment.output.json) output.write(`${partial}\n`);
+        if (partial !== '' && !assignment.output?.json) output.write(`${partial}\n`);
         resolve({ code, signal });
       });
+    });
+    this.started = new Promise((resolve) => (onStarted = resolve));
+    this.stopped = this.exited.then((exit): Outcome => {
+      onStarted((this.isRunning = false));
+      for (const answer of this.#unanswered.values()) answer({ error: `The node ${plan.name} has ended` });
+      return exit.code === 0 ? { ok: true } : { ok: false, reason: failure ?? `its process ${describeExit(exit)}` };
     });
   }
 
@@ -58,26 +89,46 @@ export class NodeProcess {
     return this.#child.pid;
   }
 
-  /** Each of these resolves to false if the process did not obey within `limitMs`, and was killed. */
-  stopSources(limitMs: number): Promise<boolean> {
-    const done = new Promise<void>((resolve) => (this.#onSourcesStopped = resolve));
-    return this.#enforce('stop-sources', Promise.race([done, this.exited]), limitMs);
+  command(name: string, args: Readonly<Record<string, unknown>>): Promise<CommandStatus> {
+    return this.request({ kind: 'command', name, args }) as Promise<CommandStatus>;
   }
 
-  stop(limitMs: number): Promise<boolean> {
-    return this.#enforce('stop', this.exited, limitMs);
+  watch(output: string): Promise<unknown> {
+    return this.request({ kind: 'watch', output });
   }
 
-  async #enforce(kind: 'stop-sources' | 'stop', done: Promise<unknown>, limitMs: number): Promise<boolean> {
+  /** This and `stop` resolve to false if the process did not obey within `limitMs`, and was killed. */
+  stopDownTo(level: number): Promise<boolean> {
+    return this.#enforce(() => this.request({ kind: 'stop-down-to', level }).catch(() => undefined));
+  }
+
+  stop(): Promise<boolean> {
+    return this.#enforce(() => (this.#order({ kind: 'stop' }), this.exited));
+  }
+
+  kill(): Promise<unknown> {
+    this.#child.kill('SIGKILL');
+    return this.exited;
+  }
+
+  request(request: Request): Promise<unknown> {
+    if (!this.#assigned || !this.#child.connected) return Promise.reject(new Error('The node is not running'));
+    const id = this.#requests++;
+    return new Promise((resolve, reject) => {
+      this.#order({ ...request, id });
+      this.#unanswered.set(id, ({ result, error }) => {
+        this.#unanswered.delete(id);
+        if (error === undefined) resolve(result);
+        else reject(new Error(error));
+      });
+    });
+  }
+
+  async #enforce(order: () => Promise<unknown>): Promise<boolean> {
     let obeyed = true;
-    const timer = setTimeout(() => {
-      obeyed = false;
-      this.#child.kill('SIGKILL');
-    }, limitMs);
+    const timer = setTimeout(() => ((obeyed = false), void this.kill()), this.limitMs);
     // Before it has its assignment, it has nothing to stop.
-    if (this.#assigned) this.#order({ kind });
-    else this.#child.kill('SIGKILL');
-    await done;
+    await (this.#assigned ? order() : this.kill());
     clearTimeout(timer);
     return obeyed;
   }

@@ -2,15 +2,14 @@ import { RUNTIME_INSTANCE } from '../../framework/component/runtime-component.js
 import type { Outcome, Severity } from '../../framework/index.js';
 import { systemTime } from '../../framework/runtime/time-source.js';
 import type { NodePlan } from '../../framework/topology/model.js';
+import { stopInOrder } from '../nodes/stop-in-order.js';
 import type { LineOutput } from '../output/line-output.js';
 import { eventLine } from '../output/record-lines.js';
 import type { Running } from './hosted-node.js';
 import type { Assignment, Report } from './messages.js';
-import { NodeProcess, type Exit } from './node-process.js';
+import { NodeProcess, describeExit, type Exit } from './node-process.js';
 
 const RESTART = { firstMs: 100, longestMs: 2000, steadyAfterMs: 10_000, crashesInARow: 5 };
-/** On top of a node's own time to stop, for its process to exit. */
-const EXIT_ALLOWANCE_MS = 1500;
 
 interface Supervised {
   readonly plan: NodePlan;
@@ -51,9 +50,7 @@ export class Supervisor implements Running {
 
   #launch(node: Supervised): void {
     const began = performance.now();
-    const process = new NodeProcess(node.plan.name, this.#assignment, this.#output, (report) =>
-      this.#hear(node, report),
-    );
+    const process = new NodeProcess(node.plan, this.#assignment, this.#output, (report) => this.#hear(node, report));
     node.process = process;
     void process.exited.then((exit) => {
       node.process = undefined;
@@ -68,14 +65,14 @@ export class Supervisor implements Running {
     if (report.kind === 'started') {
       const pid = node.process?.pid;
       this.#log(node, 'ACTIVITY_LO', 'NodeStarted', { pid }, `Running as process ${String(pid)}`);
-      if (this.#nodes.every(({ process }) => process?.started)) this.#resolveStarted(true);
+      if (this.#nodes.every(({ process }) => process?.isRunning)) this.#resolveStarted(true);
     }
     // If the signal was for the whole deployment, this process has had it too by the next turn.
-    if (report.kind === 'signalled') setImmediate(() => void (this.#stopping || this.#stopNode(node, 'stop')));
+    if (report.kind === 'signalled') setImmediate(() => void (this.#stopping || this.#stopNode(node)));
   }
 
   #restart(node: Supervised, { code, signal }: Exit): void {
-    const how = signal === null ? `exited with status ${String(code)}` : `was ended by ${signal}`;
+    const how = describeExit({ code, signal });
     const byOperator = code === 0 || signal === 'SIGKILL' || signal === 'SIGTERM' || signal === 'SIGINT';
     if (!byOperator && ++node.crashes >= RESTART.crashesInARow) {
       const text = `Its process ${how}, and has now crashed ${node.crashes} times in a row`;
@@ -99,18 +96,22 @@ export class Supervisor implements Running {
     this.stop();
   }
 
-  async #stopNode(node: Supervised, step: 'stopSources' | 'stop'): Promise<void> {
-    const limitMs = node.plan.timeouts.stopMs + EXIT_ALLOWANCE_MS;
-    if ((await node.process?.[step](limitMs)) !== false) return;
+  async #stopNode(node: Supervised, level?: number): Promise<void> {
+    const { process } = node;
+    if (!process || (await (level === undefined ? process.stop() : process.stopDownTo(level)))) return;
+    const { limitMs } = process;
     const text = `Its process did not stop within ${limitMs} ms, and was killed`;
     this.#log(node, 'WARNING_HI', 'NodeKilled', { limitMs }, text);
     if (this.#stopping) this.#fail(node, text);
   }
 
-  /** Callers stop first, so that what they still had to send finds its receiver running. */
   async #stopAll(): Promise<Outcome> {
-    await Promise.all(this.#nodes.map((node) => this.#stopNode(node, 'stopSources')));
-    for (const node of this.#nodes.toReversed()) await this.#stopNode(node, 'stop');
+    await stopInOrder(
+      this.#nodes.map((node) => ({
+        stopDownTo: (level) => this.#stopNode(node, level),
+        stop: () => this.#stopNode(node),
+      })),
+    );
     return this.#failure === undefined ? { ok: true } : { ok: false, reason: this.#failure };
   }
 
@@ -121,6 +122,6 @@ export class Supervisor implements Running {
       time: systemTime.time(),
       name: `${RUNTIME_INSTANCE}.${event}`,
     } as const;
-    this.#output.write(eventLine({ ...origin, severity, args, text }, this.#assignment.output));
+    this.#output.write(eventLine({ ...origin, severity, args, text }, this.#assignment.output!));
   }
 }

@@ -42,7 +42,6 @@ export class TcpClientSocket extends StreamSocket implements IpSocket<TcpClientO
     return this.#connection?.peer;
   }
 
-  /** @internal */
   protected connect(cancelled: AbortSignal): Promise<TcpConnection | SocketFailure> {
     const options = this.#options;
     if (!options) return Promise.resolve(NOT_CONFIGURED);

@@ -23,6 +23,8 @@ export interface TcpServerObserver {
   readonly onRefused?: (peer: Address, cause: string) => void;
 }
 
+export const ANOTHER_CLIENT = 'another client is being served';
+
 /** A client that closes and dials again can arrive before its close is seen, so it gets this long. */
 const HANDOVER_MS = 100;
 
@@ -96,7 +98,6 @@ export class TcpServerSocket extends StreamSocket implements IpSocket<TcpServerO
     await this.close();
   }
 
-  /** @internal */
   protected async connect(cancelled: AbortSignal): Promise<TcpConnection | SocketFailure> {
     const listening = await this.startup();
     if (listening.status !== 'SUCCESS') return listening;
@@ -129,7 +130,7 @@ export class TcpServerSocket extends StreamSocket implements IpSocket<TcpServerO
   #admit(socket: NetSocket, refused: (cause: string) => void): void {
     const refuse = (): void => {
       reset(socket);
-      refused('another client is being served');
+      refused(ANOTHER_CLIENT);
     };
     if (socket.destroyed) return;
     if (this.#next) return refuse();

@@ -1,13 +1,20 @@
 import { createSocket, type Socket as DgramSocket } from 'node:dgram';
 import { lookup } from 'node:dns/promises';
-import { once } from 'node:events';
+import { once, type EventEmitter } from 'node:events';
 import { isIP } from 'node:net';
 import { failure, type SocketResult } from '../shared/socket.js';
 import { ipFailure, isMulticast, sourceFor, type Address } from './address.js';
 import type { CheckedUdpOptions } from './udp-options.js';
 
+/** The part of Node's socket that is used once it is bound. */
+export interface DatagramSocket extends EventEmitter {
+  address(): { address: string; port: number };
+  send(data: Uint8Array, port: number, host: string, done: (error: Error | null) => void): void;
+  close(): unknown;
+}
+
 export interface UdpBinding {
-  readonly socket: DgramSocket;
+  readonly socket: DatagramSocket;
   readonly destination: Address | undefined;
   readonly maxBytes: number;
 }

@@ -22,6 +22,8 @@ const NOT_RECEIVING: SocketFailure = { status: 'NOT_CONFIGURED', cause: 'it is n
 
 /** Sends, receives or both, on one socket. Without a destination it replies to a sender. */
 export class UdpSocket implements IpSocket<UdpOptions, Datagram> {
+  /** @internal */
+  bind = bindUdp;
   readonly #observer: UdpObserver;
   readonly #unread: Datagram[] = [];
   readonly #readers: ((result: SocketResult<Datagram>) => void)[] = [];
@@ -80,7 +82,7 @@ export class UdpSocket implements IpSocket<UdpOptions, Datagram> {
     if (problem) return { status: 'INVALID_ADDRESS', cause: `${problem.path.join('.')}: ${problem.message}` };
 
     const attempt = (this.#opening = {});
-    const bound = await bindUdp(options);
+    const bound = await this.bind(options);
     if (this.#opening !== attempt) {
       if (bound.status === 'SUCCESS') bound.socket.close();
       return CLOSED_HERE;
@@ -89,7 +91,7 @@ export class UdpSocket implements IpSocket<UdpOptions, Datagram> {
     if (bound.status !== 'SUCCESS') return bound;
     this.#open = { ...bound, options };
     bound.socket.on('error', (error) => this.#end(failure('READ_ERROR', error)));
-    bound.socket.on('message', (data, { address, port }) =>
+    bound.socket.on('message', (data: Uint8Array, { address, port }: { address: string; port: number }) =>
       this.#arrive({ data, from: { host: address, port } }, options),
     );
     return SUCCESS;

@@ -1,6 +1,7 @@
 import { U32, defineComponent, event } from '../../../framework/index.js';
 import { streamDriver } from '../shared/driver-core.js';
 import { cause, driverSchema, driverSheet, peer as device } from '../shared/driver-parts.js';
+import { SimulatedUart } from '../simulated/streams.js';
 import { UartSocket, loadSerialport, uartOptions } from './uart-socket.js';
 
 const throttle = { count: 5, everyMs: 10_000 };
@@ -26,11 +27,11 @@ export const LinuxUartDriver = defineComponent({
     PortClosed: event('ACTIVITY_HI', 'Closed {}', { device }),
   },
 }).implement((context) => {
-  const { config, log } = context;
+  const { config, log, simulation } = context;
   const { device } = config;
-  const socket = new UartSocket(config, () =>
-    log.WriteError({ device, cause: 'it was closed with bytes still unsent' }),
-  );
+  const socket = simulation
+    ? new SimulatedUart({ ...context, simulation }, config)
+    : new UartSocket(config, () => log.WriteError({ device, cause: 'it was closed with bytes still unsent' }));
 
   const driver = streamDriver(context, socket, {
     exhausted: () => log.NoBuffers({ device }),
@@ -49,6 +50,7 @@ export const LinuxUartDriver = defineComponent({
   return {
     ...driver.handlers,
     async start() {
+      if (simulation) return driver.handlers.start();
       await loadSerialport();
       await driver.startAndTry();
     },

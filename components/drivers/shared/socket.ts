@@ -41,9 +41,14 @@ export interface Socket<Chunk extends Received = Received> {
   abort(): void;
 }
 
+/** One connection of a Socket, from open to closed. */
+export type Connection = Omit<Socket, 'open'>;
+
 export const SUCCESS = { status: 'SUCCESS' } as const;
 export const NOT_OPEN: SocketFailure = { status: 'DISCONNECTED', cause: 'it is not open' };
 export const CLOSED_HERE: SocketFailure = { status: 'CANCELLED', cause: 'it was closed at this end' };
+export const PEER_CLOSED: SocketFailure = { status: 'DISCONNECTED', cause: 'the peer closed the connection' };
+export const silence = (ms: number): SocketFailure => ({ status: 'TIMED_OUT', cause: `nothing arrived for ${ms} ms` });
 export const ALREADY_OPEN: SocketFailure = { status: 'ALREADY_OPEN', cause: 'it is open, or being opened' };
 
 const PLAIN_CAUSES: Readonly<Record<string, string>> = {

@@ -1,5 +1,6 @@
 import type { Duplex } from 'node:stream';
-import { CLOSED_HERE, SUCCESS, failure, type Received, type SocketFailure, type SocketResult } from './socket.js';
+import { CLOSED_HERE, PEER_CLOSED, SUCCESS, failure, silence } from './socket.js';
+import type { Connection, Received, SocketFailure, SocketResult } from './socket.js';
 
 export interface StreamTimeouts {
   /** Ends the connection if one send takes longer. 0, the default, never does. */
@@ -8,12 +9,11 @@ export interface StreamTimeouts {
   readonly idleTimeoutMs?: number;
 }
 
-const PEER_CLOSED: SocketFailure = { status: 'DISCONNECTED', cause: 'the peer closed the connection' };
 /** How long a graceful close waits for the peer to close its side. */
 const LINGER_MS = 500;
 
 /** One connection's stream, with promises and statuses in place of events. It reads only on demand. */
-export class StreamConnection {
+export class StreamConnection implements Connection {
   readonly closed: Promise<void>;
   readonly #stream: Duplex;
   readonly #timeouts: StreamTimeouts;
@@ -97,8 +97,7 @@ export class StreamConnection {
     if (!idleTimeoutMs) return;
     // While nobody is receiving, the silence is this end's doing.
     const giveUp = (): void => {
-      if (this.#readers.length > 0)
-        this.abort({ status: 'TIMED_OUT', cause: `nothing arrived for ${idleTimeoutMs} ms` });
+      if (this.#readers.length > 0) this.abort(silence(idleTimeoutMs));
     };
     this.#idleTimer = this.#idleTimer?.refresh() ?? setTimeout(giveUp, idleTimeoutMs);
   }

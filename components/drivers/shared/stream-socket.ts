@@ -1,14 +1,13 @@
 import { ALREADY_OPEN, CLOSED_HERE, NOT_OPEN, SUCCESS } from './socket.js';
-import type { Received, Socket, SocketFailure, SocketResult } from './socket.js';
-import { StreamConnection } from './stream-connection.js';
+import type { Connection, Received, Socket, SocketFailure, SocketResult } from './socket.js';
 
 /** A Socket over one stream at a time. Subclasses say how a stream is obtained. */
 export abstract class StreamSocket implements Socket {
-  #connection: StreamConnection | undefined;
+  #connection: Connection | undefined;
   #opening: AbortController | undefined;
 
-  /** @internal Must resolve promptly once `cancelled` aborts. */
-  protected abstract connect(cancelled: AbortSignal): Promise<StreamConnection | SocketFailure>;
+  /** Must resolve promptly once `cancelled` aborts. */
+  protected abstract connect(cancelled: AbortSignal): Promise<Connection | SocketFailure>;
 
   get isOpen(): boolean {
     return this.#connection?.isOpen ?? false;
@@ -21,11 +20,11 @@ export abstract class StreamSocket implements Socket {
     const opening = (this.#opening = new AbortController());
     const result = await this.connect(opening.signal);
     if (opening.signal.aborted) {
-      if (result instanceof StreamConnection) result.abort();
+      if (!('status' in result)) result.abort();
       return CLOSED_HERE;
     }
     this.#opening = undefined;
-    if (!(result instanceof StreamConnection)) return result;
+    if ('status' in result) return result;
     this.#connection = result;
     return SUCCESS;
   }

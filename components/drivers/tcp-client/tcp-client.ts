@@ -4,6 +4,7 @@ import { TcpClientSocket, tcpClientOptions } from '../ip/tcp-client-socket.js';
 import { loadTls } from '../ip/tls-options.js';
 import { streamDriver } from '../shared/driver-core.js';
 import { cause, driverSchema, driverSheet, peer } from '../shared/driver-parts.js';
+import { SimulatedTcpClient } from '../simulated/streams.js';
 
 export const TcpClient = defineComponent({
   ...driverSheet,
@@ -16,9 +17,9 @@ export const TcpClient = defineComponent({
     ConnectFailed: event('WARNING_LO', 'Cannot connect to {}: {}', { peer, cause }),
   },
 }).implement((context) => {
-  const { config, log } = context;
-  const socket = new TcpClientSocket();
-  socket.configure(config);
+  const { config, log, simulation } = context;
+  const socket = simulation ? new SimulatedTcpClient({ ...context, simulation }, config) : new TcpClientSocket();
+  if ('configure' in socket) socket.configure(config);
 
   const { handlers: driver } = streamDriver(context, socket, {
     onState(change) {
@@ -33,7 +34,7 @@ export const TcpClient = defineComponent({
     ...driver,
     async start() {
       // Secrets that are missing or unusable stop the start, since no retry would mend them.
-      if (config.tls) await loadTls(config.tls);
+      if (config.tls && !simulation) await loadTls(config.tls);
       driver.start();
     },
   };

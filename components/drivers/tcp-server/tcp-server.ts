@@ -1,9 +1,10 @@
 import { U16, channel, defineComponent, event } from '../../../framework/index.js';
 import { formatAddress } from '../ip/address.js';
-import { TcpServerSocket, tcpServerOptions } from '../ip/tcp-server-socket.js';
+import { TcpServerSocket, tcpServerOptions, type TcpServerObserver } from '../ip/tcp-server-socket.js';
 import { loadTls } from '../ip/tls-options.js';
 import { streamDriver } from '../shared/driver-core.js';
 import { cause, driverSchema, driverSheet, peer } from '../shared/driver-parts.js';
+import { SimulatedTcpServer } from '../simulated/streams.js';
 
 export const TcpServer = defineComponent({
   ...driverSheet,
@@ -19,15 +20,18 @@ export const TcpServer = defineComponent({
   },
   telemetry: { ...driverSheet.telemetry, Port: channel(U16) },
 }).implement((context) => {
-  const { config, log, tlm } = context;
-  const socket = new TcpServerSocket({
+  const { config, log, tlm, simulation } = context;
+  const observer: TcpServerObserver = {
     onListening(address) {
       log.Listening(address);
       tlm.Port(address.port);
     },
     onRefused: (client, cause) => log.Refused({ peer: formatAddress(client), cause }),
-  });
-  socket.configure(config);
+  };
+  const socket = simulation
+    ? new SimulatedTcpServer({ ...context, simulation }, config, observer)
+    : new TcpServerSocket(observer);
+  if ('configure' in socket) socket.configure(config);
 
   const { handlers: driver } = streamDriver(context, socket, {
     passive: true,
@@ -42,7 +46,7 @@ export const TcpServer = defineComponent({
   return {
     ...driver,
     async start() {
-      if (config.tls) await loadTls(config.tls);
+      if (config.tls && !simulation) await loadTls(config.tls);
       driver.start();
       // So that a deployment which has started is one that listens, if it can.
       await socket.startup();

@@ -7,6 +7,7 @@ import { driverCore } from '../shared/driver-core.js';
 import { cause, driverSchema, driverSheet, peer } from '../shared/driver-parts.js';
 import { deliverMessage } from '../shared/message-inbox.js';
 import { MessageOutbox } from '../shared/message-outbox.js';
+import { bindInSimulation } from '../simulated/datagrams.js';
 import { ConfirmSender, DatagramRecv, DatagramSend } from './datagram-ports.js';
 
 export const Udp = defineComponent({
@@ -28,9 +29,10 @@ export const Udp = defineComponent({
   },
   telemetry: { ...driverSheet.telemetry, Port: channel(U16) },
 }).implement((context) => {
-  const { config, out, log, tlm, reportDrop, signalRoom } = context;
+  const { config, out, log, tlm, reportDrop, signalRoom, simulation } = context;
   const socket = new UdpSocket({ onDropped: (reason) => reportDrop({ port: 'recv', unit: 'message', reason }) });
   socket.configure(config);
+  if (simulation) socket.bind = (options) => bindInSimulation({ ...context, simulation }, options);
   const outbox = new MessageOutbox<Address>(context, socket);
 
   function deliver({ data, from }: Datagram): Promise<void> {

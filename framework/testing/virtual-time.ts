@@ -1,0 +1,109 @@
+import { setImmediate } from 'node:timers';
+import type { Cancellable } from '../component/clock.js';
+import type { TimeSource } from '../runtime/time-source.js';
+import type { Time } from '../types/time.js';
+import { TimerHeap } from './timer-heap.js';
+
+/** 2030-01-01T00:00:00Z. */
+const EPOCH_SECONDS = 1_893_456_000;
+/** Work takes no time, so work that never ends would stop the clock. Beyond this many turns each takes a millisecond. */
+const FREE_TURNS = 2000;
+const LARGEST_BATCH = 256;
+
+class Task implements Cancellable {
+  constructor(
+    readonly due: number,
+    readonly order: number,
+    public callback: (() => void) | undefined,
+  ) {}
+
+  cancel(): void {
+    this.callback = undefined;
+  }
+}
+
+/** Whole nanoseconds, so that ten steps of 0.1 ms end at 1 ms. */
+const rounded = (ms: number): number => Math.round(ms * 1e6) / 1e6;
+
+/** Time that passes only in `run`, and jumps from one timer to the next. */
+export class VirtualTime implements TimeSource {
+  readonly #tasks = new TimerHeap<Task>();
+  #now = 0;
+  #stalledUntil = 0;
+  #order = 0;
+  #turnsAtThisTime = 0;
+  #pruneAt = 1024;
+  #running = false;
+
+  now(): number {
+    return this.#now;
+  }
+
+  time(): Time {
+    const total = Math.round(this.#now * 1000);
+    return { base: 2, context: 0, seconds: EPOCH_SECONDS + Math.floor(total / 1e6), microseconds: total % 1e6 };
+  }
+
+  after(ms: number, callback: () => void): Cancellable {
+    const task = new Task(rounded(this.#now + ms), this.#order++, callback);
+    if (ms !== Infinity) this.#tasks.push(task);
+    if (this.#tasks.size > this.#pruneAt) {
+      this.#tasks.keepOnly((waiting) => waiting.callback !== undefined);
+      this.#pruneAt = 1024 + 2 * this.#tasks.size;
+    }
+    return task;
+  }
+
+  defer(callback: () => void): Cancellable {
+    return this.after(0, callback);
+  }
+
+  /** Moves the clock on and runs nothing, as a handler that blocks does. */
+  skip(ms: number): void {
+    this.#now = this.#stalledUntil = rounded(this.#now + ms);
+  }
+
+  /** Runs what falls due in the next `ms`. Stops early, and gives true, once `done` holds. */
+  run(ms: number, done: () => boolean = () => false): Promise<boolean> {
+    if (this.#running) return Promise.reject(new Error('Time is already being advanced. Is an await missing?'));
+    this.#running = true;
+    const end = rounded(this.#now + ms);
+    return new Promise((resolve, reject) => {
+      let [queued, batch, finished] = [0, 2, false];
+      const finish = (settle: () => void): void => {
+        [finished, this.#running] = [true, false];
+        settle();
+      };
+      // Node runs every pending promise between two immediates, so each task's consequences come before the next.
+      const queue = (): void => {
+        for (batch = Math.min(2 * batch, LARGEST_BATCH); queued < batch; queued++) setImmediate(step);
+      };
+      const step = (): void => {
+        if (finished) return;
+        try {
+          if (done()) finish(() => resolve(true));
+          else if (!this.#runNext(end)) finish(() => resolve(false));
+          else if (--queued === 0) queue();
+        } catch (error) {
+          finish(() => reject(error instanceof Error ? error : new Error(String(error))));
+        }
+      };
+      queue();
+    });
+  }
+
+  #runNext(end: number): boolean {
+    let task = this.#tasks.peek();
+    for (; task && !task.callback; task = this.#tasks.peek()) this.#tasks.removeFirst();
+    if (!task || task.due > Math.max(end, this.#stalledUntil)) {
+      if (end !== Infinity) this.#now = Math.max(this.#now, end);
+      this.#turnsAtThisTime = 0;
+      return false;
+    }
+    this.#tasks.removeFirst();
+    if (task.due > this.#now) [this.#now, this.#turnsAtThisTime] = [task.due, 0];
+    else if (++this.#turnsAtThisTime > FREE_TURNS + 4 * this.#tasks.size) this.#now = rounded(this.#now + 1);
+    task.callback!();
+    return true;
+  }
+}

@@ -1,0 +1,65 @@
+import type { LinkConditions } from '../../components/drivers/simulated/medium.js';
+import type { Outcome } from '../../framework/index.js';
+import type { NodePlan, Topology } from '../../framework/topology/model.js';
+import { stopInOrder } from '../nodes/stop-in-order.js';
+import type { LineOutput } from '../output/line-output.js';
+import { printNode } from '../output/print-node.js';
+import { Progress } from '../output/progress.js';
+import type { OutputOptions } from '../output/record-lines.js';
+import { DEFAULT_SEED, Simulator } from '../simulation/simulator.js';
+
+export interface SimulationOptions {
+  readonly seed?: number;
+  readonly for?: number;
+  readonly simLink?: LinkConditions;
+}
+
+const BATCH_CHARACTERS = 32 * 1024;
+const SLICE_MS = 10_000;
+
+/** Runs `plans` in virtual time until the time is up, a node fails, or `interrupted` says so. */
+export async function simulate(
+  topology: Topology,
+  plans: readonly NodePlan[],
+  options: SimulationOptions,
+  { output, format, interrupted }: { output: LineOutput; format: OutputOptions; interrupted: () => boolean },
+): Promise<Outcome> {
+  const simulator = new Simulator(topology, options.seed ?? DEFAULT_SEED, options.simLink);
+  const { clock } = simulator.world;
+  const progress = new Progress(options.for);
+  let lines = '';
+  let failure: string | undefined;
+
+  /** It waits for the reader, since a dropped line would make two runs differ. */
+  async function flush(): Promise<void> {
+    if (lines !== '') progress.clear();
+    await output.writeAndWait(lines);
+    lines = '';
+  }
+
+  const finishers: (() => void)[] = [];
+  const nodes = plans.map((plan) => {
+    const node = simulator.start(plan, () => undefined, {
+      prepare: (runtime) =>
+        finishers.push(printNode(runtime, plan, { write: (text) => (lines += text) }, { ...format, utc: true }, clock)),
+    });
+    void node.stopped.then((outcome) => outcome.ok || (failure ??= `node ${plan.name}: ${outcome.reason}`));
+    return node;
+  });
+
+  const mustEnd = (): boolean => failure !== undefined || interrupted();
+  await simulator.settle(Promise.all(nodes.map(({ started }) => started)), Infinity, 'the start');
+  const end = clock.now() + (options.for ?? Infinity);
+  for (let early = true; !mustEnd() && (early || clock.now() < end); progress.show(clock.now())) {
+    early = await clock.run(
+      Math.max(0, Math.min(SLICE_MS, end - clock.now())),
+      () => mustEnd() || lines.length > BATCH_CHARACTERS,
+    );
+    await flush();
+  }
+  await simulator.settle(stopInOrder(nodes), Infinity, 'the stop');
+  for (const finish of finishers) finish();
+  await flush();
+  progress.clear();
+  return failure === undefined ? { ok: true } : { ok: false, reason: `${failure} (seed ${simulator.world.seed})` };
+}
