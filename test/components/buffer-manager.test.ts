@@ -1,31 +1,17 @@
 import fc from 'fast-check';
-import { BufferGet, BufferSend, FwBuffer, Sched, output } from 'tprime';
+import { FwBuffer } from 'tprime';
 import { BufferManager } from 'tprime/components';
+import { testComponent } from 'tprime/testing';
 import { expect, test } from 'vitest';
-import { deploy, probe } from '../support/deploy.js';
 
 async function pool(...bins) {
-  const a = probe({ outputs: { get: output(BufferGet), give: output(BufferSend), run: output(Sched) } });
-  const running = await deploy({ a, pool: { type: BufferManager, config: { bins } } }, [
-    'a.get -> pool.bufferGetCallee',
-    'a.give -> pool.bufferSendIn',
-    'a.run -> pool.schedIn',
-  ]);
-  const levels = () => {
-    a.out.run({ context: 0 });
-    return ['TotalBuffs', 'CurrBuffs', 'HiBuffs', 'NoBuffs'].map((name) => running.values(`pool.${name}`).at(-1));
-  };
-  return {
-    ...running,
-    out: a.out,
-    levels,
-    get: (size) => a.out.get({ size }),
-    give: (buffer) => a.out.give({ buffer }),
-  };
+  const t = await testComponent(BufferManager, { config: { bins } });
+  const levels = () => (t.in.schedIn({ context: 0 }), Object.values(t.tlm).map((values) => values.at(-1)));
+  return { t, levels, get: (size) => t.in.bufferGetCallee({ size }), give: (buffer) => t.in.bufferSendIn({ buffer }) };
 }
 
 test('BUF-1 a request gets the smallest bin that fits, then a larger one, all from one allocation', async () => {
-  const { get } = await pool({ size: 100, count: 1 }, { size: 10, count: 1 }, { size: 1000, count: 1 });
+  const { get, give } = await pool({ size: 100, count: 1 }, { size: 10, count: 1 }, { size: 1000, count: 1 });
   const buffers = [get(10), get(5), get(5)];
   expect(buffers.map(({ size, capacity }) => [size, capacity])).toEqual([
     [10, 10],
@@ -33,19 +19,18 @@ test('BUF-1 a request gets the smallest bin that fits, then a larger one, all fr
     [5, 1000],
   ]);
   expect(new Set(buffers.map(({ data }) => data.buffer)).size).toBe(1);
+  buffers.forEach(give);
 });
 
-test('BUF-2 an exhausted pool gives an empty buffer, an event and a count, and wakes waiters later', async () => {
-  const { get, give, out, logged, levels } = await pool({ size: 8, count: 1 });
+test('BUF-2 an exhausted pool gives an empty buffer, an event and a count', async () => {
+  const { t, get, give, levels } = await pool({ size: 8, count: 1 });
   const taken = get(8);
   const refused = get(1);
-  expect([refused.valid, refused.size, out.get.writable]).toEqual([false, 0, false]);
-  expect(logged('pool.NoBuffsAvailable')).toEqual([{ size: 1 }]);
-  const waiting = out.get.ready();
+  expect([refused.valid, refused.size, t.in.bufferGetCallee.writable()]).toEqual([false, 0, false]);
+  expect(t).toHaveLogged('NoBuffsAvailable', { size: 1 });
   give(refused);
   give(taken);
-  await waiting;
-  expect([levels(), logged('pool.BadReturn')]).toEqual([[1, 0, 1, 1], []]);
+  expect([levels(), t.in.bufferGetCallee.writable()]).toEqual([[1, 0, 1, 1], true]);
 });
 
 test('BUF-3 a buffer shrunk to size 0 frees its slot', async () => {
@@ -53,11 +38,13 @@ test('BUF-3 a buffer shrunk to size 0 frees its slot', async () => {
   const buffer = get(8);
   buffer.size = 0;
   give(buffer);
-  expect(get(8).valid).toBe(true);
+  const again = get(8);
+  expect(again.valid).toBe(true);
+  give(again);
 });
 
 test('BUF-4 a double, stale or foreign return is reported and corrupts nothing', async () => {
-  const { get, give, logged, levels } = await pool({ size: 8, count: 1 });
+  const { t, get, give, levels } = await pool({ size: 8, count: 1 });
   const other = await pool({ size: 8, count: 1 });
   const old = get(8);
   give(old);
@@ -66,17 +53,20 @@ test('BUF-4 a double, stale or foreign return is reported and corrupts nothing',
   give(old);
   give(other.get(8));
   give(new FwBuffer(new Uint8Array(8)));
-  expect(logged('pool.BadReturn').map(({ kind }) => kind)).toEqual(['DOUBLE', 'STALE', 'FOREIGN', 'FOREIGN']);
+  expect(t.events.BadReturn.map(({ kind }) => kind)).toEqual(['DOUBLE', 'STALE', 'FOREIGN', 'FOREIGN']);
   expect([current.valid, get(8).valid, levels()[1], other.levels()[1]]).toEqual([true, false, 1, 0]);
   expect(() => old.data).toThrow('was released');
+  t.expectFailure('BadReturn');
+  give(current);
 });
 
 test('BUF-5 buffers still out at shutdown are reported', async () => {
-  const { get, deployment, logged } = await pool({ size: 8, count: 3 });
+  const { t, get } = await pool({ size: 8, count: 3 });
   get(1);
   get(1);
-  await deployment.stop();
-  expect(logged('pool.BuffersOutstanding')).toEqual([{ count: 2 }]);
+  t.expectFailure('2 buffer(s) were never returned');
+  await t.finish();
+  expect(t).toHaveLogged('BuffersOutstanding', { count: 2 });
 });
 
 test('BUF-6 whatever the order of gets and returns, buffers on loan never overlap', async () => {

@@ -1,11 +1,10 @@
 import fc from 'fast-check';
-import { BufferSend, Com, FwBuffer, input, output } from 'tprime';
-import { BufferManager, ByteStreamRecv, ByteStreamSend, Deframer, Framer } from 'tprime/components';
+import { FwBuffer } from 'tprime';
+import { Deframer, Framer } from 'tprime/components';
+import { testComponent } from 'tprime/testing';
 import { describe, expect, test, vi } from 'vitest';
-import { deploy, probe } from '../support/deploy.js';
 import { frame, fromHex, hex } from '../support/network.js';
 import { readVectors } from '../support/vectors.js';
-import { turns, until } from '../support/wait.js';
 
 const summed = vi.hoisted(() => ({ bytes: 0 }));
 vi.mock('../../components/framing/crc32.js', async (importOriginal) => {
@@ -22,20 +21,14 @@ const vectors = readVectors('gds-3.5');
 describe('Framer', () => {
   async function framing(config = {}, wire = 'fprime-4.1') {
     const link = { status: 'SEND_OK', sent: [] };
-    const send = ({ buffer }) => {
+    const framedOut = ({ buffer }) => {
       const status = buffer.size > (link.limit ?? Infinity) ? 'SEND_ERROR' : link.status;
       if (status === 'SEND_OK') link.sent.push(hex(buffer.data));
       return status;
     };
-    const driver = probe(
-      { runLevel: -20, inputs: { send: input.sync(ByteStreamSend) } },
-      { inputs: { send }, hasRoom: { send: () => link.status === 'SEND_OK' } },
-    );
-    const a = probe({ outputs: { com: output(Com), buffer: output(BufferSend) } });
-    const connections = ['a.com -> framer.comIn', 'a.buffer -> framer.bufferIn', 'framer.framedOut -> driver.send'];
-    const running = await deploy({ a, driver, framer: { type: Framer, config } }, connections, { wire });
-    const setStatus = (status) => ((link.status = status), driver.signalRoom());
-    return { ...running, link, setStatus, out: a.out, com: (text) => a.out.com({ data: fromHex(text), context: 0 }) };
+    const t = await testComponent(Framer, { config, wire, stubs: { framedOut } });
+    const setStatus = (status) => t.setWritable('framedOut', (link.status = status) === 'SEND_OK');
+    return { t, link, setStatus, com: (text) => t.in.comIn({ data: fromHex(text), context: 0 }) };
   }
 
   test.each(vectors.frames)('makes the same frame as the ground system: $name', async (vector) => {
@@ -48,80 +41,61 @@ describe('Framer', () => {
     ['fprime-3.5', '00000003'],
     ['fprime-4.1', '0003'],
   ])('in %s puts the descriptor %s before a buffer, and releases it', async (wire, descriptor) => {
-    const { out, link } = await framing({}, wire);
+    const { t, link } = await framing({}, wire);
     const buffer = new FwBuffer(fromHex('abcd'));
-    out.buffer({ buffer });
+    t.in.bufferIn({ buffer });
     expect([link.sent, buffer.released]).toEqual([[hex(frame(fromHex(`${descriptor}abcd`)))], true]);
   });
 
   test.each(['SEND_ERROR', 'SEND_RETRY'])(
     'holds frames through %s, pushes back, and counts what does not fit',
     async (status) => {
-      const { com, out, link, setStatus, dropped } = await framing({ maxPayload: 4, backlogBytes: 45 });
+      const { t, com, link, setStatus } = await framing({ maxPayload: 4, backlogBytes: 45 });
       setStatus(status);
-      const writable = ['01', '02', '03', '04', '05'].map((text) => [out.com.writable, com(text)][0]);
+      const writable = ['01', '02', '03', '04', '05'].map((text) => [t.in.comIn.writable(), com(text)][0]);
       expect(writable).toEqual([true, true, true, false, false]);
       setStatus('SEND_OK');
-      await until(() => link.sent.length === 3 && dropped());
-      expect([link.sent, dropped('framer.comIn')]).toEqual([
-        ['01', '02', '03'].map((text) => hex(frame(fromHex(text)))),
-        2,
-      ]);
+      await t.drain();
+      expect([link.sent, t.dropped('comIn')]).toEqual([['01', '02', '03'].map((text) => hex(frame(fromHex(text)))), 2]);
     },
   );
 
   test('drops and counts an oversized packet, and a frame that the driver can never take', async () => {
-    const { com, link, deployment, dropped } = await framing({ maxPayload: 4 });
+    const { t, com, link } = await framing({ maxPayload: 4 });
     link.limit = 14;
     for (const text of ['0102030405', '010203', '01']) com(text);
-    await deployment.stop();
-    expect([link.sent, dropped('framer.comIn'), dropped('framer.framedOut')]).toEqual([[hex(frame([1]))], 1, 1]);
+    await t.finish();
+    expect([link.sent, t.dropped('comIn'), t.dropped('framedOut')]).toEqual([[hex(frame([1]))], 1, 1]);
   });
 
   test('counts what is unsent at stop', async () => {
-    const { com, setStatus, deployment, dropped } = await framing();
+    const { t, com, setStatus } = await framing();
     setStatus('SEND_ERROR');
     com('01');
     com('02');
-    expect(await deployment.stop()).toEqual({ ok: true });
-    expect(dropped('framer.framedOut')).toBe(2);
+    await t.finish();
+    expect(t.dropped('framedOut')).toBe(2);
   });
 });
 
 describe('Deframer', () => {
-  async function deframing(config = {}) {
-    const state = { room: true };
-    const driver = probe({ outputs: { recv: output(ByteStreamRecv) } });
-    const sink = probe(
-      { inputs: { com: input.sync(Com), buffer: input.sync(BufferSend) } },
-      { hasRoom: { com: () => state.room } },
-    );
-    const pool = { type: BufferManager, config: { bins: [{ size: 16, count: 1 }] } };
-    const running = await deploy(
-      { driver, sink, pool, deframer: { type: Deframer, config } },
-      [
-        'driver.recv -> deframer.framedIn',
-        'deframer.comOut -> sink.com',
-        'deframer.bufferOut -> sink.buffer',
-        'deframer.bufferAllocate -> pool.bufferGetCallee',
-      ],
-      { wire: 'fprime-3.5' },
-    );
+  async function deframing(config = {}, options = {}) {
+    const t = await testComponent(Deframer, { config, wire: 'fprime-3.5', ...options });
     return {
-      ...running,
-      ...{ state, sink, recv: driver.out.recv },
-      feed: (data, status = 'RECV_OK') => driver.out.recv({ buffer: new FwBuffer(Uint8Array.from(data)), status }),
-      packets: () => sink.calls.com.splice(0).map(({ data }) => hex(data)),
+      t,
+      feed: (data, status = 'RECV_OK') => t.in.framedIn({ buffer: t.buffer(data), status }),
+      packets: () => t.out.comOut.splice(0).map(({ args }) => hex(args.data)),
+      drops: () => t.log.filter(({ name }) => name === 'tprime.Dropped').map(({ args }) => args),
     };
   }
   const packet = (text) => frame(fromHex(`00000000${text}`));
 
   test.each(vectors.deframing)('finds what the ground system finds, a byte at a time: $name', async (vector) => {
-    const { feed, packets, logged, deployment } = await deframing({ maxPayload: 4095 });
+    const { t, feed, packets, drops } = await deframing({ maxPayload: 4095 });
     for (const byte of fromHex(vector.hex)) feed([byte]);
     expect(packets()).toEqual(vector.packetsHex);
-    await deployment.stop();
-    const bytesFor = (reason) => logged('tprime.Dropped').findLast((drop) => drop.reason.includes(reason))?.total ?? 0n;
+    await t.finish();
+    const bytesFor = (reason) => drops().findLast((drop) => drop.reason.includes(reason))?.total ?? 0n;
     expect([bytesFor('not part of a valid frame'), bytesFor('unfinished')].map(Number)).toEqual([
       vector.discardedHex.length / 2,
       vector.leftoverHex.length / 2,
@@ -162,13 +136,13 @@ describe('Deframer', () => {
     expect(summed.bytes / stream.length).toBeLessThan(10);
   });
 
-  test.each([{ gapMs: 5 }, { datagrams: true }])(
+  test.each([{ gapMs: 5 }, { datagrams: true }, { eager: true }])(
     'with %j a corrupted length does not hold up the next frame',
     async (config) => {
-      const { feed, sink, packets } = await deframing(config);
+      const { t, feed, packets } = await deframing(config);
       feed(fromHex('deadbeef00000fff00'));
       feed(packet('01'));
-      await until(() => sink.calls.com.length);
+      await t.advance(10);
       expect(packets()).toEqual(['0000000001']);
     },
   );
@@ -182,35 +156,40 @@ describe('Deframer', () => {
   });
 
   test('waits for a receiver without room, and pushes back on the driver meanwhile', async () => {
-    const { feed, packets, state, sink, recv } = await deframing();
-    state.room = false;
+    const { t, feed, packets } = await deframing();
+    t.setWritable('comOut', false);
     feed(Buffer.concat([packet('01'), packet('02')]));
-    await turns();
-    expect([packets(), recv.writable]).toEqual([[], false]);
-    state.room = true;
-    sink.signalRoom();
-    await recv.ready();
-    expect(packets()).toEqual(['0000000001', '0000000002']);
+    await t.drain();
+    expect([packets(), t.in.framedIn.writable()]).toEqual([[], false]);
+    t.setWritable('comOut', true);
+    await t.drain();
+    expect([packets(), t.in.framedIn.writable()]).toEqual([['0000000001', '0000000002'], true]);
   });
 
   test('sends file packets as buffers, waits for the pool, and drops what the pool can never hold', async () => {
-    const { feed, sink, dropped } = await deframing();
+    let free = true;
+    const bufferAllocate = ({ size }) => (free && size <= 16 ? new FwBuffer(new Uint8Array(size)) : FwBuffer.empty());
+    const bufferOut = () => t.setWritable('bufferAllocate', (free = false));
+    const { t, feed } = await deframing({}, { stubs: { bufferAllocate, bufferOut } });
+    const sent = () => t.out.bufferOut.map(({ args }) => hex(args.buffer.data));
     feed(Buffer.concat(['00'.repeat(17), 'aa', 'bb'].map((text) => frame(fromHex(`00000003${text}`)))));
-    await turns();
-    const [{ buffer }, ...others] = sink.calls.buffer;
-    expect([hex(buffer.data), others, dropped('deframer.bufferOut')]).toEqual(['aa', [], 1]);
-    buffer.release();
-    await until(() => sink.calls.buffer.length === 2);
-    expect(hex(sink.calls.buffer[1].buffer.data)).toBe('bb');
+    await t.drain();
+    expect([sent(), t.dropped('bufferOut')]).toEqual([['aa'], 1]);
+    t.setWritable('bufferAllocate', (free = true));
+    await t.drain();
+    expect(sent()).toEqual(['aa', 'bb']);
+  });
+
+  test('passes over the keepalive text without a count, in whatever pieces it comes', async () => {
+    const { t, feed, packets } = await deframing({ keepalive: 'sitting well' });
+    for (const byte of Buffer.concat([Buffer.from('sitting wellsitsitting well'), packet('01')])) feed([byte]);
+    expect([packets(), t.dropped()]).toEqual([['0000000001'], 'sit'.length]);
   });
 
   test('counts a frame too short for its descriptor', async () => {
-    const { feed, packets, logged } = await deframing();
+    const { t, feed, packets, drops } = await deframing();
     feed(Buffer.concat([frame([]), packet('01')]));
-    await turns();
-    expect([packets(), logged('tprime.Dropped')[0].reason]).toEqual([
-      ['0000000001'],
-      'it is too short for a packet descriptor',
-    ]);
+    await t.drain();
+    expect([packets(), drops()[0].reason]).toEqual([['0000000001'], 'it is too short for a packet descriptor']);
   });
 });

@@ -79,7 +79,7 @@ test('every requirement in the docs has a test that carries its id, and the reve
   expect(
     idsIn(
       [...filesUnder('test', '.test.ts'), ...filesUnder('tools/testing', '.ts')],
-      /['"`](?!UTF)([A-Z]{3,4}-\d+) [a-z%$0-9]/g,
+      /['"`](?!UTF)([A-Z]{3,4}-\d+) [\w%$]/g,
     ),
   ).toEqual(stated);
 });

@@ -22,6 +22,8 @@ const NAMED = [
   defineStruct('Demo.Status', { mode: Mode, at: Point, velocity: Vec3, counts, label: string(16), ok: bool }),
 ];
 
+export const DEMO = Object.fromEntries(NAMED.map((type) => [type.name.slice('Demo.'.length), type]));
+
 export function typeOfVector({ type, maxSize = 80, representation, constants }) {
   if (type === 'string') return string(maxSize);
   if (type !== 'enum') return NAMED.find(({ name }) => name === type) ?? tprime[type];

@@ -2,3 +2,10 @@
 
 export { driverConformance, type ConformanceCase } from './conformance/cases.js';
 export type { DriverFixture, DriverUnderTest } from './conformance/bench.js';
+
+export { testComponent } from './component/test-component.js';
+export type { ComponentTest, ComponentTestOptions } from './component/types.js';
+export { testTopology, type TopologyTestOptions } from './topology/test-topology.js';
+export type { TopologyTest } from './topology/topology-test.js';
+export type { Call } from './history.js';
+export type { LinkConditions } from '../../components/drivers/simulated/medium.js';

@@ -1,0 +1,121 @@
+import { codecOf, encode } from '../../../framework/codec/codec.js';
+import { isSerial } from '../../../framework/component/port.js';
+import type { ComponentSpec } from '../../../framework/component/spec.js';
+import { BufferGet, FwBuffer, PrmGet, PrmSet, defineComponent, input, output } from '../../../framework/index.js';
+import type { BufferPool, Component, Output, Port, TopologyDefinition } from '../../../framework/index.js';
+import { buffersIn } from '../../../framework/runtime/buffers-in.js';
+import { snapshot } from '../../../framework/runtime/snapshot.js';
+import { childOf } from '../../../framework/topology/input/field.js';
+import { append, type Call } from '../history.js';
+import type { ComponentTestOptions } from './types.js';
+
+export const UNIT = 'unit';
+
+type Stub = (args: unknown, portNum: number) => unknown;
+type Sender = Output<Record<string, unknown>, unknown>;
+
+/** The test's side of a component: an output for each of its inputs, and an input for each of its outputs. */
+export class Counterpart {
+  readonly calls: Record<string, Call[]> = {};
+  readonly stubs: Record<string, Stub | undefined>;
+  readonly full = new Set<string>();
+  buffersOut = 0;
+  senders!: Readonly<Record<string, readonly Sender[]>>;
+  signalRoom!: () => void;
+  readonly #pool: BufferPool;
+
+  constructor(
+    private readonly unit: Component,
+    private readonly options: ComponentTestOptions<ComponentSpec>,
+    onFault: (fault: string) => void,
+  ) {
+    this.stubs = { ...options.stubs };
+    this.#pool = { reclaim: () => this.buffersOut--, releasedTwice: () => onFault('a buffer was released twice') };
+  }
+
+  lend(bytes: Uint8Array): FwBuffer {
+    this.buffersOut++;
+    return new FwBuffer(bytes, bytes.length, this.#pool);
+  }
+
+  topology(): TopologyDefinition {
+    const { config, queueDepth, wire, unconnected = [] } = this.options;
+    const { spec, dictionary } = this.unit.definition;
+    const inputs = Object.entries(spec.inputs ?? {});
+    const outputs = Object.entries(spec.outputs ?? {});
+    const indices = (name: string, size: unknown): number[] =>
+      Array.from({ length: this.#sizeOf(name, size) }, (_, index) => index);
+
+    const test = defineComponent({
+      name: 'Test.Counterpart',
+      kind: 'passive',
+      runLevel: -99,
+      inputs: {
+        ...Object.fromEntries(outputs.map(([name, { port }]) => [`from_${name}`, input.sync(port, { size: 'auto' })])),
+        getPrm: input.sync(PrmGet),
+        setPrm: input.sync(PrmSet),
+      },
+      outputs: Object.fromEntries(
+        inputs.map(([name, { port }]) => [name, output(port, { size: 'auto', optional: true })]),
+      ),
+    }).implement(({ out, signalRoom, wire }) => {
+      [this.senders, this.signalRoom] = [out, signalRoom];
+      const getPrm = ({ id }: { id: number }): { found: boolean; value: Uint8Array } => {
+        const [name, { type }] = Object.entries(dictionary.parameters).find(([, parameter]) => parameter.id === id)!;
+        const value = childOf(this.options.params, name);
+        return {
+          found: value !== undefined,
+          value: value === undefined ? new Uint8Array(0) : encode(codecOf(type, wire), value),
+        };
+      };
+      return {
+        inputs: {
+          ...Object.fromEntries(outputs.map(([name, { port }]) => [`from_${name}`, this.#recorder(name, port)])),
+          getPrm,
+          setPrm: () => undefined,
+        },
+        hasRoom: Object.fromEntries(outputs.map(([name]) => [`from_${name}`, () => !this.full.has(name)])),
+      };
+    });
+
+    const wired = outputs.filter(([name]) => !(unconnected as string[]).includes(name));
+    return {
+      name: spec.name,
+      wire,
+      instances: { [UNIT]: { type: this.unit, baseId: 0, config, queueDepth }, test: { type: test } },
+      connections: [
+        ...inputs.flatMap(([name, { options }]) =>
+          indices(name, options.size).map((i) => `test.${name}[${i}] -> ${UNIT}.${name}[${i}]`),
+        ),
+        ...wired.flatMap(([name, { options }]) =>
+          indices(name, options.size).map((i) => `${UNIT}.${name}[${i}] -> test.from_${name}[${i}]`),
+        ),
+      ],
+      patterns: { param: 'test' },
+    };
+  }
+
+  #sizeOf(name: string, size: unknown): number {
+    if (size === 'auto') return Number(childOf(this.options.sizes, name) ?? 1);
+    if (typeof size !== 'object') return Number(size ?? 1);
+    const config = this.unit.definition.spec.config?.safeParse(this.options.config ?? {}).data;
+    const given = childOf(config, (size as { config: string }).config);
+    return Array.isArray(given) ? given.length : Number(given ?? 0);
+  }
+
+  #recorder(name: string, port: Port): Stub {
+    const history: Call[] = (this.calls[name] = []);
+    const buffers = port.returns ? undefined : buffersIn(port.args);
+    return (args, portNum) => {
+      // A sync call is not checked at run time, but would be once its receiver is queued or remote.
+      if (!isSerial(port)) codecOf(port.args).copy(args);
+      append(history, { args: snapshot(args, (bytes) => new FwBuffer(bytes)), portNum });
+      const stub = this.stubs[name];
+      if (stub) return stub(args, portNum);
+      buffers?.release(args);
+      if (port === BufferGet) return this.lend(new Uint8Array((args as { size: number }).size));
+      if (port.returns) throw new Error(`the output ${name} returns a value, so it needs a stub`);
+      return undefined;
+    };
+  }
+}

@@ -1,0 +1,154 @@
+import type { ComponentSpec } from '../../../framework/component/spec.js';
+import type { CommandStatus, Component, EventRecord } from '../../../framework/index.js';
+import type { NodeRuntime } from '../../../framework/runtime/node-runtime.js';
+import { Faults } from '../../../framework/topology/fault.js';
+import { loadTopology } from '../../../framework/topology/load.js';
+import { millisecondsOf } from '../../duration.js';
+import { createHost } from '../../loader/host.js';
+import type { NodeRecord } from '../../nodes/node-handle.js';
+import { DEFAULT_SEED, Simulator } from '../../simulation/simulator.js';
+import { append } from '../history.js';
+import { atEndOfTest } from '../runner.js';
+import { simulatedFiles } from '../simulated-files.js';
+import { Verdict } from '../verdict.js';
+import { Counterpart, UNIT } from './counterpart.js';
+import type { ComponentTest, ComponentTestOptions } from './types.js';
+
+const PATIENCE_MS = 3_600_000;
+
+function byName<T>(members: object | undefined, make: (name: string) => T): Record<string, T> {
+  return Object.fromEntries(Object.keys(members ?? {}).map((name) => [name, make(name)]));
+}
+
+function named<T>(members: Record<string, T>, name: string, what: string): T {
+  if (Object.hasOwn(members, name)) return members[name]!;
+  throw new Error(`There is no ${what} "${name}".${new Faults().hint(name, Object.keys(members))}`);
+}
+
+/** Starts one component on its own, in virtual time, with every port connected to the test. */
+export async function testComponent<S extends ComponentSpec>(
+  component: Component<S>,
+  options: ComponentTestOptions<NoInfer<S>> = {},
+): Promise<ComponentTest<S>> {
+  const { spec, dictionary } = (component as Component).definition;
+  const verdict = new Verdict();
+  const counterpart = new Counterpart(component, options as ComponentTestOptions<ComponentSpec>, (fault) =>
+    verdict.add(fault),
+  );
+  const topology = await loadTopology(counterpart.topology(), createHost());
+  const simulator = new Simulator(topology, options.seed ?? DEFAULT_SEED);
+  const { clock } = simulator.world;
+  const files = simulatedFiles(simulator.world, options.files);
+
+  const log: EventRecord[] = [];
+  const events = byName(spec.events, (): unknown[] => []);
+  const tlm = byName(spec.telemetry, (): unknown[] => []);
+  const responses: ComponentTest<S>['responses'] = [];
+  function record(seen: NodeRecord): void {
+    const own = seen.name.startsWith(`${UNIT}.`) ? seen.name.slice(UNIT.length + 1) : undefined;
+    if (seen.kind === 'telemetry' && own) append(tlm[own]!, seen.value);
+    if (seen.kind !== 'event') return;
+    append(log, seen);
+    if (own) append(events[own]!, seen.args);
+    verdict.note(seen);
+  }
+
+  let runtime!: NodeRuntime;
+  const node = simulator.start(topology.nodes[0]!, record, { prepare: (made) => (runtime = made) });
+  if (!(await simulator.settle(node.started, PATIENCE_MS, 'start()')))
+    throw new Error(`${spec.name} did not start:${verdict.summary}`);
+  const { mailbox } = runtime.instance(UNIT).shell;
+  const settleMicrotasks = (): Promise<unknown> => clock.run(0, () => true);
+
+  async function drain(): Promise<void> {
+    do await clock.run(0);
+    while (spec.kind === 'queued' && mailbox.dispatch(mailbox.length) > 0);
+  }
+
+  function send(command: string, args?: Record<string, unknown>): Promise<CommandStatus> {
+    let answer!: (status: CommandStatus) => void;
+    const answered = new Promise<CommandStatus>((resolve) => (answer = resolve));
+    runtime.submit(`${UNIT}.${command}`, args, (status) => {
+      append(responses, { command, status });
+      answer(status);
+    });
+    return answered;
+  }
+
+  async function command(name: string, args?: Record<string, unknown>): Promise<CommandStatus> {
+    const answer = send(name, args);
+    await drain();
+    return simulator.settle(answer, PATIENCE_MS, `the answer to ${name}`);
+  }
+
+  let finished: Promise<void> | undefined;
+  async function finish(): Promise<void> {
+    await simulator.settle(node.stop(), PATIENCE_MS, 'stop()');
+    if (counterpart.buffersOut > 0)
+      verdict.add(`${counterpart.buffersOut} buffer(s) were neither passed on nor released`);
+    verdict.pass();
+  }
+
+  const test: Record<keyof ComponentTest<S>, unknown> = {
+    in: byName(spec.inputs, (name) => {
+      const sender = (portNum = 0): (typeof counterpart.senders)[string][number] => {
+        const found = counterpart.senders[name]![portNum];
+        if (found) return found;
+        throw new RangeError(
+          `The input ${name} has no index ${portNum}. For an array of size auto, give sizes: { ${name}: n }`,
+        );
+      };
+      const call = (args: Record<string, unknown> = {}, portNum?: number): unknown => sender(portNum)(args);
+      return Object.assign(call, { writable: (portNum?: number) => sender(portNum).writable });
+    }),
+    send: byName(spec.commands, (name) => (args?: Record<string, unknown>) => void send(name, args)),
+    command: byName(spec.commands, (name) => (args?: Record<string, unknown>) => command(name, args)),
+    stubs: counterpart.stubs,
+    out: counterpart.calls,
+    events,
+    tlm,
+    log,
+    responses,
+    files,
+    get queued() {
+      return mailbox.length;
+    },
+    get now() {
+      return clock.now();
+    },
+    eventsOf: (name: string) => (named(events, name, 'event'), log.filter((event) => event.name === `${UNIT}.${name}`)),
+    valuesOf: (name: string) => named(tlm, name, 'channel'),
+    callsOf: (name: string) => named(counterpart.calls, name, 'output'),
+    setParameter: (name: string, val: unknown) => (
+      named(dictionary.parameters, name, 'parameter'),
+      command(`${name.toUpperCase()}_PRM_SET`, { val })
+    ),
+    setWritable(name: string, writable: boolean) {
+      counterpart.full[writable ? 'delete' : 'add'](name);
+      counterpart.signalRoom();
+    },
+    buffer: (bytes: ArrayLike<number>) => counterpart.lend(Uint8Array.from(bytes)),
+    dropped: (port?: string) => runtime.dropped(UNIT, port),
+    async step() {
+      const ran = mailbox.dispatch(1) > 0;
+      await settleMicrotasks();
+      return ran;
+    },
+    drain,
+    advance: async (time: number) => void (await clock.run(millisecondsOf(time))),
+    stall: (time: number) => clock.skip(millisecondsOf(time)),
+    clear() {
+      for (const history of [
+        log,
+        responses,
+        ...[counterpart.calls, events, tlm].flatMap((group) => Object.values(group)),
+      ])
+        history.length = 0;
+    },
+    expectFailure: (pattern: string | RegExp) => verdict.expect(pattern),
+    finish: () => (finished ??= finish()),
+    [Symbol.asyncDispose]: () => (finished ? Promise.resolve() : (finished = finish())),
+  };
+  await atEndOfTest(test[Symbol.asyncDispose] as () => Promise<void>);
+  return test as ComponentTest<S>;
+}

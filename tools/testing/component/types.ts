@@ -1,0 +1,103 @@
+import type { z } from 'zod';
+import type { WireProfileName } from '../../../config/wire-profiles.js';
+import type { ComponentSpec, Group } from '../../../framework/component/spec.js';
+import type {
+  ChannelSpec,
+  CommandSpec,
+  CommandStatus,
+  EventSpec,
+  FwBuffer,
+  ParameterSpec,
+  Port,
+} from '../../../framework/index.js';
+import type { Duration } from '../../duration.js';
+import type { Call, Recorded } from '../history.js';
+import type { InitialFiles, SimulatedFiles } from '../simulated-files.js';
+
+type ArgsOf<M> = M extends { port: Port<infer A> } | CommandSpec<infer A> | EventSpec<infer A> ? A : never;
+type ResultOf<M> = M extends { port: Port<unknown, infer R> } ? R : never;
+type Given<A, Rest extends unknown[] = []> = keyof A extends never
+  ? [args?: Record<string, never>, ...Rest]
+  : [args: A, ...Rest];
+type ParameterOf<M> = M extends ParameterSpec<infer T> ? T : never;
+
+type Inputs<S> = Group<S, 'inputs'>;
+type Outputs<S> = Group<S, 'outputs'>;
+type Commands<S> = Group<S, 'commands'>;
+type Parameters<S> = Group<S, 'parameters'>;
+
+export type Stubs<S> = {
+  [K in keyof Outputs<S>]?: (
+    args: ArgsOf<Outputs<S>[K]>,
+    portNum: number,
+  ) => [undefined] extends [ResultOf<Outputs<S>[K]>] ? unknown : ResultOf<Outputs<S>[K]>;
+};
+
+export interface ComponentTestOptions<S extends ComponentSpec> {
+  readonly config?: S extends { config: z.ZodType } ? z.input<S['config']> : never;
+  /** Stored values, which it loads at start. */
+  readonly params?: { readonly [K in keyof Parameters<S>]?: ParameterOf<Parameters<S>[K]> };
+  readonly stubs?: Stubs<S>;
+  /** For port arrays of size `auto`. Default: 1. */
+  readonly sizes?: { readonly [K in keyof Inputs<S> | keyof Outputs<S>]?: number };
+  /** Optional outputs to leave unconnected. */
+  readonly unconnected?: readonly (keyof Outputs<S>)[];
+  readonly queueDepth?: number;
+  readonly wire?: WireProfileName;
+  readonly files?: InitialFiles;
+  readonly seed?: number;
+}
+
+/** One component in virtual time. Its queue and its timers run only in `step`, `drain`, `advance` and `command`. */
+export interface ComponentTest<S extends ComponentSpec> extends Recorded, AsyncDisposable {
+  /** Calls an input, as a sender would. */
+  readonly in: {
+    readonly [K in keyof Inputs<S>]: ((
+      ...args: Given<ArgsOf<Inputs<S>[K]>, [portNum?: number]>
+    ) => ResultOf<Inputs<S>[K]>) & {
+      /** What a sender's `writable` would say. */
+      writable(portNum?: number): boolean;
+    };
+  };
+  /** Sends a command without waiting. Its answer joins `responses`. */
+  readonly send: { readonly [K in keyof Commands<S>]: (...args: Given<ArgsOf<Commands<S>[K]>>) => void };
+  /** Sends a command, and lets time pass until it is answered. */
+  readonly command: {
+    readonly [K in keyof Commands<S>]: (...args: Given<ArgsOf<Commands<S>[K]>>) => Promise<CommandStatus>;
+  };
+  /** Assign a function to answer an output, or to act on its calls. */
+  readonly stubs: Stubs<S>;
+
+  readonly out: { readonly [K in keyof Outputs<S>]: Call<ArgsOf<Outputs<S>[K]>>[] };
+  readonly events: { readonly [K in keyof Group<S, 'events'>]: ArgsOf<Group<S, 'events'>[K]>[] };
+  readonly tlm: {
+    readonly [K in keyof Group<S, 'telemetry'>]: (Group<S, 'telemetry'>[K] extends ChannelSpec<infer T> ? T : never)[];
+  };
+  readonly responses: { readonly command: string; readonly status: CommandStatus }[];
+  readonly files: SimulatedFiles;
+  /** How many calls wait in its queue. */
+  readonly queued: number;
+  /** Virtual milliseconds since the start. */
+  readonly now: number;
+
+  setParameter<K extends keyof Parameters<S>>(name: K, value: ParameterOf<Parameters<S>[K]>): Promise<CommandStatus>;
+  /** Sets what an output's `writable` says. */
+  setWritable(output: keyof Outputs<S>, writable: boolean): void;
+  /** A buffer that the component has to pass on or release. */
+  buffer(bytes: ArrayLike<number>): FwBuffer;
+  /** How many drops have been reported, at one port or at all. */
+  dropped(port?: string): number;
+  /** Runs the next handler in the queue. Gives false if none could run. */
+  step(): Promise<boolean>;
+  /** Runs everything that needs no time to pass. */
+  drain(): Promise<void>;
+  advance(time: Duration): Promise<void>;
+  /** Moves the clock on with nothing running, as a handler that blocks does. */
+  stall(time: Duration): void;
+  /** Empties the histories. */
+  clear(): void;
+  /** Declares that a fault whose text has this in it must occur. */
+  expectFailure(pattern: string | RegExp): void;
+  /** Stops it, and throws for leaked buffers and unexpected faults. In a vitest test it is called for you. */
+  finish(): Promise<void>;
+}

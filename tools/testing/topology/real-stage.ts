@@ -1,0 +1,64 @@
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
+import { createServer, type AddressInfo } from 'node:net';
+import { setTimeout as delay } from 'node:timers/promises';
+import { LOOPBACK } from '../../../components/drivers/ip/address.js';
+import type { TopologyDefinition } from '../../../framework/index.js';
+import { loadTopology, type LoadOptions } from '../../../framework/topology/load.js';
+import type { Topology } from '../../../framework/topology/model.js';
+import { createHost } from '../../loader/host.js';
+import { compiledModules } from '../../loader/modules.js';
+import { startLocalNode } from '../../nodes/local-node.js';
+import { NodeProcess } from '../../supervisor/node-process.js';
+import type { Stage } from './stage.js';
+
+async function freePort(kind: string): Promise<number> {
+  const socket = kind === 'udp' ? createSocket('udp4').bind(0, LOOPBACK) : createServer().listen(0, LOOPBACK);
+  await once(socket, 'listening');
+  const { port } = socket.address() as AddressInfo;
+  await once(socket.close(), 'close');
+  return port;
+}
+
+/** Settings that move each TCP and UDP link to a free port on loopback, so that tests can run side by side. */
+async function onLoopback({ links }: Topology): Promise<string[]> {
+  const settings: string[] = [];
+  for (const { kind, drivers } of links.filter((link) => link.kind === 'tcp' || link.kind === 'udp')) {
+    const port = await freePort(kind);
+    const owners = kind === 'tcp' ? drivers : [`${drivers[0]}.recv`, `${drivers[1]}.send`];
+    settings.push(...owners.flatMap((owner) => [`${owner}.host=${LOOPBACK}`, `${owner}.port=${port}`]));
+  }
+  return settings;
+}
+
+/** Real time and real sockets. A node gets its own process unless it holds something that exists only in the test's. */
+export async function realStage(source: string | TopologyDefinition, options: LoadOptions): Promise<Stage> {
+  const texts = {};
+  const { fakes = {}, ...overrides } = options;
+  overrides.set = [
+    ...(await onLoopback(await loadTopology(source, createHost(texts), options))),
+    ...(options.set ?? []),
+  ];
+  const topology = await loadTopology(source, createHost(texts), { ...overrides, fakes });
+  const began = performance.now();
+
+  return {
+    topology,
+    now: () => performance.now() - began,
+    start(plan, onRecord, watch) {
+      if (typeof source !== 'string' || plan.instances.some(({ name }) => name in fakes))
+        return startLocalNode(plan, onRecord, { watch });
+      const assignment = { file: source, overrides, texts, compiled: compiledModules(), forward: { watch } };
+      return new NodeProcess(
+        plan,
+        assignment,
+        process.stdout,
+        (report) => report.kind === 'records' && report.records.forEach(onRecord),
+      );
+    },
+    async run(ms, done = () => false) {
+      for (const end = performance.now() + ms; !done(); await delay(1)) if (performance.now() >= end) return false;
+      return true;
+    },
+  };
+}

@@ -1,0 +1,65 @@
+import type { EventRecord } from '../../../framework/index.js';
+import { Faults } from '../../../framework/topology/fault.js';
+import type { Topology } from '../../../framework/topology/model.js';
+import type { NodeRecord } from '../../nodes/node-handle.js';
+import { append, listFor, type Call, type Recorded } from '../history.js';
+import { Verdict } from '../verdict.js';
+
+/** Everything that a topology's nodes have reported, by name. */
+export class Recorder implements Recorded {
+  readonly log: EventRecord[] = [];
+  protected readonly verdict = new Verdict();
+  protected readonly watched = new Map<string, Call[]>();
+  readonly #events = new Map<string, EventRecord[]>();
+  readonly #values = new Map<string, unknown[]>();
+  /** By kind and name, the node that has it. */
+  readonly #nodes: Record<'command' | 'event' | 'channel' | 'output', Map<string, string>>;
+
+  constructor({ nodes, connections }: Topology) {
+    const { instances } = nodes[0]!.directory;
+    const all = (group: 'commands' | 'events' | 'channels'): Map<string, string> =>
+      new Map(
+        instances.flatMap((instance) =>
+          instance[group].map(({ name }) => [`${instance.name}.${name}`, instance.node] as const),
+        ),
+      );
+    const sources = [...connections, ...nodes.flatMap((node) => node.connections)].map(({ from }) => from);
+    const output = new Map(sources.map(({ instance, port }) => [`${instance.name}.${port.name}`, instance.node]));
+    this.#nodes = { command: all('commands'), event: all('events'), channel: all('channels'), output };
+  }
+
+  eventsOf(name: string): EventRecord[] {
+    this.nodeOf('event', name);
+    return listFor(this.#events, name);
+  }
+
+  valuesOf(channel: string): unknown[] {
+    this.nodeOf('channel', channel);
+    return listFor(this.#values, channel);
+  }
+
+  callsOf(output: string): Call[] {
+    this.nodeOf('output', output);
+    const calls = this.watched.get(output);
+    if (calls) return calls;
+    throw new Error(`${output} is not being watched. Call watch() first.`);
+  }
+
+  protected nodeOf(kind: 'command' | 'event' | 'channel' | 'output', name: string): string {
+    const node = this.#nodes[kind].get(name);
+    if (node !== undefined) return node;
+    throw new Error(
+      `There is no ${kind === 'output' ? 'connected output' : kind} "${name}".${new Faults().hint(name, this.#nodes[kind])}`,
+    );
+  }
+
+  protected readonly record = (seen: NodeRecord): void => {
+    if (seen.kind === 'call') append(listFor(this.watched, seen.name), { args: seen.args, portNum: seen.portNum });
+    else if (seen.kind === 'telemetry') append(listFor(this.#values, seen.name), seen.value);
+    else {
+      append(this.log, seen);
+      append(listFor(this.#events, seen.name), seen);
+      this.verdict.note(seen);
+    }
+  };
+}

@@ -1,0 +1,27 @@
+import type { SimulatedNetwork } from '../../../components/drivers/simulated/network.js';
+import type { NodePlan, Topology } from '../../../framework/topology/model.js';
+import type { NodeHandle, NodeRecord } from '../../nodes/node-handle.js';
+import type { Simulator } from '../../simulation/simulator.js';
+import { simulatedFiles, type InitialFiles, type SimulatedFiles } from '../simulated-files.js';
+
+/** Where a topology test runs: in a simulation, or for real. */
+export interface Stage {
+  readonly topology: Topology;
+  /** Present in a simulation. */
+  readonly simulated?: { readonly network: SimulatedNetwork; readonly files: SimulatedFiles; skip(ms: number): void };
+  now(): number;
+  start(plan: NodePlan, onRecord: (record: NodeRecord) => void, watch: readonly string[]): NodeHandle;
+  /** Lets `ms` pass. Stops early, and gives true, once `done` holds. */
+  run(ms: number, done?: () => boolean): Promise<boolean>;
+}
+
+export function simulatedStage(topology: Topology, simulator: Simulator, files: InitialFiles | undefined): Stage {
+  const { world, network } = simulator;
+  return {
+    topology,
+    simulated: { network, files: simulatedFiles(world, files), skip: (ms) => world.clock.skip(ms) },
+    now: () => world.clock.now(),
+    start: (plan, onRecord, watch) => simulator.start(plan, onRecord, { watch }),
+    run: (ms, done) => world.clock.run(ms, done),
+  };
+}

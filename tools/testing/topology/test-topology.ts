@@ -1,0 +1,61 @@
+import { linkConditions, type LinkConditions } from '../../../components/drivers/simulated/medium.js';
+import type { Component, TopologyDefinition } from '../../../framework/index.js';
+import { loadTopology } from '../../../framework/topology/load.js';
+import { createHost } from '../../loader/host.js';
+import { DEFAULT_SEED, Simulator } from '../../simulation/simulator.js';
+import { atEndOfTest } from '../runner.js';
+import type { InitialFiles } from '../simulated-files.js';
+import { realStage } from './real-stage.js';
+import { simulatedStage, type Stage } from './stage.js';
+import { TopologyTest } from './topology-test.js';
+
+export interface TopologyTestOptions {
+  /** Default: TPRIME_SEED, or 1. */
+  readonly seed?: number;
+  /** Real time, sockets and processes. Default: whether TPRIME_REAL is 1. */
+  readonly real?: boolean;
+  /** `instance.key=value` overrides, as on the command line. */
+  readonly set?: readonly string[];
+  /** Components to run in place of these instances. */
+  readonly fakes?: Readonly<Record<string, Component>>;
+  /** Outputs to watch from the very start. */
+  readonly watch?: readonly string[];
+  /** The nodes to start. Default: all. */
+  readonly nodes?: readonly string[];
+  /** For every simulated link. */
+  readonly links?: LinkConditions;
+  readonly files?: InitialFiles;
+}
+
+async function stageFor(
+  source: string | TopologyDefinition,
+  options: TopologyTestOptions,
+  seed: number,
+): Promise<Stage> {
+  const { real = process.env.TPRIME_REAL === '1', set, fakes, links, files } = options;
+  if (real && (links ?? files))
+    throw new Error('The options links and files exist only in a simulation, and this test has real: true.');
+  if (real) return realStage(source, { set, fakes });
+  const topology = await loadTopology(source, createHost(), { set, fakes });
+  return simulatedStage(topology, new Simulator(topology, seed, linkConditions.parse(links ?? {})), files);
+}
+
+/** Starts a whole topology: by default all its nodes in this process, in virtual time. */
+export async function testTopology(
+  source: string | TopologyDefinition,
+  options: TopologyTestOptions = {},
+): Promise<TopologyTest> {
+  const seed = options.seed ?? Number(process.env.TPRIME_SEED ?? DEFAULT_SEED);
+  if (!Number.isSafeInteger(seed) || seed < 0) throw new RangeError('The seed must be a whole number from 0.');
+  const stage = await stageFor(source, options, seed);
+  const test = new TopologyTest(stage, seed);
+  for (const output of options.watch ?? []) await test.watch(output);
+  try {
+    await test.start(...(options.nodes ?? stage.topology.nodes.map(({ name }) => name)));
+  } catch (error) {
+    await test.finish().catch(() => undefined);
+    throw error;
+  }
+  await atEndOfTest(() => test[Symbol.asyncDispose](), stage.simulated && `The simulation's seed was ${seed}.`);
+  return test;
+}
