@@ -15,6 +15,8 @@ interface InstanceSpec<Type = Component, Config = unknown> {
 
 interface IncludeSpec {
   readonly file: string;
+  readonly count?: number;
+  readonly vars?: Readonly<Record<string, string | number>>;
   readonly prefix?: string;
   readonly node?: string;
   readonly baseId?: number;
@@ -42,6 +44,16 @@ interface LinkSpec {
     readonly baud?: number;
     readonly parity?: 'none' | 'odd' | 'even';
     readonly flowControl?: 'none' | 'hardware';
+  };
+  readonly nats?: {
+    readonly servers?: readonly string[];
+    readonly tls?: Pick<Tls, keyof Certificate | 'caFile' | 'serverName'>;
+    readonly connectTimeoutMs?: number;
+    readonly pingMs?: number;
+  } & {
+    readonly [
+      Key in 'subject' | 'user' | `${'password' | 'token'}${'File' | 'Env'}` | 'nkeyFile' | 'credsFile'
+    ]?: string;
   };
   readonly delivery?: 'reliable' | 'best-effort';
   /** Makes it carry only these outputs, each written `instance.output`. */

@@ -12,6 +12,8 @@ export interface Scope {
   readonly prefixes: readonly string[];
   readonly node: Field | undefined;
   readonly idOffset: number;
+  /** For `${NAME}`, ahead of the environment. */
+  readonly variables: Readonly<Record<string, string>>;
   readonly depth: number;
 }
 

@@ -3,6 +3,7 @@ import { basename, dirname, join } from 'node:path';
 import { messageOf } from '../types/errors.js';
 import type { Faults, Position } from './fault.js';
 import type { TopologyHost } from './host.js';
+import type { Environment } from './input/environment.js';
 import { Field } from './input/field.js';
 import { resolvePath } from './input/relative-paths.js';
 import { parseYaml } from './input/yaml-file.js';
@@ -23,8 +24,9 @@ export function missingFileHint(file: string, faults: Faults): string {
   return closest === undefined ? '' : ` Did you mean "${closest}"?`;
 }
 
-/** Finds and reads topology files, each only once. */
+/** Finds and reads topology files, each only once for each set of variables. */
 export class TopologyFiles {
+  readonly #known = new Set<string>();
   readonly #read = new Map<string, Field | undefined>();
 
   constructor(
@@ -39,7 +41,7 @@ export class TopologyFiles {
     const file = shipped
       ? join(shippedFolder, `${written.slice(SHIPPED.length)}.yaml`)
       : resolvePath(written, fromFile);
-    if (this.#read.has(file)) return file;
+    if (this.#known.has(file)) return file;
     if (existsSync(file)) return realpathSync(file);
 
     if (shipped) {
@@ -52,20 +54,23 @@ export class TopologyFiles {
     return undefined;
   }
 
-  async read(file: string, at: Position): Promise<Field | undefined> {
-    if (!this.#read.has(file)) {
-      const field = await this.#parse(file).catch((error: unknown) => {
+  async read(file: string, at: Position, variables: Environment = {}): Promise<Field | undefined> {
+    const key = `${file}\n${JSON.stringify(variables)}`;
+    if (!this.#read.has(key)) {
+      const field = await this.#parse(file, variables).catch((error: unknown) => {
         this.faults.add(at, `Cannot load ${basename(file)}: ${messageOf(error)}`);
         return undefined;
       });
-      this.#read.set(file, field);
+      this.#read.set(key, field);
+      this.#known.add(file);
     }
-    return this.#read.get(file);
+    return this.#read.get(key);
   }
 
-  async #parse(file: string): Promise<Field | undefined> {
+  async #parse(file: string, variables: Environment): Promise<Field | undefined> {
     const { host } = this;
-    if (!/\.m?[jt]s$/i.test(file)) return parseYaml(file, host.readText(file), host.environment, this.faults);
+    if (!/\.m?[jt]s$/i.test(file))
+      return parseYaml(file, host.readText(file), { ...host.environment, ...variables }, this.faults);
     const exported = await host.importModule(file, file);
     const topologies = Object.values(exported).filter((value) => 'instances' in Object(value));
     const topology = exported.default ?? (topologies.length === 1 ? topologies[0] : undefined);

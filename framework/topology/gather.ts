@@ -6,6 +6,7 @@ import type { Draft, Scope } from './draft.js';
 import { formatPosition, type Faults } from './fault.js';
 import { TopologyFiles } from './files.js';
 import type { TopologyHost } from './host.js';
+import { scopesOf } from './include-scopes.js';
 import { Field } from './input/field.js';
 import { isPlainObject, settle } from './input/loose-text.js';
 import { validate } from './input/validate.js';
@@ -56,7 +57,7 @@ class Gatherer {
       throw this.faults.toError();
     }
 
-    await this.#addFile(root, { file, prefixes: [''], node: undefined, idOffset: 0, depth: 0 });
+    await this.#addFile(root, { file, prefixes: [''], node: undefined, idOffset: 0, variables: {}, depth: 0 });
     const keys = root.entries().map(([key]) => key);
     for (const key of root.child('include').given ? ['name'] : ['name', 'instances']) {
       const misspelt = this.faults.closest(key, keys) !== undefined;
@@ -145,33 +146,38 @@ class Gatherer {
   }
 
   async #addInclude(include: Field, outer: Scope): Promise<ReadonlyMap<string, unknown>> {
-    this.#requireWithin(++this.#includes, LIMITS.includes, 'includes', include);
     this.#requireWithin(outer.depth + 1, LIMITS.includeDepth, 'includes inside one another', include);
     const detailed = isPlainObject(include.value);
     if (detailed) validate(SCHEMA.include, include, 'include', this.faults);
     const path = detailed ? include.child('file') : include;
     const written = validate(SCHEMA.text, path, detailed ? 'include.file' : 'include', this.faults, null).data;
     const file = written && this.#files.find(written, outer.file, path.position());
-    const content = file && !this.#isCycle(file, path) && (await this.#files.read(file, path.position()));
-    if (!file || !content) {
+    const all = new Map<string, unknown>();
+    this.#requireWithin(++this.#includes, LIMITS.includes, 'includes', include);
+    if (!file || this.#isCycle(file, path)) {
       this.draft.incomplete = true;
-      return new Map();
+      return all;
     }
 
-    const prefix = this.#optional(SCHEMA.prefix, include, 'prefix', 'include.prefix');
-    const scope: Scope = {
-      file,
-      prefixes: prefix === undefined ? outer.prefixes : [`${outer.prefixes[0]!}${prefix}.`, ...outer.prefixes],
-      node: include.child('node').given ? include.child('node') : outer.node,
-      idOffset: outer.idOffset + (this.#optional(SCHEMA.baseId, include, 'baseId', 'include.baseId') ?? 0),
-      depth: outer.depth + 1,
-    };
-    // Two files may both include a third, which then counts once.
-    const identity = [file, scope.prefixes[0], String(settle(scope.node?.value)), scope.idOffset].join('\n');
-    const declared = this.#included.get(identity) ?? (await this.#addFile(content, scope));
-    this.#included.set(identity, declared);
-    this.#configure(include, scope.prefixes[0]!, declared);
-    return declared;
+    for (const scope of scopesOf(include, file, outer, this.faults)) {
+      if (all.size > 0) this.#requireWithin(++this.#includes, LIMITS.includes, 'includes', include);
+      const content = await this.#files.read(file, path.position(), scope.variables);
+      this.draft.incomplete ||= !content;
+      if (!content) break;
+      // Two files may both include a third, which then counts once.
+      const identity = [
+        file,
+        scope.prefixes[0],
+        String(settle(scope.node?.value)),
+        scope.idOffset,
+        JSON.stringify(scope.variables),
+      ].join('\n');
+      const declared = this.#included.get(identity) ?? (await this.#addFile(content, scope));
+      this.#included.set(identity, declared);
+      this.#configure(include, scope.prefixes[0]!, declared);
+      for (const name of declared.keys()) all.set(name, true);
+    }
+    return all;
   }
 
   #isCycle(file: string, path: Field): boolean {

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { relative } from 'node:path';
 import type { Service, TSError } from 'ts-node';
-import { decodeText } from '../../framework/topology/input/text-file.js';
+import { decodeText } from '../../framework/io/text-file.js';
 
 let service: Service | undefined;
 

@@ -1,12 +1,13 @@
 import { join } from 'node:path';
 import * as builtIns from '../../components/index.js';
 import { linkOptions } from '../../components/links/link-end.js';
+import { natsLink } from '../../components/links/nats-link.js';
 import { tcpLink } from '../../components/links/tcp-link.js';
 import { uartLink } from '../../components/links/uart-link.js';
 import { udpLink } from '../../components/links/udp-link.js';
 import { isComponent } from '../../framework/component/definition.js';
 import type { TopologyHost } from '../../framework/topology/host.js';
-import { readTextFile } from '../../framework/topology/input/text-file.js';
+import { readTextFile } from '../../framework/io/text-file.js';
 import { locateInModule } from './locate.js';
 import { importModule } from './modules.js';
 import { packageFolder } from './package-folder.js';
@@ -15,7 +16,7 @@ import { packageFolder } from './package-folder.js';
 export function createHost(texts: Record<string, string> = {}): TopologyHost {
   return {
     builtIns: Object.values<unknown>(builtIns).filter(isComponent),
-    transports: { tcp: tcpLink, udp: udpLink, uart: uartLink },
+    transports: { tcp: tcpLink, udp: udpLink, uart: uartLink, nats: natsLink },
     linkOptions,
     shippedFolder: join(packageFolder(), 'topologies'),
     environment: process.env,

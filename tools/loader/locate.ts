@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type TypeScript from 'typescript';
 import { narrow, type Locate } from '../../framework/topology/input/field.js';
-import { readTextFile } from '../../framework/topology/input/text-file.js';
+import { readTextFile } from '../../framework/io/text-file.js';
 
 /** Finds a value inside a file's `defineTopology({ ... })`. The compiler loads only if there is a fault to place. */
 export function locateInModule(file: string): Locate {

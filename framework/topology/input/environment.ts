@@ -2,6 +2,7 @@ export type Environment = Readonly<Record<string, string | undefined>>;
 
 const REFERENCE = /\$?\$\{[^{}\n]*\}/g;
 const PARTS = /^\$\{([A-Za-z_]\w*)(?::-(.*))?\}$/;
+const SUM = /^\$\{\w+(\+\w+)+\}$/;
 const YAML_SYNTAX = /[{}[\],#: ]/g;
 // Noncharacters: reserved for a program's own use, so never in a real file.
 const MASKS = '\ufdd0\ufdd1\ufdd2\ufdd3\ufdd4\ufdd5\ufdd6\ufdd7';
@@ -21,6 +22,15 @@ export function unmask(text: string): string {
   return text.replace(/[\ufdd0-\ufdd7]/g, (mask) => MASKED.charAt(MASKS.indexOf(mask)));
 }
 
+function add(reference: string, environment: Environment, refuse: (message: string) => void): string {
+  const terms = reference.slice(2, -1).split('+');
+  const values = terms.map((term) => (Object.hasOwn(environment, term) ? environment[term] : term) ?? '');
+  const wrong = terms.find((_, index) => !/^\d{1,12}$/.test(values[index]!));
+  if (wrong === undefined) return String(values.reduce((sum, value) => sum + Number(value), 0));
+  refuse(`In ${reference}, ${wrong} is not set to a whole number.`);
+  return reference;
+}
+
 /** Replaces `${NAME}` and `${NAME:-default}` as a shell does. `$${` stands for a literal `${`. */
 export function substitute(text: string, environment: Environment, refuse: (message: string) => void): string {
   if (text.replace(REFERENCE, '').includes('${')) {
@@ -28,6 +38,7 @@ export function substitute(text: string, environment: Environment, refuse: (mess
   }
   return text.replace(REFERENCE, (reference) => {
     if (reference.startsWith('$$')) return reference.slice(1);
+    if (SUM.test(reference)) return add(reference, environment, refuse);
     const [, name, fallback] = PARTS.exec(reference) ?? [];
     if (name === undefined) {
       refuse(`${reference} is not a reference to the environment. Write \${NAME} or \${NAME:-default}.`);

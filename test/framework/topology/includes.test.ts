@@ -108,3 +108,24 @@ test('an include without instances of its own hides no fault', async () => {
   const files = { 'main.yaml': main('wires.yaml'), 'wires.yaml': 'connections: [nobody.out -> recorder.run]' };
   expect(await faultsOf(files)).toEqual([expect.stringContaining('wires.yaml:1:15: There is no instance "nobody"')]);
 });
+
+test('an include with a count makes numbered copies, which can add to their number', async () => {
+  const files = {
+    'main.yaml':
+      'name: T\ninclude: [{ file: one.yaml, count: "${N:-2}", prefix: p, node: n, baseId: 0x100, vars: { BASE: 40 } }]',
+    'one.yaml':
+      'instances: { r: { type: T.Relay, baseId: 1 }, t: { type: Drv.TcpServer, config: { port: "${BASE+INDEX+COUNT}" } } }',
+  };
+  const { instance, nodes } = await load(files, { env: { N: '3', INDEX: '9' } });
+  expect([nodes.map(({ name }) => name), instance('p3.r').baseId, instance('p2.t').config.port]).toEqual([
+    ['n1', 'n2', 'n3'],
+    0x301,
+    45,
+  ]);
+  expect(await faultsOf({ ...files, 'one.yaml': 'description: ${BASE+TYPO}' })).toEqual([
+    expect.stringContaining('TYPO is not set to a whole number'),
+  ]);
+  expect(await faultsOf({ ...files, 'main.yaml': 'name: T\ninclude: [{ file: one.yaml, count: 2 }]' })).toEqual([
+    expect.stringContaining('needs a prefix'),
+  ]);
+});

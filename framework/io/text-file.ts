@@ -1,13 +1,13 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
-import { LIMITS } from '../../../config/limits.js';
+import { LIMITS } from '../../config/limits.js';
 
-/** Reads a topology file as text. Throws an error that says what is wrong with it, without its name. */
+/** Reads a file of up to 8 MiB as text, in UTF-8 or UTF-16 and with any line ends. Throws an error that says what is wrong with it, without its name. */
 export function readTextFile(file: string): string {
   const stats = statSync(file);
   if (!stats.isFile()) throw new Error(stats.isDirectory() ? 'it is a folder' : 'it is not a regular file');
   if (stats.size > LIMITS.topologyFileBytes) {
-    throw new Error(`it has ${stats.size} bytes, over the limit of ${LIMITS.topologyFileBytes}; split it with include`);
+    throw new Error(`it has ${stats.size} bytes, over the limit of ${LIMITS.topologyFileBytes}`);
   }
   const text = decodeText(readFileSync(file)).replace(/\r\n?/g, '\n');
   if (text.includes('\0')) throw new Error('it holds NUL characters, so it is not text in UTF-8 or UTF-16');

@@ -1,0 +1,39 @@
+import type { z } from 'zod';
+import type { Scope } from './draft.js';
+import type { Faults } from './fault.js';
+import type { Field } from './input/field.js';
+import { settle } from './input/loose-text.js';
+import { validate } from './input/validate.js';
+import { SCHEMA } from './schema.js';
+
+/** What an include gives to its file: once, or with `count` once for each numbered copy. */
+export function scopesOf(include: Field, file: string, outer: Scope, faults: Faults): Scope[] {
+  const optional = <T>(schema: z.ZodType<T>, key: string): T | undefined =>
+    include.child(key).given ? validate(schema, include.child(key), `include.${key}`, faults).data : undefined;
+  const [prefix, baseId = 0, count] = [
+    optional(SCHEMA.prefix, 'prefix'),
+    optional(SCHEMA.baseId, 'baseId'),
+    optional(SCHEMA.count, 'count'),
+  ];
+  const variables = { ...outer.variables, ...optional(SCHEMA.vars, 'vars') };
+  const node = include.child('node');
+
+  const scope = (number?: number): Scope => ({
+    file,
+    prefixes:
+      prefix === undefined ? outer.prefixes : [`${outer.prefixes[0]!}${prefix}${number ?? ''}.`, ...outer.prefixes],
+    node: node.given
+      ? node.overlaid(number === undefined ? [] : [`${String(settle(node.value))}${number}`])
+      : outer.node,
+    idOffset: outer.idOffset + baseId * (number ?? 1),
+    variables: number === undefined ? variables : { ...variables, INDEX: String(number), COUNT: String(count) },
+    depth: outer.depth + 1,
+  });
+  if (!include.child('count').given) return [scope()];
+  if (prefix === undefined)
+    faults.add(
+      include.child('count').keyPosition(),
+      'An include with a count needs a prefix, to which each number is added.',
+    );
+  return Array.from({ length: prefix === undefined ? 0 : (count ?? 0) }, (_, index) => scope(index + 1));
+}
