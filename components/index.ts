@@ -2,6 +2,9 @@
 
 export { BufferManager } from './buffer-manager/buffer-manager.js';
 export { ByteStreamBufferAdapter } from './byte-stream-buffer-adapter/byte-stream-buffer-adapter.js';
+export { CanTransceiver } from './drivers/can-transceiver/can-transceiver.js';
+export { MultiTcpServer } from './drivers/multi-tcp-server/multi-tcp-server.js';
+export { Nats } from './drivers/nats/nats.js';
 export { LinuxUartDriver } from './drivers/linux-uart-driver/linux-uart-driver.js';
 export { TcpClient } from './drivers/tcp-client/tcp-client.js';
 export { TcpServer } from './drivers/tcp-server/tcp-server.js';
@@ -41,9 +44,14 @@ export { FileManager } from './files/file-manager/file-manager.js';
 export { FileAnnounce, FileUplink } from './files/file-uplink/file-uplink.js';
 export { PrmDb } from './prm-db/prm-db.js';
 
+export { SwarmDeframer } from './swarm/swarm-deframer/swarm-deframer.js';
+export { SwarmFramer } from './swarm/swarm-framer/swarm-framer.js';
+export { BROADCAST, SwarmRecv, SwarmSend } from './swarm/swarm-header.js';
+
 export { ByteStreamDriverModel, RecvStatus, SendStatus } from './drivers/shared/byte-stream-model.js';
 export { ByteStreamReady, ByteStreamRecv, ByteStreamSend, Disconnect } from './drivers/shared/byte-stream-model.js';
 export { FaultKind, TransportFault } from './transport-fault.js';
+export { CanRecv, CanSend } from './drivers/can-transceiver/can-frame.js';
 export { DatagramRecv, DatagramSend } from './drivers/udp/datagram-ports.js';
 
 // The layer under the drivers, for use without components.

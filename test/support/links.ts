@@ -18,7 +18,11 @@ export function ends(inputSpec = input.async(Count), take = () => {}) {
 export async function linked(instances, connections, { links = [{}], ...rest } = {}) {
   const made = [];
   for (const { kind = 'tcp', settings, ...link } of links) {
-    made.push({ between: ['right', 'left'], [kind]: { port: await freePort(), ...settings }, ...link });
+    made.push({
+      between: ['right', 'left'],
+      [kind]: { ...(kind !== 'nats' && { port: await freePort() }), ...settings },
+      ...link,
+    });
   }
   const topology = topologyOf(instances, connections, { links: made, ...rest });
   const run = async (node, set) => {

@@ -19,6 +19,17 @@ export async function freePort() {
   return free ? port : freePort();
 }
 
+/** The number before a run of `count` free ports. */
+export async function freeRange(count) {
+  const ports = [await freePort()];
+  while (ports.length < count) {
+    const next = await freePort();
+    if (next !== ports.at(-1) + 1) ports.length = 0;
+    ports.push(next);
+  }
+  return ports[0] - 1;
+}
+
 export function collecting(socket) {
   const chunks = [];
   socket.received = () => Buffer.concat(chunks);

@@ -42,6 +42,11 @@ export class TcpClientSocket extends StreamSocket implements IpSocket<TcpClientO
     return this.#connection?.peer;
   }
 
+  /** This end of the latest connection. */
+  get local(): Address | undefined {
+    return this.#connection?.local;
+  }
+
   protected connect(cancelled: AbortSignal): Promise<TcpConnection | SocketFailure> {
     const options = this.#options;
     if (!options) return Promise.resolve(NOT_CONFIGURED);

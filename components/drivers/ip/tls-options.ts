@@ -1,14 +1,9 @@
-import { readFileSync } from 'node:fs';
 import type { ConnectionOptions, TlsOptions } from 'node:tls';
 import { z } from 'zod';
 import { filePath } from '../shared/driver-parts.js';
+import { readSecret, variable } from '../shared/secrets.js';
 import { errorCode } from '../shared/socket.js';
 import { host } from './address.js';
-
-// A secret put here by mistake is refused without being shown.
-const variable = z
-  .string()
-  .regex(/^(?![\da-f]{16})[a-z_]\w{0,63}$/i, 'expected the name of an environment variable, not its value');
 
 export const certificateKeys = {
   certFile: filePath.optional(),
@@ -35,21 +30,8 @@ export function isCompleteTls(settings: TlsSettings): boolean {
 
 export const tlsSettings = z.object(tlsKeys).refine(isCompleteTls, INCOMPLETE_TLS);
 
-function read(key: string, file: string | undefined, name?: string): string {
-  if (file === undefined) {
-    const value = process.env[name!];
-    if (value) return value;
-    throw new Error(`tls.${key}Env: the environment variable ${name!} is not set`);
-  }
-  try {
-    return readFileSync(file, 'utf8');
-  } catch (error) {
-    throw new Error(`tls.${key}File: cannot read ${file} (${errorCode(error)})`, { cause: error });
-  }
-}
-
 function presharedKey({ pskFile, pskEnv }: TlsSettings): Buffer {
-  const digits = read('psk', pskFile, pskEnv).trim();
+  const digits = readSecret('tls.psk', pskFile, pskEnv).trim();
   if (/^([\da-f]{2}){16,256}$/i.test(digits)) return Buffer.from(digits, 'hex');
   throw new Error('tls: the pre-shared key must be 32 to 512 hexadecimal digits, as from "openssl rand -hex 32"');
 }
@@ -67,9 +49,9 @@ export async function loadTls(settings: TlsSettings): Promise<{ server: TlsOptio
     };
   }
   const shared = {
-    ca: read('ca', settings.caFile),
-    cert: read('cert', settings.certFile),
-    key: read('key', settings.keyFile, settings.keyEnv),
+    ca: readSecret('tls.ca', settings.caFile),
+    cert: readSecret('tls.cert', settings.certFile),
+    key: readSecret('tls.key', settings.keyFile, settings.keyEnv),
     minVersion: 'TLSv1.3',
     // Stated, so that NODE_TLS_REJECT_UNAUTHORIZED cannot turn it off.
     rejectUnauthorized: true,

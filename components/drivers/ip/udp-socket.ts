@@ -1,5 +1,6 @@
 import { isIP } from 'node:net';
 import type { z } from 'zod';
+import { Arrivals, QUEUE_FULL } from '../shared/arrivals.js';
 import { ALREADY_OPEN, CLOSED_HERE, NOT_OPEN, SUCCESS, failure } from '../shared/socket.js';
 import type { Received, SocketFailure, SocketResult } from '../shared/socket.js';
 import { checkOptions, type Address } from './address.js';
@@ -25,8 +26,7 @@ export class UdpSocket implements IpSocket<UdpOptions, Datagram> {
   /** @internal */
   bind = bindUdp;
   readonly #observer: UdpObserver;
-  readonly #unread: Datagram[] = [];
-  readonly #readers: ((result: SocketResult<Datagram>) => void)[] = [];
+  readonly #arrivals = new Arrivals<Datagram>();
   readonly #sending = new Set<Promise<SocketResult>>();
   #options: CheckedUdpOptions = udpSchema.parse({});
   #open: (UdpBinding & { readonly options: CheckedUdpOptions }) | undefined;
@@ -90,6 +90,7 @@ export class UdpSocket implements IpSocket<UdpOptions, Datagram> {
     this.#opening = undefined;
     if (bound.status !== 'SUCCESS') return bound;
     this.#open = { ...bound, options };
+    this.#arrivals.begin(options.recvQueueDepth);
     bound.socket.on('error', (error) => this.#end(failure('READ_ERROR', error)));
     bound.socket.on('message', (data: Uint8Array, { address, port }: { address: string; port: number }) =>
       this.#arrive({ data, from: { host: address, port } }, options),
@@ -99,7 +100,7 @@ export class UdpSocket implements IpSocket<UdpOptions, Datagram> {
 
   /** One datagram. `to` must be an IP address. */
   send(data: Uint8Array, to: Address | undefined = this.peer): Promise<SocketResult> {
-    const refusal = this.refusal(data.length, to);
+    const refusal = this.refusal(data, to);
     if (refusal) return Promise.resolve(refusal);
     const sending = new Promise<SocketResult>((resolve) => {
       const { socket } = this.#open!;
@@ -115,8 +116,8 @@ export class UdpSocket implements IpSocket<UdpOptions, Datagram> {
     return sending.finally(() => this.#sending.delete(sending));
   }
 
-  /** Why a datagram of this size could not be sent there now, if it could not. */
-  refusal(size: number, to: Address | undefined = this.peer): SocketFailure | undefined {
+  /** Why this datagram could not be sent there now, if it could not. */
+  refusal({ length: size }: Uint8Array, to: Address | undefined = this.peer): SocketFailure | undefined {
     if (!this.#open) return NOT_OPEN;
     if (!to) return NO_DESTINATION;
     if (isIP(to.host) === 0 || !Number.isInteger(to.port) || to.port < 1 || to.port > 65_535) {
@@ -129,12 +130,14 @@ export class UdpSocket implements IpSocket<UdpOptions, Datagram> {
   }
 
   /** One datagram, which may be empty. */
-  recv(): Promise<SocketResult<Datagram>> {
-    const datagram = this.#unread.shift();
-    if (datagram) return Promise.resolve(this.#take(datagram));
-    if (!this.#open) return Promise.resolve(NOT_OPEN);
-    if (!this.#open.options.recv) return Promise.resolve(NOT_RECEIVING);
-    return new Promise((resolve) => this.#readers.push(resolve));
+  async recv(): Promise<SocketResult<Datagram>> {
+    const { recv, replyTo } = this.#open?.options ?? this.#options;
+    if (this.#open && !recv) return NOT_RECEIVING;
+    const result = await this.#arrivals.next();
+    if (result.status !== 'SUCCESS') return result;
+    this.#lastSender = result.from;
+    if (replyTo === 'latest' || (replyTo === 'first' && !this.#replyTo)) this.#replyTo = result.from;
+    return result;
   }
 
   async close(): Promise<void> {
@@ -148,24 +151,14 @@ export class UdpSocket implements IpSocket<UdpOptions, Datagram> {
     this.#end(CLOSED_HERE);
   }
 
-  #arrive(datagram: Datagram, { recv, recvQueueDepth }: CheckedUdpOptions): void {
-    const reader = this.#readers.shift();
-    if (reader) reader(this.#take(datagram));
-    else if (!recv) this.#observer.onDropped?.(NOT_RECEIVING.cause);
-    else if (this.#unread.length < recvQueueDepth) this.#unread.push(datagram);
-    else this.#observer.onDropped?.('the receiver is too slow, and recvQueueDepth datagrams are waiting');
-  }
-
-  #take(datagram: Datagram): SocketResult<Datagram> {
-    const { replyTo } = this.#open?.options ?? this.#options;
-    this.#lastSender = datagram.from;
-    if (replyTo === 'latest' || (replyTo === 'first' && !this.#replyTo)) this.#replyTo = datagram.from;
-    return { status: 'SUCCESS', ...datagram };
+  #arrive(datagram: Datagram, { recv }: CheckedUdpOptions): void {
+    if (!recv) this.#observer.onDropped?.(NOT_RECEIVING.cause);
+    else if (!this.#arrivals.offer(datagram)) this.#observer.onDropped?.(QUEUE_FULL);
   }
 
   #end(why: SocketFailure): void {
     this.#open?.socket.close();
     this.#open = this.#opening = this.#replyTo = undefined;
-    for (const reader of this.#readers.splice(0)) reader(why);
+    this.#arrivals.end(why);
   }
 }

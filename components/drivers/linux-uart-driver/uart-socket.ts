@@ -1,6 +1,7 @@
 import { isMainThread } from 'node:worker_threads';
 import { z } from 'zod';
 import { filePath, milliseconds } from '../shared/driver-parts.js';
+import { loadOptional } from '../shared/optional-package.js';
 import { failure, type SocketFailure } from '../shared/socket.js';
 import { StreamConnection } from '../shared/stream-connection.js';
 import { StreamSocket } from '../shared/stream-socket.js';
@@ -28,12 +29,7 @@ function openFailure(error: unknown): SocketFailure {
 /** Throws an error that says why serial ports cannot be used in this process. */
 export async function loadSerialport(): Promise<typeof import('serialport').SerialPort.binding> {
   if (!isMainThread) throw new Error('a UART cannot be used in a worker thread, where serialport aborts the process');
-  try {
-    return (await import('serialport')).SerialPort.binding;
-  } catch (error) {
-    const why = failure('FAILED_TO_OPEN', error).cause.split('\n')[0]!;
-    throw new Error(`a UART needs the package serialport (npm install serialport): ${why}`, { cause: error });
-  }
+  return (await loadOptional('a UART', 'serialport', () => import('serialport'))).SerialPort.binding;
 }
 
 /** A serial port: 8 data bits, 1 stop bit, raw. Each opening has a new handle, so nothing stale is sent. */

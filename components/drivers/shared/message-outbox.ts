@@ -4,7 +4,7 @@ import type { SocketFailure, SocketResult } from './socket.js';
 import type { Outbox } from './stream-outbox.js';
 
 export interface MessageSink<To> {
-  refusal(size: number, to?: To): SocketFailure | undefined;
+  refusal(data: Uint8Array, to?: To): SocketFailure | undefined;
   send(data: Uint8Array, to?: To): Promise<SocketResult>;
 }
 
@@ -29,7 +29,7 @@ export class MessageOutbox<To = never> implements Outbox {
   }
 
   offer(data: Uint8Array, to?: To): SendStatus {
-    const refusal = this.#sink.refusal(data.length, to);
+    const refusal = this.#sink.refusal(data, to);
     // Having nowhere to send is this transport's "link down", which the status tells.
     if (refusal && refusal.status !== 'NOT_CONFIGURED') this.#reportDrop('it cannot be sent', refusal);
     if (refusal) return 'SEND_ERROR';

@@ -16,14 +16,14 @@ export interface Outbox {
 export class StreamOutbox implements Outbox {
   sent = 0;
   readonly #context: DriverContext;
-  readonly #socket: Socket;
+  readonly #socket: Pick<Socket, 'send'>;
   #filling: Uint8Array;
   #spare: Uint8Array;
   #used = 0;
   #scheduled = false;
   #writing: Promise<void> | undefined;
 
-  constructor(context: DriverContext, socket: Socket) {
+  constructor(context: DriverContext, socket: Pick<Socket, 'send'>) {
     this.#context = context;
     this.#socket = socket;
     this.#filling = new Uint8Array(context.config.sendBufferSize);

@@ -65,6 +65,10 @@ export class SimulatedConnection implements Connection {
     });
   }
 
+  get local(): Address {
+    return this.#own.address;
+  }
+
   get isOpen(): boolean {
     return this.#end === undefined;
   }

@@ -60,6 +60,8 @@ function connectTo(
 }
 
 export class SimulatedTcpClient extends StreamSocket {
+  local: Address | undefined;
+
   constructor(
     private readonly context: SimulatedContext,
     private readonly options: Options & { readonly connectTimeoutMs: number },
@@ -77,7 +79,9 @@ export class SimulatedTcpClient extends StreamSocket {
     if (cancelled.aborted) return CLOSED_HERE;
     if (mediumTo().partitioned)
       return { status: 'TIMED_OUT', cause: `no answer within ${options.connectTimeoutMs} ms` };
-    return connectTo(context, 'tcp', options) ?? failure('FAILED_TO_CONNECT', { code: 'ECONNREFUSED' });
+    const connection = connectTo(context, 'tcp', options);
+    this.local = connection?.local;
+    return connection ?? failure('FAILED_TO_CONNECT', { code: 'ECONNREFUSED' });
   }
 }
 

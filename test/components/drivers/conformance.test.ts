@@ -1,10 +1,20 @@
 import { Duplex } from 'node:stream';
+import { connect as connectToNats } from '@nats-io/transport-node';
 import { FwBuffer, defineComponent } from 'tprime';
-import { ByteStreamDriverModel, LinuxUartDriver, TcpClient, TcpServer, Udp } from 'tprime/components';
+import {
+  ByteStreamDriverModel,
+  LinuxUartDriver,
+  MultiTcpServer,
+  Nats,
+  TcpClient,
+  TcpServer,
+  Udp,
+} from 'tprime/components';
 import { driverConformance } from 'tprime/testing';
 import { describe, expect, test } from 'vitest';
 import { dial, freePort, listen, udpPeer } from '../../support/network.js';
 import { devicePath, plug } from '../../support/pty.js';
+import { meshPeer, natsServer, swarmHeader } from '../../support/swarm.js';
 import { lacks } from '../../support/tools.js';
 import { until } from '../../support/wait.js';
 
@@ -53,6 +63,50 @@ describe.skipIf(lacks('socat'))('LinuxUartDriver', () =>
     setup() {
       const device = devicePath();
       return { config: { device }, connect: () => plug(device) };
+    },
+  }),
+);
+
+describe('MultiTcpServer', () =>
+  conforms({
+    type: MultiTcpServer,
+    messages: true,
+    header: swarmHeader(1, 2),
+    async setup() {
+      const port = await freePort();
+      async function connect() {
+        const peer = await meshPeer(port, 2);
+        const stream = new Duplex({
+          objectMode: true,
+          read() {},
+          write: (data, _, done) => done(void peer.send(1, data)),
+        });
+        peer.onPacket = (packet) => stream.push(packet.subarray(12));
+        return stream;
+      }
+      return { config: { id: 1, port }, connect };
+    },
+  }));
+
+describe.skipIf(lacks('nats-server'))('Nats', () =>
+  conforms({
+    type: Nats,
+    messages: true,
+    async setup() {
+      const { address } = await natsServer();
+      const client = await connectToNats({ servers: address, reconnect: false });
+      const stream = new Duplex({
+        objectMode: true,
+        read() {},
+        write: (data, _, done) => done(client.publish('down', data)),
+      });
+      client.subscribe('up', { callback: (_, { data }) => stream.push(Buffer.from(data)) });
+      await client.flush();
+      return {
+        config: { servers: [address], publish: 'up', subscribe: ['down'] },
+        connect: () => stream,
+        dispose: () => client.close(),
+      };
     },
   }),
 );

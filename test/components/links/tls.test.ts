@@ -1,7 +1,7 @@
-import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { authority } from '../../support/certificates.js';
 import { folderWith } from '../../support/files.js';
 import { ends, pair } from '../../support/links.js';
 import { dial, freePort, listen } from '../../support/network.js';
@@ -10,24 +10,6 @@ import { faultsOf } from '../../support/topologies.js';
 import { until } from '../../support/wait.js';
 
 const keyFile = (text = randomBytes(32).toString('hex')) => join(folderWith({ key: `${text}\r\n` }), 'key');
-
-/** An authority, and a way to have it sign certificates. */
-function authority() {
-  const cwd = folderWith({});
-  const make = (name, ...more) => {
-    const request = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=${name}`;
-    execFileSync('openssl', [...request.split(' '), '-keyout', `${name}.key`, '-out', `${name}.pem`, ...more], {
-      cwd,
-      stdio: 'ignore',
-    });
-    return { certFile: join(cwd, `${name}.pem`), keyFile: join(cwd, `${name}.key`) };
-  };
-  const caFile = make('ca').certFile;
-  return (name, address = 'IP:127.0.0.1') => ({
-    caFile,
-    ...make(name, '-CA', 'ca.pem', '-CAkey', 'ca.key', '-addext', `subjectAltName=${address}`),
-  });
-}
 
 async function meet(listenerTls, diallerTls, settings = {}) {
   const [[a, b], port] = [ends(), await freePort()];

@@ -97,9 +97,9 @@ export class Counterpart {
 
   #sizeOf(name: string, size: unknown): number {
     if (size === 'auto') return Number(childOf(this.options.sizes, name) ?? 1);
-    if (typeof size !== 'object') return Number(size ?? 1);
-    const config = this.unit.definition.spec.config?.safeParse(this.options.config ?? {}).data;
-    const given = childOf(config, (size as { config: string }).config);
+    if (typeof size !== 'object') return typeof size === 'number' ? size : 1;
+    const config: unknown = this.unit.definition.spec.config?.safeParse(Object(this.options.config)).data;
+    const given: unknown = childOf(config, (size as { config: string }).config);
     return Array.isArray(given) ? given.length : Number(given ?? 0);
   }
 

@@ -24,6 +24,10 @@ export interface DriverUnderTest {
   setup(): DriverFixture | Promise<DriverFixture>;
   /** It keeps boundaries, as UDP does, and cannot tell if its peer is there or make it wait. */
   readonly messages?: boolean;
+  /** It is a stream, but like UDP it cannot tell if its peer is there or make it wait. */
+  readonly connectionless?: boolean;
+  /** What the driver needs in front of each message, such as an address. As many bytes are taken off what it receives. */
+  readonly header?: Uint8Array;
   /** The limit on each wait. Default: 20,000. */
   readonly timeoutMs?: number;
 }
@@ -86,9 +90,10 @@ export class Bench {
   }
 
   #receive(buffer: FwBuffer, status: string): void {
-    if (status === 'RECV_OK') this.received.push(Buffer.from(buffer.data));
+    const data = buffer.data.subarray(this.header.length);
+    if (status === 'RECV_OK') this.received.push(Buffer.from(data));
     else this.ends++;
-    this.receivedBytes += buffer.size;
+    this.receivedBytes += data.length;
     this.hoard.push(buffer);
     if (!this.hoarding) this.resume();
   }
@@ -101,12 +106,16 @@ export class Bench {
     this.#context.signalRoom();
   }
 
+  get header(): Uint8Array {
+    return this.driver.header ?? new Uint8Array(0);
+  }
+
   get port(): Context<typeof Client.spec>['out']['send'] {
     return this.#context.out.send;
   }
 
   send(data: Uint8Array): SendStatus {
-    return this.port({ buffer: new FwBuffer(data) });
+    return this.port({ buffer: new FwBuffer(Buffer.concat([this.header, data])) });
   }
 
   get buffersInUse(): number {

@@ -43,9 +43,9 @@ async function fill(bench: Bench): Promise<number> {
 const EVERY_DRIVER: Cases = {
   async 'DRV-1 sends arrive whole and in order, and the caller keeps its buffer'(bench) {
     const { chunks, bytes } = await bench.connect();
-    const buffer = new FwBuffer(new Uint8Array(100));
+    const buffer = new FwBuffer(Buffer.concat([bench.header, new Uint8Array(100)]));
     for (let i = 0; i < 50; i++) {
-      buffer.data.set(pattern(100, i * 100));
+      buffer.data.set(pattern(100, i * 100), bench.header.length);
       assert.equal(bench.port({ buffer }), 'SEND_OK');
       assert.ok(buffer.valid, "The driver released the caller's buffer");
     }
@@ -163,7 +163,10 @@ const MESSAGES: Cases = {
 
 /** The cases that every ByteStreamDriverModel driver has to pass. Give each to your test runner. */
 export function driverConformance(driver: DriverUnderTest): ConformanceCase[] {
-  return Object.entries({ ...EVERY_DRIVER, ...(driver.messages ? MESSAGES : STREAMS) }).map(([name, check]) => ({
+  return Object.entries({
+    ...EVERY_DRIVER,
+    ...(driver.messages ? MESSAGES : driver.connectionless ? {} : STREAMS),
+  }).map(([name, check]) => ({
     name,
     async run() {
       const bench = new Bench(driver, await driver.setup());

@@ -1,0 +1,96 @@
+import { z } from 'zod';
+import { defineComponent, event, input, output, string } from '../../../framework/index.js';
+import { driverCore } from '../shared/driver-core.js';
+import { cause, driverSchema, driverSheet } from '../shared/driver-parts.js';
+import { StreamInbox } from '../shared/stream-inbox.js';
+import { CanRecv, CanSend, ERROR_CLASS, canId, describeErrors, type CanFrame } from './can-frame.js';
+import { CanSocket } from './can-socket.js';
+import { loadLibc } from './libc.js';
+
+const name = string(16);
+const often = { throttle: { count: 5, everyMs: 10_000 } };
+const depth = z.int().min(1).max(65_536).default(1024);
+
+const stream = z
+  .object({ sendId: canId, recvId: canId, extended: z.boolean().default(false), fd: z.boolean().default(false) })
+  .refine(
+    ({ sendId, recvId, extended }) => extended || Math.max(sendId, recvId) <= 0x7ff,
+    'has an id of more than 11 bits, so it needs extended: true',
+  );
+
+export const CanTransceiver = defineComponent({
+  ...driverSheet,
+  name: 'Drv.CanTransceiver',
+  description: 'Sends and receives frames on a Linux SocketCAN interface.',
+  config: driverSchema({
+    interface: z.string().regex(/^[^\s/:]{1,15}$/, 'expected the name of an interface, such as can0'),
+    filters: z
+      .array(z.object({ id: canId, mask: canId.default(0x1fff_ffff), extended: z.boolean().optional() }))
+      .max(512)
+      .optional(),
+    bitRateSwitch: z.boolean().default(true),
+    sendQueueDepth: depth,
+    recvQueueDepth: depth,
+    stream: stream.optional(),
+  }),
+  inputs: { ...driverSheet.inputs, frameIn: input.sync(CanSend) },
+  outputs: {
+    ...driverSheet.outputs,
+    frameOut: output(CanRecv, { optional: true }),
+    frameSent: output(CanRecv, { optional: true }),
+  },
+  events: {
+    Opened: event('ACTIVITY_HI', 'Opened {}', { name }),
+    OpenError: event('WARNING_HI', 'Cannot open {}: {}', { name, cause }),
+    Closed: event('WARNING_HI', 'Lost {}: {}', { name, cause }),
+    ErrorFrame: event('WARNING_LO', '{} reports: {}', { name, cause }, often),
+    BusOff: event('WARNING_HI', '{} is bus-off, and sends nothing until it is restarted', { name }, often),
+    Restarted: event('ACTIVITY_HI', '{} is back on the bus', { name }, often),
+  },
+}).implement((context) => {
+  const { config, out, log, stopping, simulation } = context;
+  const { interface: name, filters, stream } = config;
+  const inbox = new StreamInbox(context);
+
+  const isStream = ({ id, extended, remote }: CanFrame): boolean =>
+    id === stream?.recvId && extended === stream.extended && !remote;
+  // Not the kernel's filters, which would also hide the echoes that confirm a send.
+  const passes = ({ id, extended }: CanFrame): boolean =>
+    filters?.some((filter) => ((id ^ filter.id) & filter.mask) === 0 && (filter.extended ?? extended) === extended) ??
+    true;
+
+  const socket = new CanSocket(context, config, {
+    wants: (frame) => isStream(frame) || (out.frameOut.connected && passes(frame)),
+    sent: out.frameSent,
+    error(classes) {
+      if (classes & ERROR_CLASS.busOff) log.BusOff({ name });
+      else if (classes & ERROR_CLASS.restarted) log.Restarted({ name });
+      else log.ErrorFrame({ name, cause: describeErrors(classes) });
+    },
+  });
+
+  const { handlers, startAndTry } = driverCore(context, {
+    socket,
+    outbox: socket,
+    async deliver({ id, extended, fd, remote, data }) {
+      const frame = { id, extended, fd, remote, data };
+      if (isStream(frame)) return inbox.deliver(data);
+      if (!out.frameOut.writable) await out.frameOut.ready(stopping);
+      out.frameOut(frame);
+    },
+    onState(change) {
+      if (change.state === 'connected') log.Opened({ name });
+      else (change.state === 'disconnected' ? log.Closed : log.OpenError)({ name, cause: change.cause });
+    },
+  });
+
+  return {
+    ...handlers,
+    inputs: { ...handlers.inputs, frameIn: (frame) => socket.offerFrames('frameIn', [frame]) },
+    hasRoom: { ...handlers.hasRoom, frameIn: handlers.hasRoom.send },
+    async start() {
+      if (!simulation) await loadLibc();
+      await startAndTry();
+    },
+  };
+});

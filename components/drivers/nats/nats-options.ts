@@ -1,0 +1,98 @@
+import type { ConnectionOptions } from '@nats-io/transport-node';
+import { z } from 'zod';
+import { LOOPBACK, host, type Address } from '../ip/address.js';
+import { certificateKeys } from '../ip/tls-options.js';
+import { parseHosts } from '../ip/host-list.js';
+import { filePath, milliseconds } from '../shared/driver-parts.js';
+import { readSecret, variable } from '../shared/secrets.js';
+
+export type NatsClient = typeof import('@nats-io/transport-node');
+
+const USUAL_PORT = 4222;
+
+/** Throws an error that says what is wrong, without repeating the text, which might hold a password. */
+export function parseServer(text: string): Address[] {
+  const bare = text.trim().replace(/^nats:\/\//, '');
+  if (bare.includes('@') || bare.includes('://'))
+    throw new Error('expected host:port; give credentials and tls with their own keys');
+  return parseHosts(/:[\d-]+$/.test(bare) ? bare : `${bare}:${USUAL_PORT}`);
+}
+
+const server = z.string().superRefine((text, issues) => {
+  try {
+    text.split(',').forEach(parseServer);
+  } catch (error) {
+    issues.addIssue({ code: 'custom', message: (error as Error).message });
+  }
+});
+
+export const subject = z
+  .string()
+  .regex(/^[^\s.*>]+(\.[^\s.*>]+)*$/, 'expected words joined by dots, with no spaces or wildcards');
+export const subjectPattern = z
+  .string()
+  .regex(/^(([^\s.*>]+|\*)\.)*([^\s.*>]+|\*|>)$/, 'expected words or wildcards joined by dots');
+
+/** How to reach the broker. */
+export const brokerKeys = {
+  servers: z
+    .array(server)
+    .min(1)
+    .max(64)
+    .default([`${LOOPBACK}:${USUAL_PORT}`]),
+  user: z.string().min(1).optional(),
+  ...{ passwordFile: filePath.optional(), passwordEnv: variable.optional() },
+  ...{ tokenFile: filePath.optional(), tokenEnv: variable.optional() },
+  ...{ nkeyFile: filePath.optional(), credsFile: filePath.optional() },
+  tls: z
+    .object({ caFile: filePath.optional(), ...certificateKeys, serverName: host.optional() })
+    .refine(
+      ({ certFile, keyFile, keyEnv }) => (certFile === undefined) === ((keyFile ?? keyEnv) === undefined),
+      'needs certFile and its key together',
+    )
+    .optional(),
+  connectTimeoutMs: milliseconds.min(1).default(3000),
+  pingMs: milliseconds.min(10).default(2000),
+};
+export type BrokerSettings = z.output<z.ZodObject<typeof brokerKeys>>;
+
+export const CREDENTIALS_RULE =
+  'takes one of: user with passwordFile or passwordEnv, tokenFile, tokenEnv, nkeyFile, credsFile';
+
+export function hasOneKindOfCredentials(settings: BrokerSettings): boolean {
+  const keys = ['user', 'passwordFile', 'passwordEnv', 'tokenFile', 'tokenEnv', 'nkeyFile', 'credsFile'] as const;
+  return /^(user password\w+|(token|nkey|creds)\w+|)$/.test(
+    keys.filter((key) => settings[key] !== undefined).join(' '),
+  );
+}
+
+export const serversOf = ({ servers }: BrokerSettings): Address[] =>
+  servers.flatMap((list) => list.split(',')).flatMap(parseServer);
+
+/** Reads the secrets. Throws an error that holds none of them. */
+export function securityOptions(client: NatsClient, settings: BrokerSettings): ConnectionOptions {
+  const { user, passwordFile, passwordEnv, tokenFile, tokenEnv, nkeyFile, credsFile, tls } = settings;
+  const options: ConnectionOptions = {};
+  if (user !== undefined)
+    Object.assign(options, { user, pass: readSecret('password', passwordFile, passwordEnv).trim() });
+  if ((tokenFile ?? tokenEnv) !== undefined) options.token = readSecret('token', tokenFile, tokenEnv).trim();
+  if (nkeyFile !== undefined)
+    options.authenticator = client.nkeyAuthenticator(Buffer.from(readSecret('nkey', nkeyFile).trim()));
+  if (credsFile !== undefined)
+    options.authenticator = client.credsAuthenticator(Buffer.from(readSecret('creds', credsFile)));
+  if (!tls) return options;
+  const own = tls.certFile !== undefined && {
+    cert: readSecret('tls.cert', tls.certFile),
+    key: readSecret('tls.key', tls.keyFile, tls.keyEnv),
+  };
+  const authority = tls.caFile !== undefined && { ca: readSecret('tls.ca', tls.caFile) };
+  return {
+    ...options,
+    tls: {
+      ...own,
+      ...authority,
+      ...(tls.serverName !== undefined && { servername: tls.serverName }),
+      rejectUnauthorized: true,
+    } as ConnectionOptions['tls'],
+  };
+}
