@@ -19,7 +19,7 @@ module.exports = {
     {
       name: 'only-deployments-use-the-entry-point',
       severity: 'error',
-      from: { pathNot: '^deployments/' },
+      from: { pathNot: '^(deployments|tools/bench)/' },
       to: { path: '^index\\.ts$' },
     },
     {

@@ -23,6 +23,7 @@ export { CmdDispatcher } from './core/cmd-dispatcher/cmd-dispatcher.js';
 export { EventManager, FatalEvent } from './core/event-manager/event-manager.js';
 export { FatalHandler } from './core/fatal-handler/fatal-handler.js';
 export { Health } from './core/health/health.js';
+export { LogControl } from './core/log-control/log-control.js';
 export { SystemResources } from './core/system-resources/system-resources.js';
 export { SystemTime } from './core/system-time/system-time.js';
 export { TextLogger } from './core/text-logger/text-logger.js';

@@ -26,4 +26,4 @@ export { defineTopology, type TopologyDefinition } from './topology/define-topol
 export { TopologyError, type Fault } from './topology/fault.js';
 
 export type { Deployment, Outcome } from './runtime/deployment.js';
-export type { EventRecord, TelemetryRecord } from './runtime/records.js';
+export type { EventRecord, LogRecord, TelemetryRecord } from './runtime/records.js';

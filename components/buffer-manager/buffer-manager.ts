@@ -1,20 +1,22 @@
 import { z } from 'zod';
 import { BufferGet, BufferSend, FwBuffer, Sched, U32, type BufferPool } from '../../framework/index.js';
 import { channel, defineComponent, defineEnum, event, input } from '../../framework/index.js';
+import { BlockPool } from '../../framework/containers/index.js';
 import { RUN_LEVEL } from '../run-levels.js';
 import { reportChanges, telemetryMs } from '../telemetry-period.js';
-import { Bins, slotStride } from './bins.js';
 
 const MAX_BYTES = 2 ** 30;
 const MAX_BUFFERS = 1_000_000;
 const throttle = { count: 5, everyMs: 10_000 };
+
+const bytesOf = ({ size, count }: { size: number; count: number }): number => Math.ceil(size / 8) * 8 * count;
 
 const bins = z
   .array(z.object({ size: z.int().min(1).max(MAX_BYTES), count: z.int().min(1).max(MAX_BUFFERS) }))
   .min(1, 'needs at least one bin')
   .max(32, 'can have at most 32 bins')
   .refine((all) => all.reduce((sum, { count }) => sum + count, 0) <= MAX_BUFFERS, `holds over ${MAX_BUFFERS} buffers`)
-  .refine((all) => all.reduce((sum, bin) => sum + slotStride(bin.size) * bin.count, 0) <= MAX_BYTES, 'holds over 1 GiB')
+  .refine((all) => all.reduce((sum, bin) => sum + bytesOf(bin), 0) <= MAX_BYTES, 'holds over 1 GiB')
   .default([
     { size: 2048, count: 64 },
     // Room for the largest hub message.
@@ -46,24 +48,44 @@ export const BufferManager = defineComponent({
     NoBuffs: channel(U32, { limits: { high: { red: 1 } } }),
   },
 }).implement(({ config, clock, log, tlm, signalRoom }) => {
-  const slots = new Bins(config.bins);
   let inUse = 0;
   let highWater = 0;
   let failures = 0;
   let changes = 0;
 
-  const pool: BufferPool = {
-    reclaim(slot) {
-      slots.free(slot);
-      inUse--;
-      changes++;
-      signalRoom();
-    },
-    releasedTwice: (slot) => log.BadReturn({ kind: slots.isTaken(slot) ? 'STALE' : 'DOUBLE' }),
-  };
+  const memory = new Uint8Array(config.bins.reduce((sum, bin) => sum + bytesOf(bin), 0));
+  let carved = 0;
+  /** Smallest first. */
+  const bins = config.bins
+    .toSorted((a, b) => a.size - b.size)
+    .map(({ size, count }) => {
+      const blocks = new BlockPool(count, size, memory.subarray(carved, (carved += bytesOf({ size, count }))));
+      const pool: BufferPool = {
+        reclaim(slot) {
+          blocks.releaseIndex(slot);
+          inUse--;
+          changes++;
+          signalRoom();
+        },
+        releasedTwice: (slot) => log.BadReturn({ kind: blocks.isAcquired(slot) ? 'STALE' : 'DOUBLE' }),
+      };
+      return { size, blocks, pool };
+    });
+  const total = config.bins.reduce((sum, { count }) => sum + count, 0);
+  const largest = bins.at(-1)!.size;
+
+  function binFor(size: number): (typeof bins)[number] | undefined {
+    for (const bin of bins) if (bin.size >= size && !bin.blocks.full) return bin;
+    return undefined;
+  }
+
+  function isOwn({ pool }: FwBuffer): boolean {
+    for (const bin of bins) if (bin.pool === pool) return true;
+    return false;
+  }
 
   function report(): void {
-    tlm.TotalBuffs(slots.total);
+    tlm.TotalBuffs(total);
     tlm.CurrBuffs(inUse);
     tlm.HiBuffs(highWater);
     tlm.NoBuffs(failures >>> 0);
@@ -74,25 +96,26 @@ export const BufferManager = defineComponent({
     inputs: {
       bufferGetCallee({ size }) {
         if (size !== size >>> 0) throw new RangeError(`size: ${size} is not a number of bytes`);
-        const slot = slots.take(size);
+        const bin = binFor(size);
         changes++;
-        if (slot === undefined) {
+        if (!bin) {
           failures++;
           log.NoBuffsAvailable({ size });
           return FwBuffer.empty();
         }
         if (++inUse > highWater) highWater = inUse;
-        return new FwBuffer(slots.memory(slot), size, pool, slot);
+        const slot = bin.blocks.acquireIndex()!;
+        return new FwBuffer(bin.blocks.at(slot), size, bin.pool, slot);
       },
       bufferSendIn({ buffer }) {
         const isEmptyBuffer = buffer.pool === undefined && buffer.capacity === 0;
-        if (buffer.pool !== pool && !buffer.remote && !isEmptyBuffer) log.BadReturn({ kind: 'FOREIGN' });
+        if (!isOwn(buffer) && !buffer.remote && !isEmptyBuffer) log.BadReturn({ kind: 'FOREIGN' });
         // A foreign buffer goes back to its own pool.
         buffer.release();
       },
       schedIn: report,
     },
-    hasRoom: { bufferGetCallee: () => slots.canServeAnySize },
+    hasRoom: { bufferGetCallee: () => binFor(largest) !== undefined },
     stop() {
       reportIfChanged();
       if (inUse > 0) log.BuffersOutstanding({ count: inUse });

@@ -1,13 +1,7 @@
 import { FwBuffer, type Context, type Output } from '../../framework/index.js';
+import type { MemoryQueue } from '../../framework/io/index.js';
 import type { SendStatus } from '../drivers/shared/byte-stream-model.js';
 import { untilWorthRetrying } from '../retry.js';
-
-/** Frames that wait for the driver. */
-export interface WaitingFrames {
-  readonly frames: number;
-  oldest(): Uint8Array;
-  removeOldest(): void;
-}
 
 export type FramingContext = Pick<
   Context<{ name: string; kind: 'passive' }>,
@@ -22,7 +16,7 @@ export class FrameSender {
   constructor(
     private readonly context: FramingContext,
     private readonly driver: Output<{ buffer: FwBuffer }, SendStatus>,
-    private readonly waiting: WaitingFrames,
+    private readonly waiting: MemoryQueue,
     private readonly onRefused: (bytes: number) => void,
   ) {
     this.#retry = context.contain('framedOut', async () => {
@@ -38,7 +32,7 @@ export class FrameSender {
     try {
       this.#flush();
     } finally {
-      if (this.waiting.frames > 0) this.#retry();
+      if (this.waiting.size > 0) this.#retry();
       else this.#pumping = false;
     }
   }
@@ -47,21 +41,21 @@ export class FrameSender {
   async finish(deadline: AbortSignal): Promise<void> {
     const { waiting, context } = this;
     while (!deadline.aborted && this.#flush() === 'SEND_RETRY') await context.clock.sleep(1, deadline);
-    context.reportDrop({ port: 'framedOut', unit: 'frame', count: waiting.frames, reason: 'still unsent at stop' });
-    while (waiting.frames > 0) waiting.removeOldest();
+    context.reportDrop({ port: 'framedOut', unit: 'frame', count: waiting.size, reason: 'still unsent at stop' });
+    while (waiting.size > 0) waiting.release();
   }
 
   /** Sends frames until none is left or the driver refuses one. */
   #flush(): SendStatus {
     const { driver, waiting } = this;
-    while (waiting.frames > 0) {
+    while (waiting.size > 0) {
       const linkWasUp = driver.writable;
-      const frame = waiting.oldest();
+      const frame = waiting.peek()!;
       const status = driver({ buffer: new FwBuffer(frame) });
       // A driver that has room and still fails will never take this frame, which must not block the rest.
       const hopeless = status === 'SEND_ERROR' && linkWasUp && driver.writable;
       if (status !== 'SEND_OK' && !hopeless) return status;
-      waiting.removeOldest();
+      waiting.release();
       if (hopeless) this.onRefused(frame.length);
       this.context.signalRoom();
     }

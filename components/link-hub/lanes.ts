@@ -1,6 +1,7 @@
+import { MemoryQueue } from '../../framework/io/index.js';
 import { copyBytes, writeUnsigned } from '../big-endian.js';
 import type { Paced } from '../retry.js';
-import { CALL_COST, MAX_HELD, u16, u32, type Receipt } from './packets.js';
+import { CALL_COST, MAX_HELD, u16, type Receipt } from './packets.js';
 import type { LinkHubConfig } from './settings.js';
 
 type Target = Paced & ((args: { data: Uint8Array }) => unknown);
@@ -13,12 +14,13 @@ export interface LanesHost {
 }
 
 const BLOCK_BYTES = 64 * 1024;
-/** A port U16 and a length U32. */
-const HEADER_BYTES = 6;
+/** Each held call follows its port, a U16. */
+const PORT_BYTES = 2;
 
 interface Lane {
   readonly lane: number;
-  readonly blocks: { readonly bytes: Uint8Array; head: number; tail: number }[];
+  /** Made when needed, since a window for every lane would be mostly unused. */
+  readonly blocks: MemoryQueue[];
   calls: number;
   cost: number;
 }
@@ -66,16 +68,16 @@ export class Lanes {
   }
 
   #hold(lane: Lane, port: number, bytes: Uint8Array, start: number, end: number): void {
-    const size = HEADER_BYTES + end - start;
-    let block = lane.blocks.at(-1);
-    if (!block || block.tail + size > block.bytes.length) {
+    const size = PORT_BYTES + end - start;
+    if (!lane.blocks.at(-1)?.fits(size)) {
       if (lane.calls === 0) lane.blocks.length = 0;
-      lane.blocks.push((block = { bytes: new Uint8Array(Math.max(BLOCK_BYTES, size)), head: 0, tail: 0 }));
+      lane.blocks.push(new MemoryQueue(Math.max(BLOCK_BYTES, size + 4)));
     }
-    writeUnsigned(block.bytes, block.tail, 2, port);
-    writeUnsigned(block.bytes, block.tail + 2, 4, end - start);
-    copyBytes(bytes, start, end, block.bytes, block.tail + HEADER_BYTES);
-    block.tail += size;
+    const block = lane.blocks.at(-1)!;
+    const call = block.allocate(size)!;
+    writeUnsigned(call, 0, 2, port);
+    copyBytes(bytes, start, end, call, PORT_BYTES);
+    block.commit();
     lane.cost += end - start + CALL_COST;
     if (lane.calls++ > 0 || this.#busy.has(lane)) return;
     this.#busy.add(lane);
@@ -83,7 +85,7 @@ export class Lanes {
   }
 
   #oldestTarget({ blocks: [block] }: Lane): Target {
-    return this.#targets[u16(block!.bytes, block!.head)]!;
+    return this.#targets[u16(block!.peek()!, 0)]!;
   }
 
   async #drain(lane: Lane): Promise<void> {
@@ -98,13 +100,13 @@ export class Lanes {
   #deliverOldest(lane: Lane): void {
     const target = this.#oldestTarget(lane);
     const block = lane.blocks[0]!;
-    const start = block.head + HEADER_BYTES;
-    block.head = start + u32(block.bytes, block.head + 2);
+    const call = block.peek()!;
+    block.release();
     // The last block is kept for the next call, unless it was made for a large one.
-    if (block.head === block.tail && (lane.blocks.length > 1 || block.bytes.length > BLOCK_BYTES)) lane.blocks.shift();
+    if (block.empty && (lane.blocks.length > 1 || block.maxBytes > BLOCK_BYTES)) lane.blocks.shift();
     lane.calls--;
-    lane.cost -= block.head - start + CALL_COST;
+    lane.cost -= call.length - PORT_BYTES + CALL_COST;
     this.delivered++;
-    target({ data: block.bytes.subarray(start, block.head) });
+    target({ data: call.subarray(PORT_BYTES) });
   }
 }

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import type { WireProfile } from '../../config/wire-profiles.js';
+import type { Logger, Logging } from '../io/index.js';
 import type { Clock } from './clock.js';
 import type { ChannelSpec, EventSpec, ParameterSpec } from './dictionary-specs.js';
 import type { Directory } from './directory.js';
@@ -93,6 +94,10 @@ export interface Context<S extends ComponentSpec> {
   readonly out: Outputs<Group<S, 'outputs'>>;
   readonly internal: Internals<Group<S, 'internal'>>;
   readonly log: Logs<Group<S, 'events'>>;
+  /** Free-form text for whoever is at the machine. What the ground should know is an event, in `log`. */
+  readonly logger: Logger;
+  /** The loggers of this node's instances, and their outputs. */
+  readonly logging: Logging;
   readonly tlm: Channels<Group<S, 'telemetry'>>;
   /** Current values. Read them when needed: a command can change them. */
   readonly params: Values<Group<S, 'parameters'>>;

@@ -1,4 +1,5 @@
 import type { CommandStatus } from '../component/standard-ports.js';
+import type { Logging } from '../io/index.js';
 import type { Observations } from './records.js';
 
 /** How a deployment ended. `reason` is the first thing that went wrong. */
@@ -8,6 +9,8 @@ export type Outcome = { readonly ok: true } | { readonly ok: false; readonly rea
 export interface Deployment {
   /** Resolves when it has stopped, whatever the cause. */
   readonly stopped: Promise<Outcome>;
+  /** Its instances' loggers, once it has been started. */
+  readonly logging: Logging;
   /** Returns a function that removes the listener. */
   on<Kind extends keyof Observations>(kind: Kind, listener: (record: Observations[Kind]) => void): () => void;
   /** Rejects if a component fails to start, once the others have been stopped. */

@@ -39,6 +39,8 @@ export class LiveInstance {
     const internal = mapMembers(spec.internal, (_, name) =>
       createOutlet(`${instance.name}.${name}`, instance.name, node.pacer),
     );
+    const logger = node.logging.logger(instance.name);
+    logger.level = instance.logLevel;
     this.shell = shell;
     this.log = mapMembers(dictionary.events, (event, name) => createEventLog(shell, name, event, timeTag));
     this.#parameters = new Parameters(shell);
@@ -66,6 +68,8 @@ export class LiveInstance {
       }),
       internal: mapMembers(internal, ({ call }) => call),
       log: this.log,
+      logger,
+      logging: node.logging,
       tlm: mapMembers(dictionary.telemetry, (channel, name) => createChannel(shell, name, channel, timeTag)),
       params: this.#parameters.values,
       queue: spec.kind === 'queued' ? queue : undefined,

@@ -1,6 +1,7 @@
 import mittModule from 'mitt';
 import { codecOf } from '../codec/codec.js';
 import type { CommandStatus } from '../component/standard-ports.js';
+import { Logging } from '../io/index.js';
 import { Faults } from '../topology/fault.js';
 import type { Instance, NodePlan } from '../topology/model.js';
 import { within } from '../types/errors.js';
@@ -28,6 +29,7 @@ export type Surroundings = Partial<Pick<NodeServices, 'time' | 'random' | 'simul
 /** Runs one node's plan through its life: construct, wire, start, stop. */
 export class NodeRuntime implements Deployment {
   readonly stopped: Promise<Outcome>;
+  readonly logging: Logging;
   readonly #plan: NodePlan;
   readonly #node: NodeServices;
   readonly #started = new Map<LiveInstance, PromiseLike<unknown> | undefined>();
@@ -43,6 +45,11 @@ export class NodeRuntime implements Deployment {
   constructor(plan: NodePlan, { time = systemTime, random = Math.random, simulation }: Surroundings = {}) {
     this.#plan = plan;
     this.#stopMsLeft = plan.timeouts.stopMs;
+    const observers = mitt<Observations>();
+    this.logging = new Logging({
+      clock: time,
+      outputs: [{ write: (entry) => observers.emit('log', { kind: 'log', node: plan.name, ...entry }) }],
+    });
     this.#node = {
       wire: plan.wire,
       directory: plan.directory,
@@ -53,7 +60,8 @@ export class NodeRuntime implements Deployment {
       scheduler: new Scheduler(plan.instances.length, time),
       pacer: new Pacer(time),
       reporter: new Reporter(time),
-      observers: mitt<Observations>(),
+      logging: this.logging,
+      observers,
       beforeWiring: [],
     };
     this.#node.observers.on('event', ({ severity, name, text }) => {

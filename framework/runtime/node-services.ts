@@ -2,6 +2,7 @@ import type { Emitter } from 'mitt';
 import type { WireProfile } from '../../config/wire-profiles.js';
 import type { Directory } from '../component/directory.js';
 import type { Simulation } from '../component/simulation.js';
+import type { Logging } from '../io/index.js';
 import type { Timeouts } from '../topology/model.js';
 import type { Pacer } from './pacer.js';
 import type { Observations } from './records.js';
@@ -20,6 +21,7 @@ export interface NodeServices {
   readonly scheduler: Scheduler;
   readonly pacer: Pacer;
   readonly reporter: Reporter;
+  readonly logging: Logging;
   readonly observers: Emitter<Observations>;
   /** Until when instances wait for parameters from another node. They share the wait. */
   parametersDue?: number;

@@ -1,4 +1,5 @@
 import type { Severity } from '../component/standard-ports.js';
+import type { LogEntry } from '../io/index.js';
 import type { Time } from '../types/time.js';
 
 interface Origin {
@@ -20,4 +21,10 @@ export interface TelemetryRecord extends Origin {
   readonly value: unknown;
 }
 
-export type Observations = { event: EventRecord; telemetry: TelemetryRecord };
+/** A line from an instance's `logger`. Its `name` is the instance's. */
+export interface LogRecord extends LogEntry {
+  readonly kind: 'log';
+  readonly node: string;
+}
+
+export type Observations = { event: EventRecord; telemetry: TelemetryRecord; log: LogRecord };

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { WireProfileName } from '../../config/wire-profiles.js';
 import type { Component } from '../component/definition.js';
+import type { LogFilter } from '../io/index.js';
 import type { CheckedConnection } from './connection-types.js';
 import type { Timeouts } from './model.js';
 import type { PatternName } from './schema.js';
@@ -10,6 +11,7 @@ interface InstanceSpec<Type = Component, Config = unknown> {
   readonly node?: string;
   readonly baseId?: number;
   readonly queueDepth?: number;
+  readonly logLevel?: LogFilter;
   readonly config?: Config;
 }
 

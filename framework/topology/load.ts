@@ -17,7 +17,7 @@ import { Faults } from './fault.js';
 import { gather } from './gather.js';
 import type { TopologyHost } from './host.js';
 import type { Field } from './input/field.js';
-import { parseOverrides, type Overrides } from './input/overrides.js';
+import { overrideLogLevels, parseOverrides, type Overrides } from './input/overrides.js';
 import { buildEnd, planEnds, summarise } from './link-ends.js';
 import type { Connection, NodePlan, Topology } from './model.js';
 import { splitAtLinks } from './split.js';
@@ -62,6 +62,7 @@ export async function loadTopology(
 
   const own = withRuntimeInstances([...checking.instances.values()], links);
   const instances = own.concat(ends.flatMap((end) => end.instances));
+  if (everythingRead) overrideLogLevels(options, instances, faults);
   // A link's hub speaks for the link. The counters of its other parts would crowd a slow one.
   const quiet = new Set(ends.flatMap((end) => end.instances.filter((instance) => instance !== end.hub)));
   const written = resolveConnections(checking);

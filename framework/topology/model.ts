@@ -2,6 +2,7 @@ import type { WireProfile } from '../../config/wire-profiles.js';
 import type { Component } from '../component/definition.js';
 import type { Directory } from '../component/directory.js';
 import type { PortEntry } from '../component/port-table.js';
+import type { LogFilter } from '../io/index.js';
 import type { Fault } from './fault.js';
 
 export interface Instance {
@@ -12,6 +13,7 @@ export interface Instance {
   readonly config: unknown;
   readonly baseId: number;
   readonly queueDepth: number;
+  readonly logLevel: LogFilter;
   /** The length of each of its port arrays. */
   readonly sizes: ReadonlyMap<PortEntry, number>;
   /** Added by the framework, as a link's hub is. */

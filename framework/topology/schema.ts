@@ -3,6 +3,7 @@
 import { z } from 'zod';
 import { LIMITS } from '../../config/limits.js';
 import { WIRE_PROFILE_NAMES } from '../../config/wire-profiles.js';
+import { LOG_FILTERS } from '../io/logger.js';
 import { isIdentifier, isQualifiedName } from '../types/rules.js';
 
 const later = z.unknown().optional();
@@ -18,7 +19,7 @@ export const SCHEMA = {
     ...['name', 'description', 'wire', 'timeouts', 'components', 'include'],
     ...['instances', 'connections', 'patterns', 'links', '$schema'],
   ),
-  instance: shapeOnly('type', 'node', 'baseId', 'queueDepth', 'config'),
+  instance: shapeOnly('type', 'node', 'baseId', 'queueDepth', 'logLevel', 'config'),
   include: shapeOnly('file', 'prefix', 'node', 'baseId', 'config', 'count', 'vars'),
   count: z.int().min(0).max(LIMITS.includes),
   vars: z.record(z.string().regex(/^[A-Za-z_]\w*$/), z.union([z.string(), z.number(), z.boolean()]).transform(String)),
@@ -36,5 +37,6 @@ export const SCHEMA = {
   instanceName: z.string().refine(isQualifiedName, 'use letters, digits and _, with a letter first'),
   baseId: z.int().min(0).max(0xffff_ffff),
   queueDepth: z.int().min(1).max(LIMITS.queueDepth),
+  logLevel: z.enum(LOG_FILTERS),
   noConfig: z.object({}),
 };

@@ -50,7 +50,7 @@ describe('Framer', () => {
   test.each(['SEND_ERROR', 'SEND_RETRY'])(
     'holds frames through %s, pushes back, and counts what does not fit',
     async (status) => {
-      const { t, com, link, setStatus } = await framing({ maxPayload: 4, backlogBytes: 45 });
+      const { t, com, link, setStatus } = await framing({ maxPayload: 4, backlogBytes: 53 });
       setStatus(status);
       const writable = ['01', '02', '03', '04', '05'].map((text) => [t.in.comIn.writable(), com(text)][0]);
       expect(writable).toEqual([true, true, true, false, false]);

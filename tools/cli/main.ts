@@ -12,10 +12,10 @@ import { run, type RunOptions } from './run.js';
 
 const FILE = 'a topology: .yaml, .json, .ts, or tprime:NAME for a shipped one';
 
+const collect = (value: string, earlier: string[] | undefined): string[] => [...(earlier ?? []), value];
+
 function setOption(): Option {
-  return new Option('--set <instance.key=value>', 'override configuration (repeatable)').argParser(
-    (setting, earlier: string[] | undefined) => [...(earlier ?? []), setting],
-  );
+  return new Option('--set <instance.key=value>', 'override configuration (repeatable)').argParser(collect);
 }
 
 function createProgram(): Command {
@@ -35,6 +35,7 @@ function createProgram(): Command {
     .option('--json', 'print one JSON object per line')
     .option('--telemetry', 'print every channel, also those that go to the ground')
     .option('--no-telemetry', 'print events only')
+    .option('--log-level <[instance=]level>', 'debug, info, warn, error, critical or off (repeatable)', collect)
     .option('-a, --address <host>', "the ground system's address")
     .option('-p, --port <port>', "the ground system's port", parsePort)
     .option('--sim', 'run in virtual time, as fast as possible, touching no socket, device or file')

@@ -6,7 +6,7 @@ import { createHost } from '../loader/host.js';
 import { compiledModules } from '../loader/modules.js';
 import { printWarnings } from '../output/faults.js';
 import { LineOutput } from '../output/line-output.js';
-import { wantsColour } from '../output/terminal.js';
+import { wantsColour } from '../../framework/io/colour.js';
 import { hostNode, type Running } from '../supervisor/hosted-node.js';
 import { Supervisor } from '../supervisor/supervisor.js';
 import { EXIT, onStopSignal } from './process-end.js';
@@ -21,8 +21,8 @@ export interface RunOptions extends Overrides, SimulationOptions {
 }
 
 export async function run(file: string, options: RunOptions): Promise<number> {
-  const { set, address, port, json = false, telemetry } = options;
-  const overrides = { set, address, port };
+  const { set, logLevel, address, port, json = false, telemetry } = options;
+  const overrides = { set, logLevel, address, port };
   // Until something runs there is nothing to stop.
   let stop = (): unknown => process.exit(EXIT.clean);
   onStopSignal(() => stop());

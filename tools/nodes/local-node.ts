@@ -24,8 +24,7 @@ export function startLocalNode(
   const runtime = new NodeRuntime(plan, options.surroundings);
   let killed = false;
   const pass = (record: NodeRecord): void => void (killed || onRecord(record));
-  runtime.on('event', pass);
-  runtime.on('telemetry', pass);
+  for (const kind of ['event', 'telemetry', 'log'] as const) runtime.on(kind, pass);
   for (const name of options.watch ?? []) watchCalls(runtime, name, pass);
   options.prepare?.(runtime);
 

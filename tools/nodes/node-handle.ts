@@ -1,4 +1,4 @@
-import type { CommandStatus, EventRecord, Outcome, TelemetryRecord } from '../../framework/index.js';
+import type { CommandStatus, EventRecord, LogRecord, Outcome, TelemetryRecord } from '../../framework/index.js';
 
 /** A call that was seen on a watched output. A buffer in its arguments is shown as a copy of its bytes. */
 export interface CallRecord {
@@ -9,7 +9,7 @@ export interface CallRecord {
   readonly args: unknown;
 }
 
-export type NodeRecord = EventRecord | TelemetryRecord | CallRecord;
+export type NodeRecord = EventRecord | TelemetryRecord | LogRecord | CallRecord;
 
 /** One life of one node, wherever it runs. */
 export interface NodeHandle {

@@ -1,31 +1,39 @@
-import { LIMITS } from '../../config/limits.js';
+import { StringDecoder } from 'node:string_decoder';
+import { StreamOutput, TaggedOutput } from '../../framework/io/index.js';
 import { complain } from './terminal.js';
 
-/** Standard output, in whole lines. A reader that stalls costs bounded memory, and one that leaves is noticed. */
-export class LineOutput {
-  readonly #write = process.stdout.write.bind(process.stdout);
-  #droppedLines = 0;
+export const errorOutput = new StreamOutput(process.stderr);
 
-  /** With `exclusive`, anything else that the process writes there goes to standard error instead. */
-  constructor(exclusive: boolean, onClosed: () => void) {
+export const nodeTag = (node: string): string => `[${node}] `;
+
+/** Standard output, as the command line uses it. A reader that stalls costs bounded memory, and one that leaves is noticed. */
+export class LineOutput extends StreamOutput {
+  #reported = 0;
+
+  /** What else the process writes there goes to standard error if `exclusive`, and otherwise gets `tag` on each line. */
+  constructor(exclusive: boolean, onClosed: () => void, tag?: string) {
+    super(process.stdout);
     if (exclusive) process.stdout.write = process.stderr.write.bind(process.stderr);
+    else if (tag !== undefined) divertStandardOutput(new TaggedOutput(this, tag));
     process.stdout.on('error', onClosed);
     process.stdout.on('drain', () => this.reportDropped());
   }
 
-  /** `lines` ends with a newline. */
-  write(lines: string): void {
-    if (process.stdout.writableLength < LIMITS.terminalBacklogBytes) this.#write(lines);
-    else this.#droppedLines += lines.split('\n').length - 1;
-  }
-
-  /** Never drops. Resolves once the lines have left, or the reader has. */
-  writeAndWait(lines: string): Promise<unknown> {
-    return new Promise((resolve) => (lines === '' ? resolve(undefined) : this.#write(lines, resolve)));
-  }
-
   reportDropped(): void {
-    if (this.#droppedLines > 0) complain(`dropped ${this.#droppedLines} line(s) of output, which was not being read`);
-    this.#droppedLines = 0;
+    const total = (this.failed ? 0 : this.droppedLines) + errorOutput.droppedLines;
+    if (total > this.#reported)
+      complain(`dropped ${total - this.#reported} line(s) of output, which was not being read`);
+    this.#reported = total;
   }
+}
+
+function divertStandardOutput(output: TaggedOutput): void {
+  const decoder = new StringDecoder();
+  process.stdout.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
+    output.write(typeof chunk === 'string' ? chunk : decoder.write(chunk));
+    const done = rest.at(-1);
+    if (typeof done === 'function') process.nextTick(done);
+    return true;
+  };
+  process.once('exit', () => output.flush());
 }

@@ -1,21 +1,23 @@
 import { compileFormat } from '../../framework/format/format.js';
 import type { Cancellable, Deployment, TelemetryRecord } from '../../framework/index.js';
+import type { TextOutput } from '../../framework/io/index.js';
 import type { TimeSource } from '../../framework/runtime/time-source.js';
 import type { NodePlan } from '../../framework/topology/model.js';
-import type { LineOutput } from './line-output.js';
-import { eventLine, jsonLine, telemetryLine, type OutputOptions } from './record-lines.js';
+import { errorOutput } from './line-output.js';
+import { eventLine, jsonLine, logLine, telemetryLine, type OutputOptions } from './record-lines.js';
 
 const TELEMETRY_PERIOD_MS = 1000;
 
-/** Prints a node's events and telemetry. Returns a function to call once it has stopped. */
+/** Prints a node's events, log lines and telemetry. Returns a function to call once it has stopped. */
 export function printNode(
   deployment: Deployment,
   plan: NodePlan,
-  output: Pick<LineOutput, 'write'>,
+  output: TextOutput,
   options: OutputOptions,
   time: TimeSource,
 ): () => void {
   deployment.on('event', (record) => output.write(eventLine(record, options)));
+  deployment.on('log', (record) => (options.json ? errorOutput : output).write(logLine(record, options)));
   if (options.telemetry === false) return () => undefined;
   if (!options.json) return printLatestValues(deployment, plan, output, options, time);
   deployment.on('telemetry', (record) => output.write(jsonLine(record)));
@@ -26,7 +28,7 @@ export function printNode(
 function printLatestValues(
   deployment: Deployment,
   plan: NodePlan,
-  output: Pick<LineOutput, 'write'>,
+  output: TextOutput,
   options: OutputOptions,
   time: TimeSource,
 ): () => void {

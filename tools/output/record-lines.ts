@@ -1,6 +1,7 @@
-import type { EventRecord, Severity, TelemetryRecord, Time } from '../../framework/index.js';
+import { LEVEL_STYLES } from '../../framework/io/log-outputs.js';
+import type { EventRecord, LogRecord, Severity, TelemetryRecord, Time } from '../../framework/index.js';
 import { escapeControls } from '../../framework/io/index.js';
-import { painter, type Paint, type Style } from './terminal.js';
+import { painter, type Paint, type Style } from '../../framework/io/colour.js';
 
 export interface OutputOptions {
   readonly json: boolean;
@@ -40,7 +41,7 @@ export function jsonLine(record: EventRecord | TelemetryRecord): string {
 }
 
 function textLine(
-  record: EventRecord | TelemetryRecord,
+  record: { readonly time: Time; readonly node: string },
   label: string,
   body: string,
   options: OutputOptions,
@@ -63,4 +64,10 @@ export function telemetryLine(record: TelemetryRecord, text: string, options: Ou
   const paint = painter(options.colour);
   const label = paint('dim', 'telemetry'.padEnd(LABEL_WIDTH));
   return textLine(record, label, paint('dim', `${record.name} = ${escapeControls(text)}`), options, paint);
+}
+
+export function logLine(record: LogRecord, options: OutputOptions): string {
+  const paint = painter(options.colour && !options.json);
+  const label = paint(LEVEL_STYLES[record.level], record.level.padEnd(LABEL_WIDTH));
+  return textLine(record, label, escapeControls(`${record.name}  ${record.text}`), options, paint);
 }

@@ -7,7 +7,7 @@ import { chooseNode } from '../loader/choose-node.js';
 import { createHost } from '../loader/host.js';
 import { useCompiledModules } from '../loader/modules.js';
 import type { NodeHandle, NodeRecord } from '../nodes/node-handle.js';
-import { LineOutput } from '../output/line-output.js';
+import { LineOutput, nodeTag } from '../output/line-output.js';
 import { hostNode } from './hosted-node.js';
 import type { Assignment, Order, Report, Request } from './messages.js';
 
@@ -37,7 +37,7 @@ function stop(): void {
 }
 
 async function run({ file, overrides, texts, compiled, output: format, forward }: Assignment): Promise<void> {
-  const output = new LineOutput(format?.json ?? false, stop);
+  const output = new LineOutput(format?.json ?? false, stop, nodeTag(process.argv[2]!));
   useCompiledModules(compiled);
   const plan = chooseNode(await loadTopology(file, createHost(texts), overrides), process.argv[2], 'node');
   const onRecord = (record: NodeRecord): void => {

@@ -1,9 +1,11 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { join } from 'node:path';
 import type { CommandStatus, Outcome } from '../../framework/index.js';
+import { TaggedOutput, type TextOutput } from '../../framework/io/index.js';
 import type { NodePlan } from '../../framework/topology/model.js';
 import { packageFolder } from '../loader/package-folder.js';
 import type { NodeHandle } from '../nodes/node-handle.js';
+import { errorOutput, nodeTag } from '../output/line-output.js';
 import type { Assignment, Order, Report, Request } from './messages.js';
 
 const LONGEST_LINE = 4 * 1024 * 1024;
@@ -32,14 +34,9 @@ export class NodeProcess implements NodeHandle {
   #requests = 0;
   #assigned = false;
 
-  constructor(
-    plan: NodePlan,
-    assignment: Assignment,
-    output: { write(lines: string): unknown },
-    onReport: (report: Report) => void,
-  ) {
+  constructor(plan: NodePlan, assignment: Assignment, output: TextOutput, onReport: (report: Report) => void) {
     const child = fork(join(packageFolder(), 'dist/tools/supervisor/node-main.js'), [plan.name], {
-      stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
+      stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
       serialization: 'advanced',
       // A test runner's flags are for its own workers.
       ...(!assignment.output && { execArgv: [] }),
@@ -56,13 +53,13 @@ export class NodeProcess implements NodeHandle {
       onReport(report);
     });
 
-    // Only whole lines are passed on, so that the nodes' output never mixes within one.
-    let partial = '';
-    child.stdout?.setEncoding('utf8').on('data', (text: string) => {
-      const end = partial.length > LONGEST_LINE ? text.length : text.lastIndexOf('\n') + 1;
-      if (end > 0) output.write(partial + text.slice(0, end));
-      partial = (end > 0 ? '' : partial) + text.slice(end);
-    });
+    // On standard output the node has put its own tag, on those lines that need one.
+    const [lines, errors] = [
+      new TaggedOutput(output, '', LONGEST_LINE),
+      new TaggedOutput(errorOutput, nodeTag(plan.name)),
+    ];
+    child.stdout?.setEncoding('utf8').on('data', (text: string) => lines.write(text));
+    child.stderr?.setEncoding('utf8').on('data', (text: string) => errors.write(text));
 
     this.exited = new Promise((resolve) => {
       child.on('error', (error) => {
@@ -71,9 +68,12 @@ export class NodeProcess implements NodeHandle {
         resolve({ code: null, signal: null });
       });
       // A process that the node started may keep the pipe open after the node has gone.
-      child.once('exit', () => setTimeout(() => child.stdout?.destroy(), OUTPUT_AFTER_EXIT_MS).unref());
+      child.once('exit', () =>
+        setTimeout(() => (child.stdout?.destroy(), child.stderr?.destroy()), OUTPUT_AFTER_EXIT_MS).unref(),
+      );
       child.once('close', (code, signal) => {
-        if (partial !== '' && !assignment.output?.json) output.write(`${partial}\n`);
+        if (!assignment.output?.json) lines.flush();
+        errors.flush();
         resolve({ code, signal });
       });
     });

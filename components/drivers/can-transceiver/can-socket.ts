@@ -157,7 +157,7 @@ export class CanSocket implements Socket<CanFrame>, Outbox {
     this.#raw?.close();
     this.#raw = this.#opening = undefined;
     this.#drop('frameIn', 'the interface closed', this.#unsent.size);
-    while (this.#unsent.shift());
+    this.#unsent.clear();
     this.#arrivals.end(why);
   }
 

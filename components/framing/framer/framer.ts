@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { BufferSend, Com, defineComponent, input, output } from '../../../framework/index.js';
+import { MemoryQueue } from '../../../framework/io/index.js';
 import { ByteStreamSend } from '../../drivers/shared/byte-stream-model.js';
 import { RUN_LEVEL } from '../../run-levels.js';
 import { faultOutput, type FaultKind } from '../../transport-fault.js';
-import { OVERHEAD_BYTES, maxPayload } from '../frame.js';
+import { OVERHEAD_BYTES, maxPayload, writeFrame } from '../frame.js';
 import { FrameSender } from '../frame-sender.js';
-import { Backlog } from './backlog.js';
 
 export const Framer = defineComponent({
   name: 'Svc.Framer',
@@ -33,7 +33,8 @@ export const Framer = defineComponent({
   },
 }).implement((context) => {
   const { config, wire, out, reportDrop } = context;
-  const backlog = new Backlog(config.backlogBytes);
+  // The queue's own header, so that a frame of backlogBytes fits.
+  const backlog = new MemoryQueue(config.backlogBytes + 4);
   const sender = new FrameSender(context, out.framedOut, backlog, (size) =>
     drop('framedOut', 'DRIVER_SEND', 'the driver refused it', size),
   );
@@ -45,19 +46,17 @@ export const Framer = defineComponent({
 
   function accept(port: string, data: Uint8Array, descriptorBytes: 0 | 2 | 4): void {
     const size = descriptorBytes + data.length;
-    if (size > config.maxPayload) {
-      drop(port, 'TOO_LARGE', 'it is larger than maxPayload', size);
-    } else if (!backlog.fits(size)) {
-      drop(port, 'DRIVER_SEND', 'the link is down or too slow, and the backlog is full', size);
-    } else {
-      backlog.push(data, descriptorBytes);
-      sender.pump();
-    }
+    if (size > config.maxPayload) return drop(port, 'TOO_LARGE', 'it is larger than maxPayload', size);
+    const frame = backlog.allocate(size + OVERHEAD_BYTES);
+    if (!frame) return drop(port, 'DRIVER_SEND', 'the link is down or too slow, and the backlog is full', size);
+    writeFrame(frame, data, descriptorBytes);
+    backlog.commit();
+    sender.pump();
   }
 
   // Otherwise it is for a queue in front to hold packets, and to choose which goes next.
   const hasRoom = (): boolean =>
-    config.holdWhileDown ? backlog.fits(config.maxPayload) : backlog.frames === 0 && out.framedOut.writable;
+    config.holdWhileDown ? backlog.fits(config.maxPayload + OVERHEAD_BYTES) : backlog.empty && out.framedOut.writable;
   return {
     inputs: {
       comIn: ({ data }) => accept('comIn', data, 0),

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { FifoQueue } from '../../../framework/containers/index.js';
+import { MemoryQueue, writeMessage } from '../../../framework/io/index.js';
 import { Com, defineComponent, input, output, type Cancellable } from '../../../framework/index.js';
 import { writeUnsigned } from '../../big-endian.js';
 import { ByteStreamSend } from '../../drivers/shared/byte-stream-model.js';
@@ -31,20 +31,13 @@ export const TmFramer = defineComponent({
 }).implement((context) => {
   const { config, out, clock, reportDrop } = context;
   const dataEnd = config.frameSize - 2;
-  const finished = new FifoQueue<Uint8Array>(WAITING_FRAMES);
+  const finished = new MemoryQueue(WAITING_FRAMES * (config.frameSize + 4));
   const drop = (port: string, unit: string, reason: string, size: number): void =>
     reportDrop({ port, unit, reason, detail: `${size} bytes` });
-  const waiting = {
-    get frames(): number {
-      return finished.size;
-    },
-    oldest: () => finished.peek()!,
-    removeOldest: () => finished.shift(),
-  };
-  const sender = new FrameSender(context, out.framedOut, waiting, (size) =>
+  const sender = new FrameSender(context, out.framedOut, finished, (size) =>
     drop('framedOut', 'frame', 'the driver refused it', size),
   );
-  let frame = new Uint8Array(config.frameSize);
+  const frame = new Uint8Array(config.frameSize);
   let used = HEADER_BYTES;
   let frames = 0;
   let timer: Cancellable | undefined;
@@ -63,8 +56,8 @@ export const TmFramer = defineComponent({
     frame[2] = frame[3] = frames++;
     writeUnsigned(frame, 4, 2, DATA_FIELD_STATUS);
     writeUnsigned(frame, dataEnd, 2, crc16(frame, 0, dataEnd));
-    if (!finished.push(frame)) drop('comIn', 'frame', 'the link is down or too slow', frame.length);
-    [frame, used] = [new Uint8Array(config.frameSize), HEADER_BYTES];
+    if (!writeMessage(finished, frame)) drop('comIn', 'frame', 'the link is down or too slow', frame.length);
+    used = HEADER_BYTES;
     sender.pump();
   }
 
@@ -78,7 +71,7 @@ export const TmFramer = defineComponent({
         timer ??= clock.after(config.flushMs, finishFrame);
       },
     },
-    hasRoom: { comIn: () => finished.size === 0 && out.framedOut.writable },
+    hasRoom: { comIn: () => finished.empty && out.framedOut.writable },
     stop(deadline) {
       finishFrame();
       return sender.finish(deadline);

@@ -21,6 +21,7 @@ export function openInstance(
   const instance: OpenInstance = {
     baseId: NO_BASE_ID,
     queueDepth: basics.component.definition.spec.queueDepth ?? DEFAULTS.queueDepth,
+    logLevel: 'info',
     generated: basics.field === undefined,
     sizes: new Map(),
     excused: new Set(),
@@ -79,7 +80,9 @@ function readSettings(
   { field, scope, fake }: InstanceEntry,
   component: Component | undefined,
   faults: Faults,
-): { baseId?: number; queueDepth?: number } {
+): Partial<OpenInstance> {
+  const level = field.child('logLevel');
+  const logLevel = level.given ? validate(SCHEMA.logLevel, level, `${name}.logLevel`, faults).data : undefined;
   const [baseId, queueDepth] = (['baseId', 'queueDepth'] as const).map((key) =>
     field.child(key).given ? validate(SCHEMA[key], field.child(key), `${name}.${key}`, faults).data : undefined,
   );
@@ -90,6 +93,7 @@ function readSettings(
   return {
     ...(baseId !== undefined && { baseId: baseId + scope.idOffset }),
     ...(queueDepth !== undefined && { queueDepth }),
+    ...(logLevel !== undefined && { logLevel }),
   };
 }
 

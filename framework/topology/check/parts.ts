@@ -9,6 +9,7 @@ import type { Instance } from '../model.js';
 export interface OpenInstance extends Instance {
   baseId: number;
   config: unknown;
+  logLevel: Instance['logLevel'];
   readonly sizes: Map<PortEntry, number>;
   /** Absent for generated instances. */
   readonly field?: Field;

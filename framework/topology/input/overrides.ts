@@ -1,4 +1,5 @@
 import { parse } from 'yaml';
+import { LOG_FILTERS, type LogFilter } from '../../io/logger.js';
 import { messageOf } from '../../types/errors.js';
 import type { Faults } from '../fault.js';
 import { Field, nested } from './field.js';
@@ -8,6 +9,8 @@ import { LooseText } from './loose-text.js';
 export interface Overrides {
   /** Each is `instance.key=value`. */
   readonly set?: readonly string[];
+  /** Each is `level` or `instance=level`. */
+  readonly logLevel?: readonly string[];
   /** Where the ground system is. */
   readonly address?: string;
   readonly port?: number;
@@ -67,4 +70,26 @@ function settingLayers(settings: readonly string[], instances: ReadonlyMap<strin
       return [];
     }
   });
+}
+
+export function overrideLogLevels(
+  { logLevel = [] }: Overrides,
+  instances: readonly { readonly name: string; logLevel: LogFilter }[],
+  faults: Faults,
+): void {
+  for (const setting of logLevel) {
+    const refuse = (message: string): void => faults.add({ file: `--log-level ${setting}` }, message);
+    const [, name, written] = /^(?:(.*)=)?(.*)$/s.exec(setting)!;
+    const level = LOG_FILTERS.find((known) => known === written);
+    const chosen = instances.filter((instance) => (name ?? instance.name) === instance.name);
+    if (level === undefined) refuse(`The level must be one of ${LOG_FILTERS.join(', ')}.`);
+    else if (chosen.length === 0)
+      refuse(
+        `There is no instance "${name!}".${faults.hint(
+          name!,
+          instances.map((each) => each.name),
+        )}`,
+      );
+    else for (const instance of chosen) instance.logLevel = level;
+  }
 }

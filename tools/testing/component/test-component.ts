@@ -1,5 +1,5 @@
 import type { ComponentSpec } from '../../../framework/component/spec.js';
-import type { CommandStatus, Component, EventRecord } from '../../../framework/index.js';
+import type { CommandStatus, Component, EventRecord, LogRecord } from '../../../framework/index.js';
 import type { NodeRuntime } from '../../../framework/runtime/node-runtime.js';
 import { Faults } from '../../../framework/topology/fault.js';
 import { loadTopology } from '../../../framework/topology/load.js';
@@ -35,18 +35,20 @@ export async function testComponent<S extends ComponentSpec>(
   const counterpart = new Counterpart(component, options as ComponentTestOptions<ComponentSpec>, (fault) =>
     verdict.add(fault),
   );
-  const topology = await loadTopology(counterpart.topology(), createHost());
+  const topology = await loadTopology(counterpart.topology(), createHost(), { logLevel: ['debug'] });
   const simulator = new Simulator(topology, options.seed ?? DEFAULT_SEED);
   const { clock } = simulator.world;
   const files = simulatedFiles(simulator.world, options.files);
 
   const log: EventRecord[] = [];
+  const logLines: LogRecord[] = [];
   const events = byName(spec.events, (): unknown[] => []);
   const tlm = byName(spec.telemetry, (): unknown[] => []);
   const responses: ComponentTest<S>['responses'] = [];
   function record(seen: NodeRecord): void {
     const own = seen.name.startsWith(`${UNIT}.`) ? seen.name.slice(UNIT.length + 1) : undefined;
     if (seen.kind === 'telemetry' && own) append(tlm[own]!, seen.value);
+    if (seen.kind === 'log') append(logLines, seen);
     if (seen.kind !== 'event') return;
     append(log, seen);
     if (own) append(events[own]!, seen.args);
@@ -108,6 +110,7 @@ export async function testComponent<S extends ComponentSpec>(
     events,
     tlm,
     log,
+    logLines,
     responses,
     files,
     get queued() {
@@ -140,6 +143,7 @@ export async function testComponent<S extends ComponentSpec>(
     clear() {
       for (const history of [
         log,
+        logLines,
         responses,
         ...[counterpart.calls, events, tlm].flatMap((group) => Object.values(group)),
       ])

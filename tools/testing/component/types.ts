@@ -7,6 +7,7 @@ import type {
   CommandStatus,
   EventSpec,
   FwBuffer,
+  LogRecord,
   ParameterSpec,
   Port,
 } from '../../../framework/index.js';
@@ -73,6 +74,8 @@ export interface ComponentTest<S extends ComponentSpec> extends Recorded, AsyncD
   readonly tlm: {
     readonly [K in keyof Group<S, 'telemetry'>]: (Group<S, 'telemetry'>[K] extends ChannelSpec<infer T> ? T : never)[];
   };
+  /** What its logger wrote, from `debug` up. */
+  readonly logLines: readonly LogRecord[];
   readonly responses: { readonly command: string; readonly status: CommandStatus }[];
   readonly files: SimulatedFiles;
   /** How many calls wait in its queue. */

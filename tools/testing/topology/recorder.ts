@@ -1,4 +1,4 @@
-import type { EventRecord } from '../../../framework/index.js';
+import type { EventRecord, LogRecord } from '../../../framework/index.js';
 import { Faults } from '../../../framework/topology/fault.js';
 import type { Topology } from '../../../framework/topology/model.js';
 import type { NodeRecord } from '../../nodes/node-handle.js';
@@ -8,6 +8,8 @@ import { Verdict } from '../verdict.js';
 /** Everything that a topology's nodes have reported, by name. */
 export class Recorder implements Recorded {
   readonly log: EventRecord[] = [];
+  /** What the instances' loggers wrote. */
+  readonly logLines: LogRecord[] = [];
   protected readonly verdict = new Verdict();
   protected readonly watched = new Map<string, Call[]>();
   readonly #events = new Map<string, EventRecord[]>();
@@ -56,6 +58,7 @@ export class Recorder implements Recorded {
   protected readonly record = (seen: NodeRecord): void => {
     if (seen.kind === 'call') append(listFor(this.watched, seen.name), { args: seen.args, portNum: seen.portNum });
     else if (seen.kind === 'telemetry') append(listFor(this.#values, seen.name), seen.value);
+    else if (seen.kind === 'log') append(this.logLines, seen);
     else {
       append(this.log, seen);
       append(listFor(this.#events, seen.name), seen);

@@ -1,0 +1,14 @@
+const STYLES = { bold: '1', dim: '2', alarm: '1;31', red: '31', green: '32', yellow: '33', magenta: '35', cyan: '36' };
+export type Style = keyof typeof STYLES;
+export type Paint = (style: Style, text: string) => string;
+
+/** Not `util.styleText`, which decides by this process's streams, where a node's lines are for its supervisor's. */
+export function painter(colour: boolean): Paint {
+  return (style, text) => (colour ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text);
+}
+
+export function wantsColour(stream: object): boolean {
+  const { FORCE_COLOR, NO_COLOR, TERM } = process.env;
+  if (FORCE_COLOR) return FORCE_COLOR !== '0' && FORCE_COLOR !== 'false';
+  return !NO_COLOR && TERM !== 'dumb' && 'isTTY' in stream && stream.isTTY === true;
+}
