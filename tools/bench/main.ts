@@ -1,0 +1,34 @@
+import { Argument, program } from 'commander';
+import { availableParallelism, cpus } from 'node:os';
+import { measureCalls } from './calls.js';
+import { measureContainers } from './containers.js';
+import { measureHubs } from './hubs.js';
+import type { Row } from './measure.js';
+import { measureSimulation } from './simulation.js';
+import { judged, tableOf } from './table.js';
+
+const GROUPS: Readonly<Record<string, () => Row[] | Promise<Row[]>>> = {
+  calls: measureCalls,
+  hubs: measureHubs,
+  simulation: measureSimulation,
+  containers: measureContainers,
+};
+
+program
+  .name('npm run bench --')
+  .addArgument(new Argument('[groups...]', 'default: all').choices(Object.keys(GROUPS)))
+  .option('--json', 'print the figures as data')
+  .parse();
+const { json } = program.opts<{ json?: boolean }>();
+
+const machine = `${availableParallelism()} cores of ${cpus()[0]?.model.trim() ?? 'unknown'}, ${process.platform}, Node ${process.version}`;
+const rows: Row[] = [];
+for (const group of program.args.length > 0 ? program.args : Object.keys(GROUPS)) {
+  if (process.stderr.isTTY) process.stderr.write(`Measuring ${group}\n`);
+  rows.push(...(await GROUPS[group]!()));
+}
+process.stdout.write(
+  json
+    ? `${JSON.stringify({ machine, rows: rows.map(judged) }, undefined, 2)}\n`
+    : `${tableOf(rows)}\nMedians, with their quartiles. ${machine}.\n`,
+);
