@@ -6,6 +6,8 @@ export interface DeploymentOptions {
   readonly node?: string;
   /** `instance.key=value` overrides, as on the command line. */
   readonly set?: readonly string[];
+  /** Implementations to choose, as on the command line. */
+  readonly implementation?: readonly string[];
 }
 
 /**

@@ -19,7 +19,12 @@ export const Camera = defineComponent({
     HeaterOn: event('ACTIVITY_HI', 'Heater on at {.1f} °C', { celsius: F32 }),
     HeaterOff: event('ACTIVITY_HI', 'Heater off at {.1f} °C', { celsius: F32 }),
   },
-  telemetry: { Temperature: channel(F32, { format: '{.1f} °C' }) },
+  telemetry: {
+    Temperature: channel(F32, {
+      format: '{.1f} °C',
+      limits: { low: { red: 12, yellow: 16 }, high: { yellow: 24, red: 28 } },
+    }),
+  },
 }).implement(({ config, out, log, tlm }) => {
   let celsius = config.startCelsius;
   let heating = false;

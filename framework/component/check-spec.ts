@@ -2,6 +2,7 @@ import { LIMITS } from '../../config/limits.js';
 import { DefinitionError, show } from '../types/errors.js';
 import { isRecord, requireIdentifier, requireInteger, requireKnownKeys } from '../types/rules.js';
 import { requireOneOf, requireQualifiedName } from '../types/rules.js';
+import { checkRequirements } from './requirements.js';
 import type { ComponentSpec } from './spec.js';
 
 const GROUPS = {
@@ -14,7 +15,7 @@ const GROUPS = {
   parameters: ['parameter', 'parameter'],
 } as const;
 
-const SETTINGS = ['name', 'kind', 'description', 'config', 'queueDepth', 'runLevel'];
+const SETTINGS = ['name', 'kind', 'description', 'config', 'queueDepth', 'runLevel', 'requires'];
 
 /** Throws a DefinitionError for the first thing wrong with a component's data sheet. */
 export function checkSpec(spec: ComponentSpec): void {
@@ -26,6 +27,7 @@ export function checkSpec(spec: ComponentSpec): void {
   if (spec.config !== undefined && !('_zod' in Object(spec.config))) {
     throw new DefinitionError(`${spec.name}: config must be a zod 4 schema, such as z.object({ ... })`);
   }
+  checkRequirements(spec.requires, spec.name);
   checkMembers(spec);
   checkQueueUse(spec);
   checkMatches(spec);

@@ -1,22 +1,34 @@
 import { DefinitionError, show } from '../types/errors.js';
-import { isRecord } from '../types/rules.js';
+import { isRecord, requireIdentifier, requireKnownKeys } from '../types/rules.js';
 import { checkSpec } from './check-spec.js';
 import type { Context } from './context.js';
 import type { Handlers } from './handlers.js';
 import { numberMembers, type Dictionary } from './ids.js';
+import { checkRequirements, type Requirements } from './requirements.js';
 import type { ComponentSpec } from './spec.js';
+
+interface ImplementationOptions {
+  /** What a topology chooses it by, such as `sim`. The one without a name is the usual one. */
+  readonly name?: string;
+  /** Besides those of the definition. */
+  readonly requires?: Requirements;
+}
 
 /** A component's interface: data that tools can read without running anything. */
 export interface ComponentDefinition<S extends ComponentSpec = ComponentSpec> {
   readonly spec: S;
   readonly dictionary: Dictionary;
   /** `setup` runs once for each instance. One definition can have many implementations. */
-  implement(setup: (context: Context<S>) => Handlers<S>): Component<S>;
+  implement(setup: (context: Context<S>) => Handlers<S>, options?: ImplementationOptions): Component<S>;
 }
 
 /** A definition together with an implementation: what a topology makes instances of. */
 export interface Component<S extends ComponentSpec = ComponentSpec> {
   readonly definition: Omit<ComponentDefinition<S>, 'implement'>;
+  /** @internal */
+  readonly implementation?: string;
+  /** @internal */
+  readonly requires?: Requirements;
   /** @internal */
   readonly setup: (context: never) => unknown;
 }
@@ -26,8 +38,12 @@ export function defineComponent<const S extends ComponentSpec>(spec: S): Compone
   const definition: ComponentDefinition<S> = Object.freeze({
     spec,
     dictionary: numberMembers(spec),
-    implement(setup: (context: Context<S>) => Handlers<S>): Component<S> {
-      if (typeof setup === 'function') return Object.freeze({ definition, setup });
+    implement(setup: (context: Context<S>) => Handlers<S>, options: ImplementationOptions = {}): Component<S> {
+      const { name, requires } = options;
+      requireKnownKeys(options, ['name', 'requires'], `${spec.name}: implement()`);
+      if (name !== undefined) requireIdentifier(name, `${spec.name}: implement()`);
+      checkRequirements(requires, spec.name);
+      if (typeof setup === 'function') return Object.freeze({ definition, setup, implementation: name, requires });
       throw new DefinitionError(`${spec.name}: implement() needs a function that returns handlers, not ${show(setup)}`);
     },
   });

@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import type { ChannelSpec, CommandSpec, EventSpec, ParameterSpec } from './dictionary-specs.js';
 import type { InputSpec, InternalSpec, OutputSpec } from './port-specs.js';
 import type { NoFields } from './port.js';
+import type { Requirements } from './requirements.js';
 
 export type Members<T> = Readonly<Record<string, T>>;
 
@@ -16,6 +17,7 @@ export interface ComponentSpec {
   readonly queueDepth?: number;
   /** Lower levels start first and stop last. Default 0; drivers are at -20 and timers at 10. */
   readonly runLevel?: number;
+  readonly requires?: Requirements;
   readonly inputs?: Members<InputSpec>;
   readonly outputs?: Members<OutputSpec>;
   readonly internal?: Members<InternalSpec>;

@@ -21,6 +21,8 @@ export const HAS_STOPPED = 'it has stopped';
 
 /** An instance's queue: highest priority first, and within one priority in order of arrival. */
 export class Mailbox implements Runnable {
+  /** The longest that it has been. */
+  peak = 0;
   readonly #lanes: Lane[] = [];
   readonly #scheduler: Scheduler;
   readonly #signalRoom: () => void;
@@ -63,7 +65,7 @@ export class Mailbox implements Runnable {
       return true;
     }
     if (!lane.messages.push({ args, portNum, arrival: this.#arrivals++ })) return false;
-    this.#length++;
+    if (++this.#length > this.peak) this.peak = this.#length;
     this.#schedule();
     return true;
   }

@@ -15,7 +15,6 @@ import { Reporter, describeError } from './reporter.js';
 import { Scheduler } from './scheduler.js';
 import { isThenable } from './shell.js';
 import { Shutdown } from './shutdown.js';
-import { snapshot } from './snapshot.js';
 import { systemTime } from './time-source.js';
 import { settlesWithin } from './waiting.js';
 import { construct, wire } from './wiring.js';
@@ -36,7 +35,7 @@ export class NodeRuntime implements Deployment {
   readonly #unanswered = new Set<(status: CommandStatus) => void>();
   readonly #stopRequested: Promise<void>;
   #requestStop!: () => void;
-  #live: LiveInstance[] | undefined;
+  #live: ReadonlyMap<string, LiveInstance> | undefined;
   #stopping = false;
   #steps = Promise.resolve();
   #stopMsLeft: number;
@@ -89,13 +88,13 @@ export class NodeRuntime implements Deployment {
   async start(): Promise<void> {
     if (this.#live || this.#stopping) throw new Error('A deployment can be started only once');
     const live = construct(this.#plan, this.#node, (instance, error) => this.#startFailed(instance, error));
-    this.#live = [...live.values()];
+    this.#live = new Map([...live].map(([{ name }, member]) => [name, member]));
     if (this.#failure === undefined) wire(this.#plan, this.#node, live);
     // Waiting for input is no reason for the process to exit, even with no socket or timer open.
     const keepAlive = this.#node.time.after(Infinity, () => undefined);
     void this.stopped.then(() => keepAlive.cancel());
 
-    for (const member of this.#live) {
+    for (const member of live.values()) {
       const starting = this.#startOne(member);
       if (starting) await Promise.race([starting, this.#stopRequested]);
     }
@@ -147,7 +146,7 @@ export class NodeRuntime implements Deployment {
   submit(name: string, args: Readonly<Record<string, unknown>> = {}, answer: (status: CommandStatus) => void): void {
     if (!this.#live) throw new Error(`Cannot send ${name}: the deployment has not been started`);
     const commands = new Map<string, { member: LiveInstance; command: string; args: Type }>();
-    for (const member of this.#live) {
+    for (const member of this.#live.values()) {
       const { name: instance, component } = member.shell.instance;
       for (const [command, { args }] of Object.entries(component.definition.dictionary.commands))
         commands.set(`${instance}.${command}`, { member, command, args });
@@ -168,18 +167,34 @@ export class NodeRuntime implements Deployment {
 
   /** Once it has been started. */
   instance(name: string): LiveInstance {
-    return this.#live!.find(({ shell }) => shell.instance.name === name)!;
+    return this.#live!.get(name)!;
   }
 
-  /** Shows `observer` a copy of each call on an output, written `instance.port`. */
-  watch(output: string, observer: (args: unknown, portNum: number) => void): void {
-    const dot = output.lastIndexOf('.');
-    const tap = (): void =>
-      this.instance(output.slice(0, dot))
-        .shell.outlets(output.slice(dot + 1))
-        .forEach((outlet, portNum) => outlet.tap((args) => observer(snapshot(args), portNum)));
+  /** Shows `observer` each call on an output, at one index or with none at all of them. It must not keep the arguments. */
+  tap(
+    instance: string,
+    port: string,
+    index: number | undefined,
+    observer: (args: unknown, portNum: number) => unknown,
+  ): void {
+    const tap = (): void => {
+      for (const [portNum, outlet] of this.instance(instance).shell.outlets(port).entries())
+        if ((index ?? portNum) === portNum) outlet.tap((args) => observer(args, portNum));
+    };
     if (this.#node.beforeWiring) this.#node.beforeWiring.unshift(tap);
     else tap();
+  }
+
+  /** Each instance's queue length, the longest that has been, and its drops. */
+  loads(): [instance: string, load: { queued: number; peak: number; dropped: number }][] {
+    return [...(this.#live ?? [])].map(
+      ([
+        name,
+        {
+          shell: { mailbox },
+        },
+      ]) => [name, { queued: mailbox.length, peak: mailbox.peak, dropped: this.dropped(name) }],
+    );
   }
 
   /** How many drops an instance has had, at one port or at all, reported or not. */
@@ -199,7 +214,10 @@ export class NodeRuntime implements Deployment {
     return (this.#steps = this.#steps.then(async () => {
       const began = this.#node.time.now();
       const onFailure = (reason: string): string => (this.#failure ??= reason);
-      await new Shutdown(this.#node, this.#stopMsLeft, this.#started, onFailure).stop(this.#live ?? [], level);
+      await new Shutdown(this.#node, this.#stopMsLeft, this.#started, onFailure).stop(
+        [...(this.#live?.values() ?? [])],
+        level,
+      );
       this.#stopMsLeft -= this.#node.time.now() - began;
     }));
   }

@@ -36,6 +36,7 @@ export class Reporter {
   log!: RuntimeLog;
   readonly #time: TimeSource;
   readonly #tallies = new Map<string, Tally>();
+  readonly #drops = new Map<string, number>();
   #closed = false;
 
   constructor(time: TimeSource) {
@@ -47,10 +48,12 @@ export class Reporter {
     this.#count(`dropped ${instance} ${port} ${reason}`, count, (times, total) =>
       this.log.Dropped({ instance, port, count: times, unit, total, reason: why }),
     );
+    if (count > 0) this.#drops.set(instance, (this.#drops.get(instance) ?? 0) + count);
   }
 
   droppedAt(instance: string, port?: string): number {
-    const prefix = `dropped ${instance} ${port === undefined ? '' : `${port} `}`;
+    if (port === undefined) return this.#drops.get(instance) ?? 0;
+    const prefix = `dropped ${instance} ${port} `;
     return [...this.#tallies].reduce((sum, [kind, { total }]) => sum + (kind.startsWith(prefix) ? total : 0), 0);
   }
 

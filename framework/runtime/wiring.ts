@@ -1,3 +1,4 @@
+import { THIS_PLATFORM, unmetRequirement } from '../component/requirements.js';
 import { RuntimeComponent } from '../component/runtime-component.js';
 import { groupBy } from '../topology/check/parts.js';
 import { endpointName, type Instance, type NodePlan } from '../topology/model.js';
@@ -16,6 +17,9 @@ export function construct(
   const outgoing = groupBy(plan.connections, ({ from }) => from.instance);
   const live = new Map<Instance, LiveInstance>();
   const make = (instance: Instance): LiveInstance => {
+    // The check was for the platform that the topology declares, which need not be this one.
+    const unmet = unmetRequirement(instance.component, node.simulation ? undefined : THIS_PLATFORM);
+    if (unmet !== undefined) throw new Error(unmet);
     const targets = new Map(
       outgoing
         .get(instance)

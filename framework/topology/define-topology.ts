@@ -12,7 +12,13 @@ interface InstanceSpec<Type = Component, Config = unknown> {
   readonly baseId?: number;
   readonly queueDepth?: number;
   readonly logLevel?: LogFilter;
+  readonly implementation?: string;
   readonly config?: Config;
+}
+
+interface Machine {
+  readonly platform?: string;
+  readonly features?: readonly string[];
 }
 
 interface IncludeSpec {
@@ -68,13 +74,20 @@ interface LinkSpec {
 
 type Provider = string | { readonly instance: string; readonly for?: readonly string[] };
 
-interface Settings {
+interface Settings extends Machine {
   readonly name: string;
   readonly description?: string;
   readonly wire?: WireProfileName;
   readonly timeouts?: Partial<Timeouts>;
   readonly patterns?: { readonly [Name in PatternName]?: Provider | readonly Provider[] };
   readonly links?: readonly LinkSpec[];
+  /** Modules with further implementations to choose from. */
+  readonly components?: readonly string[];
+  /** By type name, or for `all`. */
+  readonly defaults?: Readonly<Record<string, Omit<InstanceSpec, 'type' | 'node' | 'baseId'>>>;
+  readonly nodes?: Readonly<Record<string, Machine>>;
+  readonly targets?: Readonly<Record<string, string>>;
+  readonly generators?: readonly string[];
 }
 
 /** A topology as data: the same keys as a topology file, with components in place of type names. */

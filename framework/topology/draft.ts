@@ -5,9 +5,14 @@ import type { Component } from '../component/definition.js';
 import type { Field } from './input/field.js';
 import type { Timeouts } from './model.js';
 
+/** Whose a file is, weakest first. */
+export const ORIGINS = ['framework', 'library', 'project'] as const;
+export type Origin = (typeof ORIGINS)[number];
+
 /** What the includes around a file give to everything in it. */
 export interface Scope {
   readonly file: string;
+  readonly origin: Origin;
   /** Name prefixes to try, innermost first. The last is empty. */
   readonly prefixes: readonly string[];
   readonly node: Field | undefined;
@@ -32,6 +37,8 @@ export interface Draft {
   name: string;
   wire: WireProfileName | undefined;
   timeouts: Partial<Timeouts>;
+  /** Each whole file, after those that it includes. */
+  readonly files: Entry[];
   readonly modules: Entry[];
   readonly instances: Map<string, InstanceEntry>;
   readonly connections: Entry[];

@@ -1,12 +1,14 @@
-import { existsSync, readdirSync, realpathSync } from 'node:fs';
+import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { messageOf } from '../types/errors.js';
+import type { Origin } from './draft.js';
 import type { Faults, Position } from './fault.js';
 import type { TopologyHost } from './host.js';
 import type { Environment } from './input/environment.js';
 import { Field } from './input/field.js';
 import { resolvePath } from './input/relative-paths.js';
 import { parseYaml } from './input/yaml-file.js';
+import type { ModuleSource } from './model.js';
 
 const SHIPPED = 'tprime:';
 
@@ -24,6 +26,32 @@ export function missingFileHint(file: string, faults: Faults): string {
   return closest === undefined ? '' : ` Did you mean "${closest}"?`;
 }
 
+/** Where an installed package is, as Node would look for it. */
+export function findPackage(name: string, fromFolder: string): string | undefined {
+  const folder = join(fromFolder, 'node_modules', name);
+  if (existsSync(join(folder, 'package.json'))) return realpathSync(folder);
+  return dirname(fromFolder) === fromFolder ? undefined : findPackage(name, dirname(fromFolder));
+}
+
+export function splitPackagePath(written: string): [name: string, path: string | undefined] | undefined {
+  const [, name, path] = /^((?:@[\w.-]+\/)?\w[\w.-]*)(?:\/(.+))?$/.exec(written) ?? [];
+  return name === undefined ? undefined : [name, path];
+}
+
+/** A package alone stands for its tprime.yaml. */
+function libraryFile(written: string, fromFile: string): string | undefined {
+  const [name, path = 'tprime.yaml'] = splitPackagePath(written) ?? [];
+  const folder = name && findPackage(name, dirname(fromFile));
+  return folder && join(folder, path);
+}
+
+/** What a module's name means in a topology file: a path, or else a package. */
+export function moduleAt(written: string, from: string): ModuleSource & { missing: boolean } {
+  const file = resolvePath(written, from);
+  const isPath = /^[./\\]/.test(written) || (/\.[cm]?[jt]s$/.test(written) && existsSync(file));
+  return { specifier: isPath ? file : written, from, missing: isPath && !existsSync(file) };
+}
+
 /** Finds and reads topology files, each only once for each set of variables. */
 export class TopologyFiles {
   readonly #known = new Set<string>();
@@ -34,17 +62,26 @@ export class TopologyFiles {
     private readonly faults: Faults,
   ) {}
 
-  /** The real path of a file or a `tprime:NAME`, which is the same however the file was reached. */
-  find(written: string, fromFile: string, at: Position): string | undefined {
+  /** The real path of a file, a library or a `tprime:NAME`, which is the same however the file was reached. */
+  find(written: string, fromFile: string, at: Position): { file: string; origin?: Origin } | undefined {
     const shipped = written.startsWith(SHIPPED);
     const { shippedFolder } = this.host;
     const file = shipped
       ? join(shippedFolder, `${written.slice(SHIPPED.length)}.yaml`)
       : resolvePath(written, fromFile);
-    if (this.#known.has(file)) return file;
-    if (existsSync(file)) return realpathSync(file);
+    const origin = shipped ? 'framework' : undefined;
+    if (this.#known.has(file)) return { file, origin };
+    const inLibrary =
+      shipped || (existsSync(file) && statSync(file).isFile()) ? undefined : libraryFile(written, fromFile);
+    if (existsSync(inLibrary ?? file))
+      return { file: realpathSync(inLibrary ?? file), origin: inLibrary ? 'library' : origin };
 
-    if (shipped) {
+    if (inLibrary) {
+      this.faults.add(
+        at,
+        `The package in "${written}" has no file ${basename(inLibrary)}.${missingFileHint(inLibrary, this.faults)}`,
+      );
+    } else if (shipped) {
       const names = filesIn(shippedFolder, true).filter((name) => name.endsWith('.yaml'));
       const choices = names.map((name) => SHIPPED + name.slice(0, -'.yaml'.length));
       this.faults.add(at, `There is no shipped topology "${written}".${this.faults.hint(written, choices)}`);

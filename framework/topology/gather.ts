@@ -24,6 +24,7 @@ class Gatherer {
     name: '',
     wire: undefined,
     timeouts: {},
+    files: [],
     modules: [],
     instances: new Map(),
     connections: [],
@@ -49,7 +50,8 @@ class Gatherer {
   async addRoot(source: string | object): Promise<void> {
     const inline = resolve('defineTopology()');
     const at = { file: typeof source === 'string' ? source : 'defineTopology()' };
-    const file = typeof source === 'string' ? this.#files.find(source, inline, at) : inline;
+    const { file, origin = 'project' } =
+      (typeof source === 'string' ? this.#files.find(source, inline, at) : { file: inline }) ?? {};
     const root = typeof source === 'string' ? file && (await this.#files.read(file, at)) : new Field(source, () => at);
     if (!file || !root) throw this.faults.toError();
     if (!root.given) {
@@ -57,7 +59,15 @@ class Gatherer {
       throw this.faults.toError();
     }
 
-    await this.#addFile(root, { file, prefixes: [''], node: undefined, idOffset: 0, variables: {}, depth: 0 });
+    await this.#addFile(root, {
+      file,
+      origin,
+      prefixes: [''],
+      node: undefined,
+      idOffset: 0,
+      variables: {},
+      depth: 0,
+    });
     const keys = root.entries().map(([key]) => key);
     for (const key of root.child('include').given ? ['name'] : ['name', 'instances']) {
       const misspelt = this.faults.closest(key, keys) !== undefined;
@@ -97,6 +107,7 @@ class Gatherer {
     }
     this.#open.pop();
 
+    draft.files.push({ field: file, scope });
     Object.assign(draft.timeouts, this.#optional(SCHEMA.timeouts, file, 'timeouts'));
     const hasNone = !this.#optional(SCHEMA.map, file, 'instances');
     // An included file may well have none. Elsewhere it is a fault, and the cause of every unknown name.
@@ -151,7 +162,8 @@ class Gatherer {
     if (detailed) validate(SCHEMA.include, include, 'include', this.faults);
     const path = detailed ? include.child('file') : include;
     const written = validate(SCHEMA.text, path, detailed ? 'include.file' : 'include', this.faults, null).data;
-    const file = written && this.#files.find(written, outer.file, path.position());
+    const { file, origin = outer.origin } =
+      (written ? this.#files.find(written, outer.file, path.position()) : undefined) ?? {};
     const all = new Map<string, unknown>();
     this.#requireWithin(++this.#includes, LIMITS.includes, 'includes', include);
     if (!file || this.#isCycle(file, path)) {
@@ -159,7 +171,7 @@ class Gatherer {
       return all;
     }
 
-    for (const scope of scopesOf(include, file, outer, this.faults)) {
+    for (const scope of scopesOf(include, file, { ...outer, origin }, this.faults)) {
       if (all.size > 0) this.#requireWithin(++this.#includes, LIMITS.includes, 'includes', include);
       const content = await this.#files.read(file, path.position(), scope.variables);
       this.draft.incomplete ||= !content;

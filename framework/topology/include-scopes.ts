@@ -20,6 +20,7 @@ export function scopesOf(include: Field, file: string, outer: Scope, faults: Fau
 
   const scope = (number?: number): Scope => ({
     file,
+    origin: outer.origin,
     prefixes:
       prefix === undefined ? outer.prefixes : [`${outer.prefixes[0]!}${prefix}${number ?? ''}.`, ...outer.prefixes],
     node: node.given

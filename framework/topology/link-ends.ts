@@ -58,7 +58,7 @@ export function buildEnd(
       faults.add(clash, `The name "${name}" is needed for the link at ${formatPosition(link.field.position())}.`);
     const given = Field.merge(new Field(config, () => link.field.position()), overrides.get(name) ?? []);
     const parsed = validate(type.definition.spec.config ?? SCHEMA.noConfig, given, `${name}.config`, faults, {});
-    instances.set(local, openInstance({ name, node, component: type, config: parsed.data }));
+    instances.set(local, openInstance({ name, node, component: type, config: parsed.data, written: given }));
   }
 
   const endpoint = (text: string, side: 'inputs' | 'outputs'): Endpoint => {

@@ -7,10 +7,12 @@ import { ComponentTypes } from './check/component-types.js';
 import { resolveConnections } from './check/connections.js';
 import { openInstance, resolveInstances } from './check/instances.js';
 import { resolveLinks, type Link } from './check/links.js';
+import { checkMachines, type Enforce } from './check/machines.js';
 import { numberPorts } from './check/numbering.js';
 import { groupBy, type OpenInstance } from './check/parts.js';
 import { applyPatterns } from './check/patterns.js';
 import { Routes, checkCrossings } from './check/routes.js';
+import { resolveTargets } from './check/targets.js';
 import { directoryOf } from './directory.js';
 import type { Draft } from './draft.js';
 import { Faults } from './fault.js';
@@ -26,6 +28,8 @@ import { runLevelOf, startOrder } from './start-order.js';
 export interface LoadOptions extends Overrides {
   /** Components to use in place of these instances' own. */
   readonly fakes?: Readonly<Record<string, Component>>;
+  /** Default: `all`. */
+  readonly enforce?: Enforce;
 }
 
 /**
@@ -55,7 +59,11 @@ export async function loadTopology(
   for (const [name, layer] of everythingRead ? parseOverrides(options, overrides, faults) : [])
     overrides.get(name)!.push(layer);
 
-  const checking = { draft, faults, instances: resolveInstances(draft, types, links, faults) };
+  const checking = {
+    draft,
+    faults,
+    instances: resolveInstances(draft, types, links, options.implementation ?? [], faults),
+  };
   const ends = planned.map((end) => buildEnd(end, overrides, draft, faults));
   const routes = new Routes(links, checking);
   checkBaseIds(checking.instances.values(), faults);
@@ -63,6 +71,8 @@ export async function loadTopology(
   const own = withRuntimeInstances([...checking.instances.values()], links);
   const instances = own.concat(ends.flatMap((end) => end.instances));
   if (everythingRead) overrideLogLevels(options, instances, faults);
+  const platforms = checkMachines(checking, own, options);
+  const targets = resolveTargets(draft, faults);
   // A link's hub speaks for the link. The counters of its other parts would crowd a slow one.
   const quiet = new Set(ends.flatMap((end) => end.instances.filter((instance) => instance !== end.hub)));
   const written = resolveConnections(checking);
@@ -80,6 +90,10 @@ export async function loadTopology(
   return {
     name: draft.name,
     warnings: faults.warnings,
+    files: new Map(draft.files.map(({ scope }) => [scope.file, scope.origin])),
+    modules: types.modules,
+    ...targets,
+    platforms,
     links: summarise(ends),
     instances,
     connections: numbered,

@@ -4,6 +4,7 @@ import type { Directory } from '../component/directory.js';
 import type { PortEntry } from '../component/port-table.js';
 import type { LogFilter } from '../io/index.js';
 import type { Fault } from './fault.js';
+import type { Field } from './input/field.js';
 
 export interface Instance {
   readonly name: string;
@@ -11,6 +12,8 @@ export interface Instance {
   readonly component: Component;
   /** As the component's schema gave it back. */
   readonly config: unknown;
+  /** Its configuration's layers, merged but not yet parsed. */
+  readonly written?: Field;
   readonly baseId: number;
   readonly queueDepth: number;
   readonly logLevel: LogFilter;
@@ -31,6 +34,8 @@ export interface Connection {
   readonly to: Endpoint;
   /** Command and health wiring runs both ways, so it says nothing about who starts first. */
   readonly ordersStart: boolean;
+  /** The pattern that made it, if any. */
+  readonly pattern?: string;
   /** Where `to` is a link's hub, the name of the instance at the far end. */
   readonly receiver?: string;
 }
@@ -60,10 +65,25 @@ export interface LinkSummary {
   readonly drivers: readonly [string, string];
 }
 
+/** A module, and the file that names it. */
+export interface ModuleSource {
+  /** An absolute path, or a package. */
+  readonly specifier: string;
+  readonly from: string;
+}
+
 /** A checked topology. */
 export interface Topology {
   readonly name: string;
   readonly warnings: readonly Fault[];
+  /** Each topology file, and whose it is: `framework`, `library` or `project`. */
+  readonly files: ReadonlyMap<string, string>;
+  /** Those listed under `components`. */
+  readonly modules: readonly ModuleSource[];
+  readonly targets: ReadonlyMap<string, ModuleSource>;
+  readonly generators: readonly ModuleSource[];
+  /** By node. */
+  readonly platforms: ReadonlyMap<string, string>;
   readonly links: readonly LinkSummary[];
   readonly instances: readonly Instance[];
   /** From sender to receiver, whatever links lie between. */

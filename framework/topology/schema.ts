@@ -3,6 +3,7 @@
 import { z } from 'zod';
 import { LIMITS } from '../../config/limits.js';
 import { WIRE_PROFILE_NAMES } from '../../config/wire-profiles.js';
+import { PLATFORM, PLATFORM_FORM } from '../component/requirements.js';
 import { LOG_FILTERS } from '../io/logger.js';
 import { isIdentifier, isQualifiedName } from '../types/rules.js';
 
@@ -14,12 +15,39 @@ export type PatternName = (typeof PATTERN_NAMES)[number];
 
 const milliseconds = z.int().min(1).max(3_600_000).optional();
 
+const queueDepth = z.int().min(1).max(LIMITS.queueDepth);
+const logLevel = z.enum(LOG_FILTERS);
+
+/** With what an editor says about each. */
+export const FILE_KEYS = {
+  name: 'Required in the main file.',
+  description: 'Free text.',
+  wire: 'The F´ version whose formats are used.',
+  timeouts: 'Limits on starting and stopping.',
+  components: 'Modules or packages, whose exported components become types.',
+  include: 'Other topology files, libraries, or tprime:NAME for a shipped one.',
+  instances: 'The components that run, by name.',
+  connections: 'Each is instance.output -> instance.input.',
+  patterns: 'The instances that serve commands, events, telemetry and the like.',
+  links: 'How nodes reach each other.',
+  defaults: 'Settings for every instance of a type, or for all.',
+  platform: 'What the nodes run on. Default: this machine.',
+  features: 'What the nodes have, for components that require it.',
+  nodes: 'The platform and features of single nodes.',
+  targets: 'Modules that tprime target runs, by name.',
+  generators: 'Modules that tprime build runs.',
+  $schema: 'For editors.',
+};
+
 export const SCHEMA = {
-  file: shapeOnly(
-    ...['name', 'description', 'wire', 'timeouts', 'components', 'include'],
-    ...['instances', 'connections', 'patterns', 'links', '$schema'],
-  ),
-  instance: shapeOnly('type', 'node', 'baseId', 'queueDepth', 'logLevel', 'config'),
+  file: shapeOnly(...Object.keys(FILE_KEYS)),
+  instance: shapeOnly('type', 'node', 'baseId', 'queueDepth', 'logLevel', 'implementation', 'config'),
+  defaults: z
+    .object({ queueDepth, logLevel, implementation: z.string(), config: z.record(z.string(), later) })
+    .partial(),
+  machine: z
+    .object({ platform: z.string().regex(PLATFORM, `expected ${PLATFORM_FORM}`), features: z.array(z.string()) })
+    .partial(),
   include: shapeOnly('file', 'prefix', 'node', 'baseId', 'config', 'count', 'vars'),
   count: z.int().min(0).max(LIMITS.includes),
   vars: z.record(z.string().regex(/^[A-Za-z_]\w*$/), z.union([z.string(), z.number(), z.boolean()]).transform(String)),
@@ -36,7 +64,7 @@ export const SCHEMA = {
   prefix: z.string().refine(isIdentifier, 'use letters, digits and _, with a letter first'),
   instanceName: z.string().refine(isQualifiedName, 'use letters, digits and _, with a letter first'),
   baseId: z.int().min(0).max(0xffff_ffff),
-  queueDepth: z.int().min(1).max(LIMITS.queueDepth),
-  logLevel: z.enum(LOG_FILTERS),
+  queueDepth,
+  logLevel,
   noConfig: z.object({}),
 };

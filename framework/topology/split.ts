@@ -64,11 +64,9 @@ export function splitAtLinks(
 
   for (const pair of endsOf.values()) {
     for (const [side, { hub }] of pair.entries()) {
-      hub.config = {
-        ...(hub.config as object),
-        sends: ways.get(hub)!.carried,
-        receives: ways.get(pair[1 - side]!.hub)!.carried,
-      };
+      const carried = { sends: ways.get(hub)!.carried, receives: ways.get(pair[1 - side]!.hub)!.carried };
+      hub.config = { ...(hub.config as object), ...carried };
+      hub.written = hub.written?.overlaid([carried]);
       sizeArrays(hub);
     }
   }

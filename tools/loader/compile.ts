@@ -13,7 +13,8 @@ export function compileTypeScript(file: string, bytes: Buffer): string {
     skipProject: true,
     // Not whichever version the user's folder has.
     compiler: require.resolve('typescript'),
-    compilerOptions: { target: 'ES2022', module: 'ESNext', moduleResolution: 'bundler', types: [] },
+    // With ESNext, a file under node_modules would become CommonJS.
+    compilerOptions: { target: 'ES2022', module: 'Preserve', moduleResolution: 'bundler', types: [] },
   });
   try {
     return service.compile(decodeText(bytes), file);

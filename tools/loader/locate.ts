@@ -44,3 +44,9 @@ function parse(file: string): Locate {
     return narrow({ file, line: line + 1, column: character + 1, excerpt: lines[line] }, within, node.getWidth());
   };
 }
+
+/** What a module imports, as it writes it. */
+export function importsOf(file: string): string[] {
+  const ts = createRequire(import.meta.url)('typescript') as typeof TypeScript;
+  return ts.preProcessFile(readTextFile(file)).importedFiles.map(({ fileName }) => fileName);
+}

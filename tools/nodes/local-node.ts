@@ -1,4 +1,5 @@
 import { NodeRuntime, type Surroundings } from '../../framework/runtime/node-runtime.js';
+import { snapshot } from '../../framework/runtime/snapshot.js';
 import type { NodePlan } from '../../framework/topology/model.js';
 import type { NodeHandle, NodeRecord } from './node-handle.js';
 
@@ -11,8 +12,11 @@ export interface LocalOptions {
   readonly prepare?: (runtime: NodeRuntime) => void;
 }
 
-export function watchCalls(runtime: NodeRuntime, name: string, onRecord: (record: NodeRecord) => void): void {
-  runtime.watch(name, (args, portNum) => onRecord({ kind: 'call', name, portNum, args }));
+function watchCalls(runtime: NodeRuntime, name: string, onRecord: (record: NodeRecord) => void): void {
+  const dot = name.lastIndexOf('.');
+  runtime.tap(name.slice(0, dot), name.slice(dot + 1), undefined, (args, portNum) =>
+    onRecord({ kind: 'call', name, portNum, args: snapshot(args) }),
+  );
 }
 
 /** Starts a node in this process. */

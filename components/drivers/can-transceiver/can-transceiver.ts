@@ -22,6 +22,7 @@ export const CanTransceiver = defineComponent({
   ...driverSheet,
   name: 'Drv.CanTransceiver',
   description: 'Sends and receives frames on a Linux SocketCAN interface.',
+  requires: { platforms: ['linux'] },
   config: driverSchema({
     interface: z.string().regex(/^[^\s/:]{1,15}$/, 'expected the name of an interface, such as can0'),
     filters: z

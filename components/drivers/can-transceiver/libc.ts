@@ -26,7 +26,6 @@ export function errnoError(errno: number): Error {
 let loaded: Promise<Libc> | undefined;
 
 async function load(): Promise<Libc> {
-  if (process.platform !== 'linux') throw new Error('SocketCAN exists only on Linux');
   const koffi = (await loadOptional('a CAN transceiver', 'koffi', () => import('koffi'))).default;
   // The process's own symbols, whichever C library it has.
   const library = koffi.load(null);

@@ -1,19 +1,19 @@
-import { existsSync } from 'node:fs';
 import { isComponent, isDefinition, type Component } from '../../component/definition.js';
 import { messageOf } from '../../types/errors.js';
 import type { Draft, Entry } from '../draft.js';
 import type { Faults } from '../fault.js';
-import { missingFileHint } from '../files.js';
+import { missingFileHint, moduleAt } from '../files.js';
 import type { TopologyHost } from '../host.js';
 import type { Field } from '../input/field.js';
-import { resolvePath } from '../input/relative-paths.js';
 import { validate } from '../input/validate.js';
+import type { ModuleSource } from '../model.js';
 import { SCHEMA } from '../schema.js';
+import type { Candidate, Implementations } from './implementations.js';
 
 /** The component types that a topology can name: the built-in ones, and what its modules export. */
 export class ComponentTypes {
-  /** By type name: each component of that name, and where it came from. */
-  readonly #byName = new Map<string, Map<Component, string>>();
+  readonly modules: ModuleSource[] = [];
+  readonly #byName = new Map<string, Candidate[]>();
   readonly #unimplemented = new Set<string>();
   #incomplete: boolean;
 
@@ -26,7 +26,7 @@ export class ComponentTypes {
 
   static async load(draft: Draft, host: TopologyHost, faults: Faults): Promise<ComponentTypes> {
     const types = new ComponentTypes(draft, faults);
-    for (const component of host.builtIns) types.#add(component, 'tprime');
+    for (const component of host.builtIns) types.#add(component, 'tprime', 'builtIn');
     const done = new Set<string>();
     for (const entry of draft.modules) {
       if (!(await types.#import(entry, host, done))) types.#incomplete = true;
@@ -34,28 +34,42 @@ export class ComponentTypes {
     return types;
   }
 
-  #add(component: Component, origin: string): void {
+  /** Undefined if a module could not be loaded. */
+  get names(): string[] | undefined {
+    return this.#incomplete ? undefined : [...this.#byName.keys()];
+  }
+
+  #add(component: Component, origin: string, exportName: string): void {
     const { name } = component.definition.spec;
-    const sameName = this.#byName.get(name) ?? new Map<Component, string>();
-    this.#byName.set(name, sameName.set(component, origin));
+    const sameName = this.#byName.get(name) ?? [];
+    const known = sameName.find((candidate) => candidate.component === component);
+    if (known) known.names.push(exportName);
+    else
+      this.#byName.set(name, [
+        ...sameName,
+        { component, origin, names: [component.implementation ?? exportName, exportName] },
+      ]);
   }
 
   async #import({ field, scope }: Entry, host: TopologyHost, done: Set<string>): Promise<boolean> {
     const written = validate(SCHEMA.text, field, 'components', this.faults, null).data;
     if (written === undefined) return false;
-    const file = resolvePath(written, scope.file);
-    const isPath = /^[./\\]/.test(written) || (/\.[cm]?[jt]s$/.test(written) && existsSync(file));
-    if (done.has(file)) return true;
-    done.add(file);
+    const { missing: absent, ...source } = moduleAt(written, scope.file);
+    const file = source.specifier;
+    const identity = file === written ? `${written} ${scope.file}` : file;
+    if (done.has(identity)) return true;
+    done.add(identity);
+    this.modules.push(source);
 
     try {
-      const exported = Object.values(await host.importModule(isPath ? file : written, scope.file));
-      for (const component of exported.filter(isComponent)) this.#add(component, written);
+      const members = await host.importModule(file, scope.file);
+      const exported = Object.values(members);
+      for (const [name, value] of Object.entries(members)) if (isComponent(value)) this.#add(value, written, name);
       for (const { spec } of exported.filter(isDefinition)) this.#unimplemented.add(spec.name);
       if (exported.some((value) => isComponent(value) || isDefinition(value))) return true;
       this.faults.add(field.position(), `"${written}" exports no component. Is an export missing?`);
     } catch (error) {
-      const missing = isPath && !existsSync(file) && messageOf(error).includes(`module '${file}'`);
+      const missing = absent && messageOf(error).includes(`module '${file}'`);
       const message = missing
         ? `There is no file "${written}".${missingFileHint(file, this.faults)}`
         : `Cannot load ${written}: ${messageOf(error)}`;
@@ -64,19 +78,26 @@ export class ComponentTypes {
     return false;
   }
 
-  /** The component that an instance's `type` means. */
-  resolve(field: Field, instance: string): Component | undefined {
-    if (isComponent(field.value)) return field.value;
+  /** The component that an instance's `type` and `implementation` mean. */
+  resolve(entry: Field, instance: string, implementations: Implementations): Component | undefined {
+    const field = entry.child('type');
+    if (isComponent(field.value)) {
+      const component = field.value;
+      const listed = this.#byName.get(component.definition.spec.name) ?? [];
+      const names = component.implementation === undefined ? [] : [component.implementation];
+      const own = listed.some((known) => known.component === component)
+        ? []
+        : [{ component, names, origin: 'its type' }];
+      return implementations.choose(instance, entry, [...own, ...listed], component);
+    }
     const refuse = (message: string): void => this.faults.add(field.position(), `${instance}: ${message}`);
     const definition = isDefinition(field.value) ? field.value.spec.name : undefined;
     const name = definition ?? validate(SCHEMA.text, field, `${instance}.type`, this.faults).data;
     if (name === undefined) return undefined;
 
     const found = definition === undefined ? this.#byName.get(name) : undefined;
-    if (found?.size === 1) return [...found.keys()][0];
-    if (found) {
-      refuse(`the type ${name} has more than one implementation, from ${[...found.values()].join(' and ')}.`);
-    } else if (definition !== undefined || this.#unimplemented.has(name)) {
+    if (found) return implementations.choose(instance, entry, found, undefined);
+    if (definition !== undefined || this.#unimplemented.has(name)) {
       refuse(`${name} is only a definition. Use what its implement() returns.`);
     } else if (!this.#incomplete) {
       const closest = this.faults.closest(name, this.#byName.keys());

@@ -1,3 +1,4 @@
+import type { z } from 'zod';
 import { DEFAULTS } from '../../../config/defaults.js';
 import { LIMITS } from '../../../config/limits.js';
 import type { Component } from '../../component/definition.js';
@@ -6,9 +7,12 @@ import { show } from '../../types/errors.js';
 import type { Draft, InstanceEntry } from '../draft.js';
 import type { Faults } from '../fault.js';
 import { Field, childOf } from '../input/field.js';
+import { settle } from '../input/loose-text.js';
 import { validate } from '../input/validate.js';
 import { SCHEMA } from '../schema.js';
 import type { ComponentTypes } from './component-types.js';
+import { ALL_TYPES, Defaults } from './defaults.js';
+import { Implementations } from './implementations.js';
 import { requireRoomForNode, type Link } from './links.js';
 import type { OpenInstance } from './parts.js';
 
@@ -49,8 +53,11 @@ export function resolveInstances(
   draft: Draft,
   types: ComponentTypes,
   links: readonly Link[],
+  chosen: readonly string[],
   faults: Faults,
 ): Map<string, OpenInstance> {
+  const defaults = new Defaults(draft, faults);
+  const implementations = new Implementations(chosen, defaults, faults);
   const nodes = placeOnNodes(draft, links, faults);
   const instances = new Map<string, OpenInstance>();
   for (const [name, entry] of draft.instances) {
@@ -60,18 +67,35 @@ export function resolveInstances(
     if (!type.given && faults.closest('type', Object.keys(field.value ?? {})) === undefined) {
       faults.add(field.keyPosition(), `${name}.type is required.`);
     }
-    const component = entry.fake ?? (type.given ? types.resolve(type, name) : undefined);
-    const settings = readSettings(name, entry, component, faults);
+    const component = entry.fake ?? (type.given ? types.resolve(field, name, implementations) : undefined);
+    const settings = readSettings(name, entry, component, defaults, faults);
     if (!component) continue;
 
-    const given = Field.merge(field.child('config'), entry.overrides);
+    const own = field.child('config');
+    const inherited = defaults.layers(component.definition.spec.name, 'config');
+    // A missing key is shown at the instance, so that is the base either way.
+    const given =
+      inherited.length === 0
+        ? Field.merge(own, entry.overrides)
+        : Field.merge(own.only([]), [...inherited, ...(own.given ? [own] : []), ...entry.overrides]);
     // A fake need not take the real one's configuration.
     const config = entry.fake && !component.definition.spec.config ? given.only([]) : given;
     const parsed = validate(component.definition.spec.config ?? SCHEMA.noConfig, config, `${name}.config`, faults, {});
-    const instance = openInstance({ name, node: nodes.get(name)!, component, config: parsed.data, field, ...settings });
+    const instance = openInstance({
+      name,
+      node: nodes.get(name)!,
+      component,
+      config: parsed.data,
+      written: config,
+      field,
+      ...settings,
+    });
     if (parsed.success) checkConfiguredSizes(instance, config, faults);
     instances.set(name, instance);
   }
+  const known = types.names?.concat([...instances.values()].map(({ component }) => component.definition.spec.name));
+  if (known) defaults.requireKnown(known, faults);
+  if (known && instances.size === draft.instances.size) implementations.requireAllUsed();
   return instances;
 }
 
@@ -79,21 +103,27 @@ function readSettings(
   name: string,
   { field, scope, fake }: InstanceEntry,
   component: Component | undefined,
+  defaults: Defaults,
   faults: Faults,
 ): Partial<OpenInstance> {
-  const level = field.child('logLevel');
-  const logLevel = level.given ? validate(SCHEMA.logLevel, level, `${name}.logLevel`, faults).data : undefined;
-  const [baseId, queueDepth] = (['baseId', 'queueDepth'] as const).map((key) =>
-    field.child(key).given ? validate(SCHEMA[key], field.child(key), `${name}.${key}`, faults).data : undefined,
-  );
   const spec = component?.definition.spec;
+  const own = <T>(schema: z.ZodType<T>, key: string): T | undefined =>
+    field.child(key).given ? validate(schema, field.child(key), `${name}.${key}`, faults).data : undefined;
+  const inherited = (type: string | undefined, key: string): unknown =>
+    settle(defaults.layers(type ?? '', key).at(-1)?.value);
+  const baseId = own(SCHEMA.baseId, 'baseId');
+  const queueDepth = own(SCHEMA.queueDepth, 'queueDepth');
+  const logLevel =
+    own(SCHEMA.logLevel, 'logLevel') ?? inherited(spec?.name, 'logLevel') ?? inherited(ALL_TYPES, 'logLevel');
+  const depth =
+    queueDepth ?? inherited(spec?.name, 'queueDepth') ?? spec?.queueDepth ?? inherited(ALL_TYPES, 'queueDepth');
   if (queueDepth !== undefined && spec?.kind === 'passive' && !fake) {
     faults.add(field.child('queueDepth').keyPosition(), `${name}: ${spec.name} is passive, so it has no queue.`);
   }
   return {
     ...(baseId !== undefined && { baseId: baseId + scope.idOffset }),
-    ...(queueDepth !== undefined && { queueDepth }),
-    ...(logLevel !== undefined && { logLevel }),
+    ...(depth !== undefined && { queueDepth: depth as number }),
+    ...(logLevel !== undefined && { logLevel: logLevel as OpenInstance['logLevel'] }),
   };
 }
 

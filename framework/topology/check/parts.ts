@@ -9,6 +9,7 @@ import type { Instance } from '../model.js';
 export interface OpenInstance extends Instance {
   baseId: number;
   config: unknown;
+  written?: Field;
   logLevel: Instance['logLevel'];
   readonly sizes: Map<PortEntry, number>;
   /** Absent for generated instances. */
@@ -29,6 +30,7 @@ export interface OpenConnection {
   readonly from: OpenEndpoint;
   readonly to: OpenEndpoint;
   readonly ordersStart: boolean;
+  readonly pattern?: string;
   readonly field: Field;
 }
 

@@ -106,7 +106,7 @@ export function applyPatterns(
         const near: OpenEndpoint = { instance: client, port: mine, index: 0 };
         const far: OpenEndpoint = { instance: provider.instance, port: theirs, index: ownIndex ? undefined : 0 };
         const [from, to] = providerSide === 'inputs' ? [near, far] : [far, near];
-        added.push({ from, to, field: provider.field, ordersStart: !twoWay && providerSide === 'inputs' });
+        added.push({ from, to, pattern, field: provider.field, ordersStart: !twoWay && providerSide === 'inputs' });
       }
     }
   }

@@ -11,6 +11,11 @@ export interface Overrides {
   readonly set?: readonly string[];
   /** Each is `level` or `instance=level`. */
   readonly logLevel?: readonly string[];
+  /** Each is `name`, `instance=name` or `Type=name`. */
+  readonly implementation?: readonly string[];
+  /** For every node. */
+  readonly platform?: string;
+  readonly feature?: readonly string[];
   /** Where the ground system is. */
   readonly address?: string;
   readonly port?: number;

@@ -35,7 +35,10 @@ export async function testComponent<S extends ComponentSpec>(
   const counterpart = new Counterpart(component, options as ComponentTestOptions<ComponentSpec>, (fault) =>
     verdict.add(fault),
   );
-  const topology = await loadTopology(counterpart.topology(), createHost(), { logLevel: ['debug'] });
+  const topology = await loadTopology(counterpart.topology(), createHost(), {
+    logLevel: ['debug'],
+    enforce: 'nothing',
+  });
   const simulator = new Simulator(topology, options.seed ?? DEFAULT_SEED);
   const { clock } = simulator.world;
   const files = simulatedFiles(simulator.world, options.files);

@@ -16,6 +16,8 @@ export interface TopologyTestOptions {
   readonly real?: boolean;
   /** `instance.key=value` overrides, as on the command line. */
   readonly set?: readonly string[];
+  /** Implementations to choose, as on the command line. */
+  readonly implementation?: readonly string[];
   /** Components to run in place of these instances. */
   readonly fakes?: Readonly<Record<string, Component>>;
   /** Outputs to watch from the very start. */
@@ -32,11 +34,11 @@ async function stageFor(
   options: TopologyTestOptions,
   seed: number,
 ): Promise<Stage> {
-  const { real = process.env.TPRIME_REAL === '1', set, fakes, links, files } = options;
+  const { real = process.env.TPRIME_REAL === '1', set, implementation, fakes, links, files } = options;
   if (real && (links ?? files))
     throw new Error('The options links and files exist only in a simulation, and this test has real: true.');
-  if (real) return realStage(source, { set, fakes });
-  const topology = await loadTopology(source, createHost(), { set, fakes });
+  if (real) return realStage(source, { set, implementation, fakes });
+  const topology = await loadTopology(source, createHost(), { set, implementation, fakes, enforce: 'features' });
   return simulatedStage(topology, new Simulator(topology, seed, linkConditions.parse(links ?? {})), files);
 }
 
