@@ -5,7 +5,7 @@ import { painter, wantsColour, type Paint } from '../../framework/io/colour.js';
 
 const EXCERPT_WIDTH = 120;
 
-function shorten(file: string): string {
+export function shorten(file: string): string {
   const near = isAbsolute(file) ? relative('.', file) : file;
   return near.startsWith('..') && isAbsolute(file) ? file : near;
 }

@@ -26,7 +26,7 @@ const SEVERITY_STYLES: Readonly<Record<Severity, Style>> = {
 
 const LABEL_WIDTH = 'ACTIVITY_HI'.length;
 
-function seconds(time: Time): number {
+export function seconds(time: Time): number {
   return time.seconds + time.microseconds / 1e6;
 }
 
@@ -36,8 +36,10 @@ function toJsonValue(_key: string, value: unknown): unknown {
   return value instanceof Uint8Array ? Buffer.from(value).toString('hex') : value;
 }
 
+export const toJson = (value: unknown): string => JSON.stringify(value, toJsonValue);
+
 export function jsonLine(record: EventRecord | TelemetryRecord): string {
-  return `${escapeControls(JSON.stringify({ ...record, time: seconds(record.time) }, toJsonValue))}\n`;
+  return `${escapeControls(toJson({ ...record, time: seconds(record.time) }))}\n`;
 }
 
 function textLine(

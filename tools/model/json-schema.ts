@@ -1,0 +1,119 @@
+import { z } from 'zod';
+import { FILE_KEYS, PATTERN_NAMES, SCHEMA } from '../../framework/topology/schema.js';
+import type { Component } from '../../framework/index.js';
+import type { TopologyHost } from '../../framework/topology/host.js';
+import { isRecord } from '../../framework/types/rules.js';
+
+type Json = Record<string, unknown>;
+
+const FROM_ENVIRONMENT = { type: 'string', pattern: '\\$\\{' };
+const PARTS = ['properties', 'definitions'];
+
+/** Any value may be `${NAME}` or be left to another layer, and a key that is not known is a fault. */
+function loosen(schema: unknown): unknown {
+  if (Array.isArray(schema)) return schema.map(loosen);
+  if (!isRecord(schema)) return schema;
+  const entries = Object.entries(schema).filter(([key]) => !['required', '$schema', 'path'].includes(key));
+  const own: Json = Object.fromEntries(
+    entries.map(([key, value]) => {
+      if (PARTS.includes(key))
+        return [key, Object.fromEntries(Object.entries(value as Json).map(([name, part]) => [name, loosen(part)]))];
+      return [key, ['default', 'const', 'enum', 'propertyNames'].includes(key) ? value : loosen(value)];
+    }),
+  );
+  if (own.properties) own.additionalProperties ??= false;
+  const isConstrained =
+    ['number', 'integer', 'boolean'].includes(own.type as string) || own.enum || own.pattern || own.format;
+  return isConstrained ? { anyOf: [own, FROM_ENVIRONMENT], description: own.description, default: own.default } : own;
+}
+
+function convert(schema: z.ZodType): Json {
+  const json = z.toJSONSchema(schema, { io: 'input', target: 'draft-7', unrepresentable: 'any' });
+  // A recursive schema refers to its own root, which it is not here.
+  return JSON.stringify(json).includes('"$ref"') ? {} : (loosen(json) as Json);
+}
+
+const object = (properties: Json, more?: Json): Json => ({
+  type: 'object',
+  properties,
+  additionalProperties: false,
+  ...more,
+});
+const mapOf = (value: Json): Json => ({ type: 'object', additionalProperties: value });
+const listOf = (items: Json): Json => ({ type: 'array', items });
+const text = { type: 'string' };
+const anyMap = { type: ['object', 'null'] };
+
+/** A JSON Schema of topology files, which knows the configuration of these components. */
+export function topologySchema({ transports, linkOptions }: TopologyHost, components: readonly Component[]): Json {
+  const specs = [...new Map(components.map(({ definition: { spec } }) => [spec.name, spec])).values()];
+  const configOf = (name: string): Json => ({ $ref: `#/definitions/${name}` });
+  const { properties: shared } = convert(SCHEMA.defaults) as { properties: Json };
+  const { properties: machine } = convert(SCHEMA.machine) as { properties: Json };
+  const [node, baseId] = [convert(SCHEMA.node), convert(SCHEMA.baseId)];
+  const provider = { anyOf: [text, object({ instance: text, for: listOf(text) }, { required: ['instance'] })] };
+
+  const instance = object(
+    {
+      type: { anyOf: [...specs.map(({ name, description }) => ({ const: name, description })), text] },
+      node,
+      baseId,
+      ...shared,
+      config: anyMap,
+    },
+    {
+      required: ['type'],
+      allOf: specs.map(({ name }) => ({
+        if: { properties: { type: { const: name } }, required: ['type'] },
+        then: { properties: { config: configOf(name) } },
+      })),
+    },
+  );
+  const link = object(
+    {
+      between: { ...listOf(node), minItems: 2, maxItems: 2 },
+      for: listOf(text),
+      ...Object.fromEntries(Object.entries(transports).map(([kind, { settings }]) => [kind, convert(settings)])),
+      ...(convert(linkOptions).properties as Json),
+    },
+    { required: ['between'] },
+  );
+  const include = object(
+    { file: text, prefix: text, node, baseId, config: anyMap, count: convert(SCHEMA.count), vars: anyMap },
+    { required: ['file'] },
+  );
+
+  const keys: Record<keyof typeof FILE_KEYS, Json> = {
+    $schema: text,
+    name: text,
+    description: text,
+    wire: convert(SCHEMA.wire),
+    timeouts: convert(SCHEMA.timeouts),
+    components: listOf(text),
+    include: listOf({ anyOf: [text, include] }),
+    instances: mapOf(instance),
+    connections: listOf({ type: 'string', pattern: '->|\\$\\{' }),
+    patterns: object(Object.fromEntries(PATTERN_NAMES.map((name) => [name, { anyOf: [provider, listOf(provider)] }]))),
+    links: listOf(link),
+    defaults: {
+      ...mapOf(object(shared)),
+      properties: Object.fromEntries(specs.map(({ name }) => [name, object({ ...shared, config: configOf(name) })])),
+    },
+    platform: machine.platform as Json,
+    features: listOf(text),
+    nodes: mapOf(object(machine)),
+    targets: mapOf(text),
+    generators: listOf(text),
+  };
+  const described = Object.entries(FILE_KEYS).map(
+    ([key, description]) => [key, { ...keys[key as keyof typeof keys], description }] as const,
+  );
+  return {
+    $schema: 'http://json-schema.org/draft-07/schema#',
+    title: 'A tprime topology',
+    ...object(Object.fromEntries(described)),
+    definitions: Object.fromEntries(
+      specs.map(({ name, config }) => [name, convert((config ?? SCHEMA.noConfig).nullable())]),
+    ),
+  };
+}

@@ -1,0 +1,70 @@
+import { RUNTIME_INSTANCE } from '../../framework/component/runtime-component.js';
+import type { Component } from '../../framework/index.js';
+import type { Endpoint, Topology } from '../../framework/topology/model.js';
+
+export interface ModelInstance {
+  readonly name: string;
+  readonly node: string;
+  readonly type: string;
+  readonly baseId: number;
+  readonly queueDepth: number;
+  /** With every default and override applied. */
+  readonly config: unknown;
+  /** Its `spec` is the data sheet as written, and its `dictionary` has the local ids. */
+  readonly definition: Component['definition'];
+  /** A part of a link. */
+  readonly generated: boolean;
+}
+
+export interface ModelEndpoint {
+  readonly instance: string;
+  readonly port: string;
+  /** Present for a port array. */
+  readonly index?: number;
+}
+
+export interface ModelConnection {
+  readonly from: ModelEndpoint;
+  readonly to: ModelEndpoint;
+  /** The port's type. */
+  readonly type: string;
+  /** The pattern that made it, if any. */
+  readonly pattern?: string;
+}
+
+/** A checked topology, as targets and generators get it. */
+export interface Model {
+  readonly name: string;
+  readonly wire: string;
+  readonly nodes: readonly { readonly name: string; readonly platform: string }[];
+  readonly instances: readonly ModelInstance[];
+  /** From sender to receiver, whatever links lie between. */
+  readonly connections: readonly ModelConnection[];
+  readonly links: readonly { readonly between: readonly [string, string]; readonly kind: string }[];
+}
+
+function endpointOf({ instance, port, index }: Endpoint): ModelEndpoint {
+  return { instance: instance.name, port: port.name, ...(port.size !== undefined && { index }) };
+}
+
+export const portLabel = ({ port, index }: ModelEndpoint): string => (index === undefined ? port : `${port}[${index}]`);
+
+export function modelOf({ name, nodes, platforms, instances, connections, links }: Topology): Model {
+  return {
+    name,
+    wire: nodes[0]!.wire.name,
+    nodes: nodes.map((node) => ({ name: node.name, platform: platforms.get(node.name)! })),
+    instances: instances
+      .filter((instance) => instance.name !== RUNTIME_INSTANCE)
+      .map(({ name, node, baseId, queueDepth, config, generated, component: { definition } }) => ({
+        ...{ name, node, type: definition.spec.name, baseId, queueDepth, config, definition, generated },
+      })),
+    connections: connections
+      .filter(({ from }) => from.instance.name !== RUNTIME_INSTANCE)
+      .map(({ from, to, pattern }) => ({
+        ...{ from: endpointOf(from), to: endpointOf(to), type: from.port.port.name },
+        ...(pattern !== undefined && { pattern }),
+      })),
+    links: links.map(({ between, kind }) => ({ between, kind })),
+  };
+}
