@@ -1,0 +1,68 @@
+import { existsSync, mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { THIS_PLATFORM } from '../../framework/component/requirements.js';
+import type { Fault } from '../../framework/index.js';
+import type { Topology } from '../../framework/topology/model.js';
+import { writeDictionary } from '../dictionary/dictionary.js';
+import { runTarget } from '../model/targets.js';
+import { UsageError } from '../usage-error.js';
+import { MARK, bundle, type Bundle } from './bundle.js';
+import { builtFile, findSources } from './component-sources.js';
+import { entrySource } from './entry-source.js';
+import { copyPackages } from './native-packages.js';
+import { pack } from './packed-plan.js';
+
+/** By renaming, so that a node which starts meanwhile finds the old file or the new. */
+function replaceFile(path: string, content: string | Uint8Array, mode = 0o644): void {
+  const partial = `${path}.${process.pid}.partial`;
+  writeFileSync(partial, content, { mode });
+  renameSync(partial, path);
+}
+
+function requireReplaceable(path: string): void {
+  if (!existsSync(path) || (statSync(path).isFile() && readFileSync(path, 'latin1').startsWith(MARK))) return;
+  throw new UsageError(`${path} exists, and is not a built node. Choose another --out`);
+}
+
+/** Writes an executable for each node, the dictionary, the native packages and what the generators give. */
+export async function buildTopology(
+  topology: Topology,
+  file: string,
+  folder: string,
+): Promise<{ written: string[]; warnings: Fault[] }> {
+  const out = resolve(folder);
+  const { text: dictionary, warnings } = writeDictionary(topology, file);
+  const found = await findSources(topology);
+  const bundles = new Map<string, Bundle>();
+  for (const plan of topology.nodes) {
+    const path = join(out, plan.name);
+    requireReplaceable(path);
+    const { code, sources } = entrySource(pack(plan), builtFile('tools/build/built-node.js'), (component) =>
+      found.get(component)!,
+    );
+    const made = await bundle(code, sources, path);
+    const platform = topology.platforms.get(plan.name)!;
+    if (made.natives.size > 0 && !`${THIS_PLATFORM}-`.startsWith(`${platform}-`)) {
+      const names = [...made.natives.keys()].join(', ');
+      warnings.push({
+        file,
+        message: `${plan.name} is for ${platform}, but its native packages are as installed on ${THIS_PLATFORM}: ${names}.`,
+      });
+    }
+    bundles.set(path, made);
+  }
+
+  // Nothing is written until every node has been bundled.
+  mkdirSync(out, { recursive: true });
+  const natives = new Map([...bundles.values()].flatMap((made) => [...made.natives]));
+  copyPackages(natives, out);
+  const addons = [...bundles.values()].flatMap((made) => made.addons);
+  for (const { path, contents } of addons) replaceFile(path, contents);
+  for (const [path, { code }] of bundles) replaceFile(path, code, 0o755);
+  replaceFile(join(out, 'dictionary.json'), dictionary);
+
+  const written = [...bundles.keys(), join(out, 'dictionary.json'), ...addons.map(({ path }) => path)];
+  written.push(...[...natives.keys()].map((name) => join(out, 'node_modules', name)));
+  for (const generator of topology.generators) written.push(...(await runTarget(generator, topology, out, [])));
+  return { written, warnings };
+}

@@ -1,0 +1,52 @@
+import { join } from 'node:path';
+import * as builtIns from '../../components/index.js';
+import { isComponent } from '../../framework/component/definition.js';
+import { RuntimeComponent } from '../../framework/component/runtime-component.js';
+import type { Component } from '../../framework/index.js';
+import type { ModuleSource, Topology } from '../../framework/topology/model.js';
+import { isRecord } from '../../framework/types/rules.js';
+import { importsOf } from '../loader/locate.js';
+import { importModule } from '../loader/modules.js';
+import { packageFolder } from '../loader/package-folder.js';
+
+export interface ComponentSource extends ModuleSource {
+  /** The name of an export, and then the keys that lead from it to the component. */
+  readonly path: readonly string[];
+}
+
+export const builtFile = (path: string): string => join(packageFolder(), 'dist', path);
+
+/** For each component, the narrowest module that gives it, so that a node takes in nothing of the others. */
+export async function findSources({ modules, files }: Topology): Promise<Map<Component, ComponentSource>> {
+  const sources = new Map<Component, ComponentSource>();
+  const note = (value: unknown, source: ModuleSource, path: string[]): void => {
+    if (isComponent(value) && !sources.has(value)) sources.set(value, { ...source, path });
+  };
+  const scan = (exported: object, source: ModuleSource): void => {
+    for (const [name, value] of Object.entries(exported)) note(value, source, [name]);
+  };
+  const own = (path: string): ModuleSource => ({ specifier: builtFile(path), from: builtFile(path) });
+  scan(builtIns, own('components/index.js'));
+  scan({ RuntimeComponent }, own('framework/component/runtime-component.js'));
+
+  const programs = [...files.keys()].filter((file) => /\.m?[jt]s$/i.test(file));
+  const imported = programs.flatMap((from) => importsOf(from).map((specifier) => ({ specifier, from })));
+  for (const source of modules) scan(await importModule(source.specifier, source.from), source);
+  // One that gives only types may not load at all.
+  for (const source of imported) scan(await importModule(source.specifier, source.from).catch(() => ({})), source);
+
+  // What is left was made inside a topology's own module.
+  for (const file of programs) {
+    for (const [name, topology] of Object.entries(await importModule(file, file))) {
+      const instances = isRecord(topology) && isRecord(topology.instances) ? Object.entries(topology.instances) : [];
+      for (const [instance, entry] of instances)
+        note((entry as { type?: unknown }).type, { specifier: file, from: file }, [
+          name,
+          'instances',
+          instance,
+          'type',
+        ]);
+    }
+  }
+  return sources;
+}

@@ -1,0 +1,26 @@
+import { createRequire } from 'node:module';
+import type TypeScript from 'typescript';
+
+/** Marks each top-level `const X = ….implement(…)` as free of side effects, so that a node leaves out those it does not use. */
+export function markComponentsDroppable(file: string, text: string): string {
+  if (!text.includes('.implement(')) return text;
+  const ts = createRequire(import.meta.url)('typescript') as typeof TypeScript;
+  const source = ts.createSourceFile(file, text, ts.ScriptTarget.Latest);
+  const values = source.statements
+    .filter(ts.isVariableStatement)
+    .flatMap(({ declarationList }) => declarationList.declarations.flatMap(({ initializer }) => initializer ?? []));
+  const isComponent = (value: TypeScript.Expression): boolean =>
+    ts.isCallExpression(value) &&
+    ts.isPropertyAccessExpression(value.expression) &&
+    value.expression.name.text === 'implement';
+  const awaits = (node: TypeScript.Node): boolean =>
+    ts.isAwaitExpression(node) || (!ts.isFunctionLike(node) && (ts.forEachChild(node, awaits) ?? false));
+
+  return values
+    .filter((value) => isComponent(value) && !awaits(value))
+    .reduceRight(
+      (marked, { pos, end }) =>
+        `${marked.slice(0, pos)} /* @__PURE__ */ (() => (${marked.slice(pos, end)}))()${marked.slice(end)}`,
+      text,
+    );
+}

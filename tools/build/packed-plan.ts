@@ -1,0 +1,82 @@
+// A node's plan as it is stored in its executable. Configuration is kept as written, so that --set can still go over it.
+
+import { WIRE_PROFILES, type WireProfileName } from '../../config/wire-profiles.js';
+import { portsOf } from '../../framework/component/port-table.js';
+import type { Component } from '../../framework/index.js';
+import { Faults } from '../../framework/topology/fault.js';
+import { Field, childOf } from '../../framework/topology/input/field.js';
+import { overrideLogLevels, parseOverrides, type Overrides } from '../../framework/topology/input/overrides.js';
+import { validate } from '../../framework/topology/input/validate.js';
+import type { Connection, Endpoint, Instance, NodePlan } from '../../framework/topology/model.js';
+import { z } from 'zod';
+
+type PackedEndpoint = readonly [instance: number, port: string, index: number];
+
+export interface PackedPlan extends Pick<NodePlan, 'name' | 'timeouts' | 'directory'> {
+  readonly wire: WireProfileName;
+  readonly instances: readonly (Pick<Instance, 'name' | 'baseId' | 'queueDepth' | 'logLevel' | 'generated'> & {
+    readonly component: Component;
+    readonly config: unknown;
+    readonly sizes: readonly (readonly [side: 'inputs' | 'outputs', port: string, size: number])[];
+  })[];
+  readonly connections: readonly (readonly [from: PackedEndpoint, to: PackedEndpoint, receiver?: string])[];
+}
+
+export function pack({ name, wire, timeouts, directory, instances, connections }: NodePlan): PackedPlan {
+  const numbers = new Map(instances.map((instance, number) => [instance, number]));
+  const endpoint = ({ instance, port, index }: Endpoint): PackedEndpoint => [numbers.get(instance)!, port.name, index];
+  return {
+    ...{ name, wire: wire.name, timeouts, directory },
+    instances: instances.map(({ name, baseId, queueDepth, logLevel, generated, component, written, sizes }) => ({
+      ...{ name, baseId, queueDepth, logLevel, generated, component, config: written?.value },
+      sizes: [...sizes].map(([port, size]) => [
+        portsOf(component).inputs.get(port.name) === port ? 'inputs' : 'outputs',
+        port.name,
+        size,
+      ]),
+    })),
+    connections: connections.map(({ from, to, receiver }) => [endpoint(from), endpoint(to), receiver]),
+  };
+}
+
+/** Throws a TopologyError for a bad override. */
+export function unpack(packed: PackedPlan, overrides: Overrides): { plan: NodePlan; faults: Faults } {
+  const faults = new Faults();
+  const nodes = new Map(packed.directory.instances.map(({ name, node }) => [name, node]));
+  const layers = parseOverrides(overrides, nodes, faults);
+  for (const [name, layer] of layers.filter(([name]) => nodes.get(name) !== packed.name))
+    faults.warn(layer.position(), `${name} runs on the node ${nodes.get(name)!}, so this has no effect here.`);
+
+  const instances = packed.instances.map(({ config, sizes, ...own }) => {
+    const mine = layers.filter(([name]) => name === own.name).map(([, layer]) => layer);
+    const given = Field.merge(new Field(config, () => ({ file: packed.name })), mine);
+    const { success, data } = validate(
+      own.component.definition.spec.config ?? z.object({}),
+      given,
+      `${own.name}.config`,
+      faults,
+      {},
+    );
+    const ports = sizes.map(([side, name, size]) => [portsOf(own.component)[side].get(name)!, size] as const);
+    for (const [{ name, size: rule }, size] of success ? ports : []) {
+      const asked = typeof rule === 'object' ? childOf(data, rule.config) : size;
+      if ((Array.isArray(asked) ? asked.length : asked) !== size)
+        faults.add(
+          mine.at(-1)?.position() ?? given.position(),
+          `That would resize the ports ${own.name}.${name}, which needs a new build.`,
+        );
+    }
+    return { ...own, node: packed.name, config: data, sizes: new Map(ports) };
+  });
+  overrideLogLevels(overrides, instances, faults);
+  if (faults.any) throw faults.toError();
+
+  const endpoint = ([number, port, index]: PackedEndpoint, side: 'inputs' | 'outputs'): Endpoint => {
+    const instance = instances[number]!;
+    return { instance, port: portsOf(instance.component)[side].get(port)!, index };
+  };
+  const connections = packed.connections.map(([from, to, receiver]): Connection => {
+    return { from: endpoint(from, 'outputs'), to: endpoint(to, 'inputs'), ordersStart: false, receiver };
+  });
+  return { plan: { ...packed, wire: WIRE_PROFILES[packed.wire], instances, connections }, faults };
+}
