@@ -1,3 +1,4 @@
+import type { Overrides } from '../../framework/topology/input/overrides.js';
 import { loadTopology } from '../../framework/topology/load.js';
 import { createHost } from '../loader/host.js';
 import { formatExpanded } from '../output/expanded.js';
@@ -9,8 +10,7 @@ function count(items: readonly unknown[], noun: string): string {
   return `${items.length} ${noun}${items.length === 1 ? '' : 's'}`;
 }
 
-export interface CheckOptions {
-  readonly set?: string[];
+interface CheckOptions extends Overrides {
   readonly expand?: boolean;
 }
 

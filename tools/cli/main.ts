@@ -1,89 +1,87 @@
-import { Command, CommanderError, Option } from 'commander';
+import { Command, Option } from 'commander';
 import { VERSION } from '../../config/version.js';
-import { TopologyError } from '../../framework/index.js';
-import { describeError } from '../../framework/runtime/reporter.js';
-import { printFaults } from '../output/faults.js';
-import { complain } from '../output/terminal.js';
-import { check, type CheckOptions } from './check.js';
-import { dict } from './dict.js';
-import { parseCondition, parseDuration, parsePort, parseSeed } from './arguments.js';
+import { parsePort, parseSeed } from './arguments.js';
+import { check } from './check.js';
+import { config, dict, graph, schema } from './describe.js';
+import { addRunningOptions, addTopologyOptions } from './options.js';
 import { EXIT, endProcess } from './process-end.js';
-import { run, type RunOptions } from './run.js';
+import { runProgram } from './program.js';
+import { build, newComponent, newProject, target } from './project.js';
+import { run } from './run.js';
+import { parseCondition } from './simulate.js';
 
-const FILE = 'a topology: .yaml, .json, .ts, or tprime:NAME for a shipped one';
+/** An action that gives no status has succeeded. */
+const thenExit =
+  <A extends unknown[]>(action: (...args: A) => Promise<unknown>) =>
+  async (...args: A): Promise<void> => {
+    const status = await action(...args);
+    endProcess(typeof status === 'number' ? status : EXIT.clean);
+  };
 
-const collect = (value: string, earlier: string[] | undefined): string[] => [...(earlier ?? []), value];
+const program = new Command('tprime')
+  .description('Check, run and build topologies of F´-style components.')
+  .version(VERSION);
+const onTopology = (name: string, description: string): Command =>
+  addTopologyOptions(program.command(name).description(description));
 
-function setOption(): Option {
-  return new Option('--set <instance.key=value>', 'override configuration (repeatable)').argParser(collect);
-}
+addRunningOptions(onTopology('run', 'run a topology, one process per node'))
+  .option('--node <name>', 'run only this node')
+  .addOption(
+    new Option('--console [port]', 'serve the console on loopback (default: a free port)')
+      .argParser(parsePort)
+      .preset('0')
+      .conflicts('sim'),
+  )
+  .option('--sim', 'run in virtual time, as fast as possible, touching no socket, device or file')
+  .option('--seed <number>', 'for --sim: the same seed gives the same output (default: 1)', parseSeed)
+  .option(
+    '--sim-link <key=value>',
+    'for --sim: a condition on every link, such as loss=0.01 (repeatable)',
+    parseCondition,
+  )
+  .action(thenExit(run));
 
-function createProgram(): Command {
-  const program = new Command('tprime')
-    .description('Check and run topologies of F´-style components.')
-    .version(VERSION)
-    .showHelpAfterError('(add --help for usage)')
-    .exitOverride();
+onTopology('check', 'report every fault in a topology, without running it')
+  .option('--expand', 'print what each node runs, with includes, patterns, defaults and links written out')
+  .action(thenExit(check));
 
-  program
-    .command('run')
-    .description('run a topology, one process per node')
-    .argument('<file>', FILE)
-    .option('--node <name>', 'run only this node')
-    .addOption(setOption())
-    .option('--for <duration>', 'stop this long after starting, such as 5s', parseDuration)
-    .option('--json', 'print one JSON object per line')
-    .option('--telemetry', 'print every channel, also those that go to the ground')
-    .option('--no-telemetry', 'print events only')
-    .option('--log-level <[instance=]level>', 'debug, info, warn, error, critical or off (repeatable)', collect)
-    .option('-a, --address <host>', "the ground system's address")
-    .option('-p, --port <port>', "the ground system's port", parsePort)
-    .option('--sim', 'run in virtual time, as fast as possible, touching no socket, device or file')
-    .option('--seed <number>', 'for --sim: the same seed gives the same output (default: 1)', parseSeed)
-    .option(
-      '--sim-link <key=value>',
-      'for --sim: a condition on every link, such as loss=0.01 (repeatable)',
-      parseCondition,
-    )
-    .action(async (file: string, options: RunOptions, command: Command) => {
-      if (!options.sim && (options.seed ?? options.simLink) !== undefined)
-        command.error('error: --seed and --sim-link need --sim');
-      endProcess(await run(file, options));
-    });
+onTopology('config', 'print every configuration value, and where it comes from')
+  .option('--json', 'print one JSON object per line')
+  .action(thenExit(config));
 
-  program
-    .command('check')
-    .description('report every fault in a topology, without running it')
-    .argument('<file>', FILE)
-    .addOption(setOption())
-    .option('--expand', 'print what each node runs, with includes, patterns, defaults and links written out')
-    .action(async (file: string, options: CheckOptions) => endProcess(await check(file, options)));
+onTopology('dict', "print the ground system's JSON dictionary, one for all nodes").action(thenExit(dict));
 
-  program
-    .command('dict')
-    .description("print the ground system's JSON dictionary, one for all nodes")
-    .argument('<file>', FILE)
-    .addOption(setOption())
-    .action(async (file: string, options: { set?: string[] }) => endProcess(await dict(file, options)));
+onTopology('graph', 'draw a topology, grouped by node')
+  .addOption(new Option('--format <format>', 'what to print').choices(['mermaid', 'dot', 'svg']).default('mermaid'))
+  .option('--patterns', 'show the wiring of patterns too')
+  .action(thenExit(graph));
 
-  return program;
-}
+program
+  .command('schema')
+  .description('print the JSON Schema of topology files')
+  .argument('[file]', 'a topology whose own components it should know too')
+  .action(thenExit(schema));
 
-function report(error: unknown): number {
-  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.clean : EXIT.usage;
-  if (error instanceof TopologyError) {
-    printFaults(error.faults);
-    return EXIT.usage;
-  }
-  complain(describeError(error));
-  return EXIT.failure;
-}
+onTopology('build', 'write an executable for each node, which needs only Node')
+  .requiredOption('--out <folder>', 'where to write')
+  .action(thenExit(build));
 
-// A reader that leaves early, as `head` does, is not an error.
-for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+onTopology('target', "run one of a topology's own targets")
+  .argument('<name>', 'a key of its targets')
+  .argument('[args...]', 'passed on to the target; put -- before any that start with -')
+  .option('--out <folder>', 'where to write', 'build')
+  .action(thenExit(target));
 
-try {
-  await createProgram().parseAsync();
-} catch (error) {
-  endProcess(report(error));
-}
+const scaffold = program.command('new').description('start a project or a component; nothing is overwritten');
+scaffold
+  .command('project')
+  .description('write a project with a component, a topology and tests')
+  .argument('<folder>')
+  .action(thenExit(newProject));
+scaffold
+  .command('component')
+  .description('add a component and its test to this project')
+  .argument('<name>', 'such as Heater or Power.Heater')
+  .action(thenExit(newComponent));
+
+await runProgram(program);

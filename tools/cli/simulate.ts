@@ -1,4 +1,5 @@
-import type { LinkConditions } from '../../components/drivers/simulated/medium.js';
+import { InvalidArgumentError } from 'commander';
+import { linkConditions, type LinkConditions } from '../../components/drivers/simulated/medium.js';
 import type { Outcome } from '../../framework/index.js';
 import type { NodePlan, Topology } from '../../framework/topology/model.js';
 import { stopInOrder } from '../nodes/stop-in-order.js';
@@ -12,6 +13,15 @@ export interface SimulationOptions {
   readonly seed?: number;
   readonly for?: number;
   readonly simLink?: LinkConditions;
+}
+
+export function parseCondition(text: string, earlier: LinkConditions | undefined): LinkConditions {
+  const [key = '', value] = text.split('=');
+  const { data, error } = linkConditions.safeParse({ [key]: value?.trim() ? Number(value) : NaN });
+  if (data) return { ...earlier, ...data };
+  throw new InvalidArgumentError(
+    `${error.issues[0]!.message}. The keys are ${Object.keys(linkConditions.shape).join(', ')}.`,
+  );
 }
 
 const BATCH_CHARACTERS = 32 * 1024;

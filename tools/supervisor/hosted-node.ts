@@ -1,6 +1,6 @@
 import { systemTime } from '../../framework/runtime/time-source.js';
 import type { NodePlan } from '../../framework/topology/model.js';
-import { startLocalNode } from '../nodes/local-node.js';
+import { startLocalNode, type LocalOptions } from '../nodes/local-node.js';
 import type { NodeHandle, NodeRecord } from '../nodes/node-handle.js';
 import type { LineOutput } from '../output/line-output.js';
 import { printNode } from '../output/print-node.js';
@@ -15,15 +15,20 @@ export interface Hosting {
   readonly format: OutputOptions | undefined;
   readonly onRecord?: (record: NodeRecord) => void;
   readonly watch?: readonly string[];
+  readonly prepare?: LocalOptions['prepare'];
 }
 
 /** Starts a node that has this process to itself. */
-export function hostNode(plan: NodePlan, { output, format, onRecord = () => undefined, watch }: Hosting): NodeHandle {
+export function hostNode(
+  plan: NodePlan,
+  { output, format, onRecord = () => undefined, watch, prepare }: Hosting,
+): NodeHandle {
   let finishPrinting: (() => void) | undefined;
   const node = startLocalNode(plan, onRecord, {
     watch,
     prepare(runtime) {
       finishPrinting = format && printNode(runtime, plan, output, format, systemTime);
+      prepare?.(runtime);
       // Unhandled rejections arrive here too.
       process.on('uncaughtException', (error) => runtime.reportUncaught(error));
     },

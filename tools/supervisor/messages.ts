@@ -1,4 +1,5 @@
 import type { Overrides } from '../../framework/topology/input/overrides.js';
+import type { Sample } from '../console/sampler.js';
 import type { NodeRecord } from '../nodes/node-handle.js';
 import type { OutputOptions } from '../output/record-lines.js';
 
@@ -13,6 +14,8 @@ export interface Assignment {
   readonly compiled: Readonly<Record<string, string>>;
   /** Present if it prints its events and telemetry. */
   readonly output?: OutputOptions;
+  /** It sends samples for the console. */
+  readonly sampled?: boolean;
   /** Present if it sends them to its parent, with the calls on these outputs. */
   readonly forward?: { readonly watch: readonly string[] };
 }
@@ -29,5 +32,6 @@ export type Order =
 export type Report =
   | { readonly kind: 'listening' | 'started' | 'signalled' }
   | { readonly kind: 'failed'; readonly reason: string }
+  | { readonly kind: 'sample'; readonly sample: Sample }
   | { readonly kind: 'records'; readonly records: NodeRecord[] }
   | { readonly kind: 'answer'; readonly id: number; readonly result?: unknown; readonly error?: string };

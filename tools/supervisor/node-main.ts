@@ -36,7 +36,7 @@ function stop(): void {
   else process.exit(EXIT.clean);
 }
 
-async function run({ file, overrides, texts, compiled, output: format, forward }: Assignment): Promise<void> {
+async function run({ file, overrides, texts, compiled, output: format, forward, sampled }: Assignment): Promise<void> {
   const output = new LineOutput(format?.json ?? false, stop, nodeTag(process.argv[2]!));
   useCompiledModules(compiled);
   const plan = chooseNode(await loadTopology(file, createHost(texts), overrides), process.argv[2], 'node');
@@ -45,7 +45,11 @@ async function run({ file, overrides, texts, compiled, output: format, forward }
     if (record.kind === 'event' && record.severity === 'FATAL')
       void report({ kind: 'failed', reason: `${record.name}: ${record.text}` });
   };
-  node = hostNode(plan, { output, format, onRecord, watch: forward?.watch });
+  const sampler = sampled ? await import('../console/sampler.js') : undefined;
+  node = hostNode(plan, {
+    ...{ output, format, onRecord, watch: forward?.watch },
+    prepare: (runtime) => sampler?.sampleNode(runtime, plan, (sample) => send({ kind: 'sample', sample })),
+  });
   if (await node.started) void report({ kind: 'started' });
   const outcome = await node.stopped;
   output.reportDropped();

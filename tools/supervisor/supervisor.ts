@@ -1,7 +1,8 @@
 import { RUNTIME_INSTANCE } from '../../framework/component/runtime-component.js';
-import type { Outcome, Severity } from '../../framework/index.js';
+import type { CommandStatus, Outcome, Severity } from '../../framework/index.js';
 import { systemTime } from '../../framework/runtime/time-source.js';
 import type { NodePlan } from '../../framework/topology/model.js';
+import type { Picture } from '../console/picture.js';
 import { stopInOrder } from '../nodes/stop-in-order.js';
 import type { LineOutput } from '../output/line-output.js';
 import { eventLine } from '../output/record-lines.js';
@@ -27,12 +28,14 @@ export class Supervisor implements Running {
   readonly #nodes: Supervised[];
   readonly #assignment: Assignment;
   readonly #output: LineOutput;
+  readonly #picture: Picture | undefined;
   #resolveStarted!: (started: boolean) => void;
   #requestStop!: () => void;
   #stopping = false;
   #failure: string | undefined;
 
-  constructor(plans: readonly NodePlan[], assignment: Assignment, output: LineOutput) {
+  constructor(plans: readonly NodePlan[], assignment: Assignment, output: LineOutput, picture?: Picture) {
+    this.#picture = picture;
     this.#assignment = assignment;
     this.#output = output;
     this.#nodes = plans.map((plan) => ({ plan, restarts: 0, crashes: 0 }));
@@ -48,6 +51,11 @@ export class Supervisor implements Running {
     this.#requestStop();
   }
 
+  send(node: string, command: string, args: Readonly<Record<string, unknown>>): Promise<CommandStatus> {
+    const { process } = this.#nodes.find(({ plan }) => plan.name === node)!;
+    return process?.command(command, args) ?? Promise.reject(new Error(`The node ${node} is not running`));
+  }
+
   #launch(node: Supervised): void {
     const began = performance.now();
     const process = new NodeProcess(node.plan, this.#assignment, this.#output, (report) => this.#hear(node, report));
@@ -61,6 +69,7 @@ export class Supervisor implements Running {
 
   #hear(node: Supervised, report: Report): void {
     if (report.kind === 'failed') this.#fail(node, report.reason);
+    if (report.kind === 'sample') this.#picture?.add(report.sample);
     if (this.#stopping) return;
     if (report.kind === 'started') {
       const pid = node.process?.pid;
@@ -122,6 +131,8 @@ export class Supervisor implements Running {
       time: systemTime.time(),
       name: `${RUNTIME_INSTANCE}.${event}`,
     } as const;
-    this.#output.write(eventLine({ ...origin, severity, args, text }, this.#assignment.output!));
+    const record = { ...origin, severity, args, text };
+    this.#output.write(eventLine(record, this.#assignment.output!));
+    this.#picture?.addEvent(record);
   }
 }

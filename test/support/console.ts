@@ -1,0 +1,58 @@
+import { request } from 'node:http';
+import { tprime } from './cli.js';
+import { folderWith } from './files.js';
+import { freePort } from './network.js';
+import { until } from './wait.js';
+
+export const MARKUP = '<img src=x onerror="document.title=1">';
+
+const DIAL = `import { F32, Sched, U64, U8, bool, bytes, channel, command, defineArray, defineComponent, defineEnum, defineStruct, event, input, string } from 'tprime';
+  const Pose = defineStruct('Pose', { mode: defineEnum('Mode', ['A', 'B']), at: defineArray('At', U8, 2) });
+  export const Dial = defineComponent({
+    name: 'Dial', kind: 'active', queueDepth: 4,
+    inputs: { run: input.async(Sched) },
+    commands: { TURN: command({ to: F32, note: string(60) }), ALL: command({ big: U64, on: bool, raw: bytes(2), pose: Pose }), FLOOD: command(), JAM: command() },
+    events: { Turned: event('ACTIVITY_HI', 'Turned to {}: {}', { to: F32, note: string(60) }), Noise: event('DIAGNOSTIC', 'noise') },
+    telemetry: { Angle: channel(F32, { limits: { low: { red: -100 }, high: { yellow: 50, red: 100 } } }) },
+  }).implement(({ log, tlm, logger }) => {
+    let angle = 0;
+    return {
+      inputs: { run: () => tlm.Angle(angle) },
+      commands: {
+        TURN: (args) => ((angle = args.to), log.Turned(args), 'OK'),
+        ALL: (args) => (logger.warn('%O', args), 'VALIDATION_ERROR'),
+        FLOOD() { for (let i = 0; i < 5000; i++) log.Noise(); return 'OK'; },
+        JAM: () => new Promise(() => {}),
+      },
+    };
+  });`;
+
+/** Runs a dial on the node `far`, with its timer on `near`. */
+export async function withConsole(...flags) {
+  const topology = {
+    name: MARKUP,
+    components: ['./dial.mjs'],
+    instances: { timer: { type: 'Svc.Timer', config: { hz: 20 } }, dial: { type: 'Dial', node: 'far' } },
+    connections: ['timer.tick -> dial.run'],
+    links: [{ between: ['near', 'far'], tcp: { port: await freePort() } }],
+  };
+  const cwd = folderWith({ 'dial.mjs': DIAL, 't.json': JSON.stringify(topology) });
+  const running = tprime(['run', 't.json', '--json', '--console', ...flags], { cwd });
+  const url = new URL(await until(() => /Console: (\S+)\n/.exec(running.stderr)?.[1]));
+
+  const ask = (path, { headers, body, token = url.searchParams.get('token') } = {}) =>
+    new Promise((resolve, reject) => {
+      const options = { method: body ? 'POST' : 'GET', headers: { authorization: `Bearer ${token}`, ...headers } };
+      const answered = async (response) =>
+        resolve({ status: response.statusCode, text: Buffer.concat(await response.toArray()).toString() });
+      request(new URL(path, url), options, answered).on('error', reject).end(body);
+    });
+  /** Resolves to the first update that `fits`. */
+  const update = (fits) =>
+    until(async () => {
+      const latest = JSON.parse((await ask('/api/update?after=0&plot=dial.Angle')).text);
+      return fits(latest) && latest;
+    });
+  const command = (name, args) => ask('/api/command', { body: JSON.stringify({ name, args }) });
+  return { running, url, ask, update, command };
+}

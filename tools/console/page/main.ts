@@ -1,0 +1,56 @@
+import type { Description, Update } from '../protocol.js';
+import { Refused, ask } from './api.js';
+import { commandsPanel } from './commands.js';
+import { byId, clockTime, setText } from './dom.js';
+import { eventsPanel } from './events.js';
+import { enableLayout } from './layout.js';
+import { Plots } from './plots.js';
+import { statesPanel } from './states.js';
+import { telemetryPanel } from './telemetry.js';
+import { topologyPanel } from './topology.js';
+
+const PERIOD_MS = 250;
+const banner = byId('banner');
+let heardAt = Date.now();
+
+/** Keeps asking, and says so on the page for as long as there is no answer. */
+async function insist<T>(path: () => string, onSilence?: () => void): Promise<T> {
+  for (;;) {
+    try {
+      const answer = await ask<T>(path());
+      [banner.hidden, heardAt] = [true, Date.now()];
+      return answer;
+    } catch (error) {
+      const why = error instanceof Refused ? error.message : 'The deployment does not answer';
+      banner.hidden = false;
+      setText(banner, `${why}. What you see is from ${clockTime(heardAt / 1000)}.`);
+      onSilence?.();
+      await new Promise((resolve) => setTimeout(resolve, 4 * PERIOD_MS));
+    }
+  }
+}
+
+enableLayout();
+const description = await insist<Description>(() => 'description');
+document.title = `${description.name} · tprime`;
+setText(byId('name'), description.name);
+const plots = new Plots();
+const live = [statesPanel(description), commandsPanel(description)];
+const panels = [
+  ...live,
+  telemetryPanel(description, plots),
+  eventsPanel(description),
+  await topologyPanel(description),
+];
+
+for (let after = 0; ; await new Promise((resolve) => setTimeout(resolve, PERIOD_MS))) {
+  const query = (): URLSearchParams =>
+    new URLSearchParams([['after', String(after)], ...plots.names.map((name) => ['plot', name])]);
+  const update = await insist<Update>(
+    () => `update?${query().toString()}`,
+    () => live.forEach((show) => show()),
+  );
+  after = update.lastLine;
+  for (const show of panels) show(update);
+  plots.show(update);
+}

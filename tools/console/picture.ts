@@ -1,0 +1,108 @@
+import { Deque } from '../../framework/containers/index.js';
+import type { EventRecord } from '../../framework/index.js';
+import type { LinkSummary } from '../../framework/topology/model.js';
+import type { Line, NodeState, Point, Update, Value } from './protocol.js';
+import { lineOf, type Sample } from './sampler.js';
+
+const LINES = 2000;
+const POINTS_PER_CHANNEL = 1200;
+const SAMPLES_PER_RATE = 15;
+const SILENT_AFTER_MS = 2000;
+
+interface NodeView {
+  state: NodeState;
+  heardAt: number;
+  loads: Sample['loads'];
+  readonly recent: Deque<Pick<Sample, 'elapsedMs' | 'calls'>>;
+}
+
+/** What is known of the nodes now, with a bounded history. It costs the same whoever is looking. */
+export class Picture {
+  readonly #nodes = new Map<string, NodeView>();
+  readonly #lines = new Deque<Line>(LINES, { overwrite: true });
+  readonly #values = new Map<string, Value>();
+  readonly #points = new Map<string, Deque<Point>>();
+
+  /** `here` are the nodes that this command runs. */
+  constructor(
+    nodes: readonly string[],
+    here: readonly string[],
+    private readonly links: readonly LinkSummary[],
+  ) {
+    for (const name of nodes) {
+      const state = here.includes(name) ? 'starting' : 'elsewhere';
+      this.#nodes.set(name, { state, heardAt: 0, loads: [], recent: new Deque(SAMPLES_PER_RATE, { overwrite: true }) });
+    }
+  }
+
+  add({ node, running, elapsedMs, calls, loads, lines, skipped, channels }: Sample): void {
+    const view = this.#nodes.get(node)!;
+    Object.assign(view, { state: running ? 'running' : 'down', heardAt: performance.now(), loads });
+    view.recent.push({ elapsedMs, calls });
+    if (skipped > 0) this.#lines.push(gapLine(lines[0]!, skipped));
+    for (const line of lines) this.#lines.push(line);
+    for (const [name, value, points] of channels) {
+      this.#values.set(name, value);
+      const history = this.#points.get(name) ?? new Deque<Point>(POINTS_PER_CHANNEL, { overwrite: true });
+      for (const point of points) history.push(point);
+      this.#points.set(name, history);
+    }
+  }
+
+  /** One of the supervisor's own. */
+  addEvent(record: EventRecord): void {
+    this.#lines.push(lineOf(record));
+    if (record.severity === 'ACTIVITY_LO') return;
+    const view = this.#nodes.get(record.node)!;
+    view.state = 'down';
+    view.recent.clear();
+    // What its last life said of its links no longer holds.
+    for (const { between, hubs } of this.links) this.#values.delete(`${hubs[between.indexOf(record.node)] ?? ''}.Up`);
+  }
+
+  update(afterLine: number, plots: readonly string[]): Omit<Update, 'commands'> {
+    const forgotten = this.#lines.overwritten;
+    const lines = [...this.#lines].slice(Math.max(0, afterLine - forgotten));
+    const running = [...this.#nodes].filter(([name]) => this.#stateOf(name) === 'running').map(([, view]) => view);
+    return {
+      now: Date.now() / 1000,
+      nodes: [...this.#nodes.keys()].map((name) => [name, this.#stateOf(name)]),
+      links: this.links.map((link) => this.#linkState(link)),
+      rates: running.flatMap(ratesOf),
+      loads: running.flatMap(({ loads }) => loads),
+      values: [...this.#values],
+      plots: plots.map((name) => [name, [...(this.#points.get(name) ?? [])]]),
+      lines: afterLine < forgotten ? [gapLine(lines[0]!, forgotten - afterLine), ...lines] : lines,
+      lastLine: forgotten + this.#lines.size,
+    };
+  }
+
+  #stateOf(node: string): NodeState {
+    const { state, heardAt } = this.#nodes.get(node)!;
+    return state === 'running' && performance.now() - heardAt > SILENT_AFTER_MS ? 'silent' : state;
+  }
+
+  #linkState({ between, hubs }: LinkSummary): Update['links'][number] {
+    const ends = hubs.filter((_, side) => this.#stateOf(between[side]!) === 'running');
+    if (ends.length === 0) return 'unknown';
+    return ends.every((hub) => this.#values.get(`${hub}.Up`)?.text === 'True') ? 'up' : 'down';
+  }
+}
+
+function gapLine({ time, node }: Line, count: number): Line {
+  return {
+    time,
+    node,
+    severity: 'WARNING_LO',
+    name: 'console',
+    text: `${count} line(s) are not shown here. The terminal has them`,
+  };
+}
+
+function ratesOf({ recent }: NodeView): [string, number][] {
+  const totalMs = [...recent].reduce((sum, { elapsedMs }) => sum + elapsedMs, 0);
+  const rates = new Map<string, number>();
+  for (const { calls } of recent)
+    for (const [output, count] of calls) rates.set(output, (rates.get(output) ?? 0) + (1000 * count) / totalMs);
+  return [...rates];
+}

@@ -1,0 +1,99 @@
+// How values of F´'s types get to the page and back.
+
+import type { ChannelSpec, Type } from '../../framework/index.js';
+import { ValueError, show, within } from '../../framework/types/errors.js';
+import { integerRange } from '../../framework/types/primitives.js';
+import { isRecord } from '../../framework/types/rules.js';
+import { shapeOf } from '../../framework/types/type.js';
+import type { Limit, Shape } from './protocol.js';
+
+export function describeType(type: Type): Shape {
+  const shape = shapeOf(type);
+  const { name } = shape;
+  switch (shape.kind) {
+    case 'integer': {
+      const [min, max] = integerRange(shape.name).map(String) as [string, string];
+      return { kind: 'integer', name, min, max };
+    }
+    case 'float':
+      return { kind: 'float', name, max: shape.bits === 32 ? 3.4028235e38 : Number.MAX_VALUE };
+    case 'string':
+    case 'bytes':
+      return { kind: shape.kind, name, maxBytes: shape.maxBytes };
+    case 'enum':
+      return { kind: 'enum', name, constants: Object.keys(shape.constants) };
+    case 'array':
+      return { kind: 'array', name, element: describeType(shape.element), length: shape.length };
+    case 'struct':
+    case 'time':
+      return {
+        kind: 'struct',
+        name,
+        fields: Object.entries(shape.fields).map(([key, field]) => [key, describeType(field)]),
+      };
+    default:
+      return { kind: 'bool', name };
+  }
+}
+
+/** JSON has no 64-bit integers and no bytes, so those come as text. The codec checks the rest. */
+export function fromJson(type: Type, value: unknown): unknown {
+  const shape = shapeOf(type);
+  const part = (step: string, inner: Type, item: unknown): unknown => {
+    try {
+      return fromJson(inner, item);
+    } catch (error) {
+      throw within(step, error);
+    }
+  };
+  if (shape.kind === 'array' && Array.isArray(value))
+    return value.map((item, index) => part(`[${index}]`, shape.element, item));
+  if ('fields' in shape && isRecord(value)) {
+    const unknown = Object.keys(value).find((key) => !Object.hasOwn(shape.fields, key));
+    if (unknown !== undefined) throw new ValueError(`there is no field ${show(unknown)}`);
+    return Object.fromEntries(Object.entries(shape.fields).map(([key, field]) => [key, part(key, field, value[key])]));
+  }
+  if (
+    shape.kind === 'integer' &&
+    (Number.isSafeInteger(value) || (typeof value === 'string' && /^-?\d{1,20}$/.test(value)))
+  )
+    return shape.bits === 64 ? BigInt(value as string) : Number(value);
+  if (shape.kind !== 'bytes') return value;
+  if (typeof value === 'string' && /^([\da-f]{2})*$/i.test(value)) return new Uint8Array(Buffer.from(value, 'hex'));
+  throw new ValueError(`${show(value)} is not pairs of hexadecimal digits`);
+}
+
+export interface Series {
+  readonly label: string;
+  readonly read: (value: unknown) => number;
+}
+
+/** Each number in a value of the type, in order. A bool counts as 0 or 1. */
+export function* seriesOf(type: Type, label = '', read = (value: unknown): unknown => value): Generator<Series> {
+  const shape = shapeOf(type);
+  const step = (key: string | number) => (value: unknown) => (read(value) as Record<string, unknown>)[key];
+  if (['integer', 'float', 'bool'].includes(shape.kind)) yield { label, read: (value) => Number(read(value)) };
+  if (shape.kind === 'array')
+    for (let index = 0; index < shape.length; index++)
+      yield* seriesOf(shape.element, `${label}[${index}]`, step(index));
+  if (shape.kind === 'struct')
+    for (const [key, field] of Object.entries(shape.fields)) yield* seriesOf(field, `${label}.${key}`, step(key));
+}
+
+export function firstSeries(type: Type, count: number): Series[] {
+  const found: Series[] = [];
+  for (const series of seriesOf(type)) if (found.push(series) === count) break;
+  return found;
+}
+
+export const PLOTTED_SERIES = 6;
+
+/** The gravest first. */
+export function limitsOf({ limits }: ChannelSpec): Limit[] {
+  return (['red', 'orange', 'yellow'] as const).flatMap((level) =>
+    (['low', 'high'] as const).flatMap((side) => {
+      const value = limits?.[side]?.[level];
+      return value === undefined ? [] : [{ side, level, value }];
+    }),
+  );
+}
