@@ -8,6 +8,8 @@ const SLAB_BYTES = 16 * 1024;
  */
 export class Writer {
   bytes = new Uint8Array(0);
+  /** Of `bytes`. A view made from this costs half of what `subarray` does. */
+  #slab = this.bytes.buffer;
   #start = 0;
   #end = 0;
 
@@ -30,7 +32,7 @@ export class Writer {
   }
 
   finish(): Uint8Array {
-    const message = this.bytes.subarray(this.#start, this.#end);
+    const message = new Uint8Array(this.#slab, this.#start, this.#end - this.#start);
     this.#start = this.#end;
     return message;
   }
@@ -38,6 +40,7 @@ export class Writer {
   #moveToNewSlab(extra: number): void {
     const begun = this.bytes.subarray(this.#start, this.#end);
     this.bytes = new Uint8Array(Math.max(SLAB_BYTES, 2 * begun.length + extra));
+    this.#slab = this.bytes.buffer;
     this.bytes.set(begun);
     this.#start = 0;
     this.#end = begun.length;

@@ -14,8 +14,11 @@ export interface Clock {
   /** The time of day. */
   time(): Time;
   after(ms: number, callback: () => unknown): Cancellable;
-  /** Repeats without drift. `missed` counts the periods skipped just before this one, after a stall. */
-  every(ms: number, callback: (missed: number) => unknown): Cancellable;
+  /**
+   * Repeats without drift. `missed` counts the periods skipped just before this one, after a stall. With `precise`, a
+   * helper thread wakes the node, to well within a millisecond.
+   */
+  every(ms: number, callback: (missed: number) => unknown, options?: { readonly precise?: boolean }): Cancellable;
   /** Runs once the current turn of the event loop has done its I/O. */
   defer(callback: () => unknown): Cancellable;
   /** Resolves after `ms`, or as soon as `signal` aborts. */

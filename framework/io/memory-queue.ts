@@ -6,8 +6,11 @@ const HEADER_BYTES = 4;
 /** Messages of any length in one fixed block, first in and first out. Each is contiguous, and never moves. */
 export class MemoryQueue implements Writer, Reader {
   readonly maxBytes: number;
-  readonly #bytes: Uint8Array;
+  readonly #buffer: ArrayBufferLike;
+  readonly #offset: number;
   readonly #lengths: DataView;
+  #view: Uint8Array = new Uint8Array(0);
+  #viewAt = -1;
   #head = 0;
   #tail = 0;
   /** Where the older messages end, while the newer ones have started again from 0. */
@@ -21,7 +24,8 @@ export class MemoryQueue implements Writer, Reader {
     if (!(space instanceof Uint8Array)) requireSize(space);
     const bytes = space instanceof Uint8Array ? space : new Uint8Array(space);
     if (bytes.length < HEADER_BYTES) throw new RangeError(`A MemoryQueue needs at least ${HEADER_BYTES} bytes`);
-    this.#bytes = bytes;
+    this.#buffer = bytes.buffer;
+    this.#offset = bytes.byteOffset;
     this.#lengths = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.maxBytes = bytes.length - HEADER_BYTES;
   }
@@ -46,7 +50,7 @@ export class MemoryQueue implements Writer, Reader {
     this.#allocated = at === undefined ? NOTHING_ALLOCATED : size;
     if (at === undefined) return undefined;
     this.#allocatedAt = at;
-    return this.#bytes.subarray(at + HEADER_BYTES, at + HEADER_BYTES + size);
+    return this.#viewOf(at, size);
   }
 
   commit(size = this.#allocated): void {
@@ -65,26 +69,30 @@ export class MemoryQueue implements Writer, Reader {
   }
 
   peek(): Uint8Array | undefined {
-    return this.empty ? undefined : this.#bytes.subarray(this.#head + HEADER_BYTES, this.#oldestEnd());
+    return this.empty ? undefined : this.#viewOf(this.#head, this.#lengths.getUint32(this.#head));
   }
 
   release(): void {
     if (this.empty) return;
-    this.#head = this.#oldestEnd();
+    this.#head += HEADER_BYTES + this.#lengths.getUint32(this.#head);
     this.#size--;
     if (this.#head !== this.#wrapAt) return;
     this.#head = 0;
     this.#wrapAt = undefined;
   }
 
-  #oldestEnd(): number {
-    return this.#head + HEADER_BYTES + this.#lengths.getUint32(this.#head);
+  /** Making a view costs more than all the rest, and a queue that keeps up needs the same one again and again. */
+  #viewOf(at: number, size: number): Uint8Array {
+    if (at === this.#viewAt && size === this.#view.length) return this.#view;
+    this.#viewAt = at;
+    return (this.#view = new Uint8Array(this.#buffer, this.#offset + at + HEADER_BYTES, size));
   }
 
   #placeFor(size: number): number | undefined {
     const needed = HEADER_BYTES + size;
     if (this.empty) return size <= this.maxBytes ? 0 : undefined;
-    if (this.#tail + needed <= (this.#wrapAt === undefined ? this.#bytes.length : this.#head)) return this.#tail;
+    if (this.#tail + needed <= (this.#wrapAt === undefined ? HEADER_BYTES + this.maxBytes : this.#head))
+      return this.#tail;
     return this.#wrapAt === undefined && needed <= this.#head ? 0 : undefined;
   }
 }

@@ -13,6 +13,8 @@ export interface BuffersIn {
 }
 
 let handovers = 0;
+/** It wraps while it is still a small integer to V8. */
+const nextMark = (): number => (handovers = (handovers + 1) & 0x3fff_ffff);
 
 const stamp: Action = (buffer, mark) => {
   buffer.handover = mark;
@@ -24,13 +26,38 @@ const releaseIfStamped: Action = (buffer, mark) => {
   if (buffer.handover === mark) release(buffer, mark);
 };
 
+function bufferOf(args: unknown): FwBuffer | undefined {
+  const buffer = (args as { buffer?: unknown } | null)?.buffer;
+  return buffer instanceof FwBuffer ? buffer : undefined;
+}
+
+/** For `{ buffer }`, which every call through a hub passes several times, without the walk. */
+const ONE_BUFFER: BuffersIn = {
+  handOver(args) {
+    const buffer = bufferOf(args);
+    return buffer ? (buffer.handover = nextMark()) : 0;
+  },
+  releaseIfStillHeld(args, mark) {
+    const buffer = bufferOf(args);
+    if (buffer) releaseIfStamped(buffer, mark);
+  },
+  release(args) {
+    const buffer = bufferOf(args);
+    if (buffer) release(buffer, 0);
+  },
+};
+
 /** Undefined for the usual port, which carries no buffer. */
 export function buffersIn(type: Type): BuffersIn | undefined {
   if (!holds(type, 'buffer')) return undefined;
+  const shape = shapeOf(type);
+  const carriers =
+    shape.kind === 'struct' ? Object.entries(shape.fields).filter(([, field]) => holds(field, 'buffer')) : [];
+  if (carriers.length === 1 && carriers[0]![0] === 'buffer' && carriers[0]![1].kind === 'buffer') return ONE_BUFFER;
   const visit = visitor(type);
   return {
     handOver(args) {
-      visit(args, stamp, ++handovers);
+      visit(args, stamp, nextMark());
       return handovers;
     },
     releaseIfStillHeld: (args, mark) => visit(args, releaseIfStamped, mark),

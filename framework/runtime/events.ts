@@ -1,5 +1,6 @@
 import { fitText } from '../codec/blobs.js';
 import { codecOf, encode } from '../codec/codec.js';
+import type { Codec } from '../codec/cursor.js';
 import type { EventLog } from '../component/context.js';
 import type { EventSpec } from '../component/dictionary-specs.js';
 import type { Numbered } from '../component/ids.js';
@@ -11,6 +12,12 @@ import { shapeOf, type Fields } from '../types/type.js';
 import type { Shell } from './shell.js';
 
 type Args = Record<string, unknown>;
+
+interface Compiled {
+  readonly codec: Codec;
+  readonly fit: (args: Args) => Args;
+  readonly format: (values: readonly unknown[]) => string;
+}
 
 /** Decides which of an event's occurrences are logged, and counts the others. */
 class Throttle {
@@ -69,13 +76,18 @@ export function createEventLog(
   const name = `${instance.name}.${event}`;
   const id = instance.baseId + spec.id;
   const { fields } = shapeOf(spec.args) as { fields: Fields };
-  const codec = codecOf(spec.args, node.wire);
-  const fit = textFitter(fields);
-  const format = compileFormat(spec.format, Object.values(fields));
+  // On first use, since most events never occur.
+  const compile = (): Compiled => ({
+    codec: codecOf(spec.args, node.wire),
+    fit: textFitter(fields),
+    format: compileFormat(spec.format, Object.values(fields)),
+  });
+  let compiled: Compiled | undefined;
   const throttle = new Throttle(shell, event, spec.throttle);
   const [toLog, toText] = [shell.standardOutput('$log'), shell.standardOutput('$logText')];
 
   const log = (given: Args = {}): void => {
+    const { codec, fit, format } = (compiled ??= compile());
     let args: Args;
     try {
       args = codec.copy(fit(given)) as Args;

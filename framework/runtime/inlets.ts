@@ -10,9 +10,19 @@ export function reentry(holder: string): string {
   return `it was re-entered while the guarded handler ${holder} was running`;
 }
 
-/** Runs a handler so that nothing escapes. If it fails while it still owns a buffer, that is released. */
-function contained(shell: Shell, name: string, port: Port, handler: Deliver): Lane['run'] {
+/**
+ * Runs a handler so that nothing escapes. If it fails while it still owns a buffer, that is released. The one
+ * function does all of a plain sync call, since each further one would be an indirect call for every port.
+ */
+function contained(
+  shell: Shell,
+  name: string,
+  port: Port,
+  handler: Deliver,
+  sync?: { ifStopped?: Lane['discard'] },
+): Lane['run'] {
   const buffers = buffersIn(port.args);
+  const ifStopped = sync?.ifStopped;
   const fail = (error: unknown, args: unknown, mark: number): void => {
     shell.reportFailure(name, error);
     buffers?.releaseIfStillHeld(args, mark);
@@ -25,10 +35,14 @@ function contained(shell: Shell, name: string, port: Port, handler: Deliver): La
     }
   };
   return (args, portNum) => {
+    if (ifStopped && shell.state === 'stopped') return void ifStopped(args, HAS_STOPPED);
     const mark = buffers ? buffers.handOver(args) : 0;
     try {
       const result = handler(args, portNum);
-      if (result !== undefined && isThenable(result)) return watch(result, args, mark);
+      if (result === undefined || !isThenable(result)) return undefined;
+      const finished = watch(result, args, mark);
+      // A queue waits for its handler, but a sender does not.
+      return sync ? undefined : finished;
     } catch (error) {
       fail(error, args, mark);
     }
@@ -79,12 +93,8 @@ function withResult(shell: Shell, name: string, { kind }: InputSpec, handler: De
 
 function withoutResult(shell: Shell, name: string, { kind, port, options }: InputSpec, handler: Deliver): Deliver {
   const discard = discarder(shell, name, port);
-  const safe = contained(shell, name, port, handler);
-  const run = kind === 'guarded' ? guarded(shell, name, safe, discard) : safe;
-  return (args, portNum) => {
-    if (shell.state === 'stopped' && !options.afterStop) discard(args, HAS_STOPPED);
-    else void run(args, portNum);
-  };
+  const safe = contained(shell, name, port, handler, { ifStopped: options.afterStop ? undefined : discard });
+  return kind === 'guarded' ? guarded(shell, name, safe, discard) : safe;
 }
 
 /** A sync or guarded input has no room before its instance starts. After it stops, nobody should wait for it. */

@@ -45,10 +45,14 @@ export function createClock(source: TimeSource, contain: Contain): [clock: Clock
       return after(ms, contain('clock.after', callback));
     },
 
-    every(ms, callback) {
+    every(ms, callback, { precise = false } = {}) {
       requireDelay(ms, 'every');
       const run = contain('clock.every', callback);
       const origin = source.now();
+      const wait = (delay: number): Cancellable =>
+        precise && source.preciselyAfter
+          ? track((fire) => source.preciselyAfter!(Math.max(delay, 0), fire), tick)
+          : after(delay, tick);
       let done = 0;
       let cancelled = false;
       const tick = (): void => {
@@ -58,9 +62,9 @@ export function createClock(source: TimeSource, contain: Contain): [clock: Clock
           run(missed);
           missed = 0;
         }
-        if (!cancelled) timer = after(origin + (done + 1) * ms - source.now(), tick);
+        if (!cancelled) timer = wait(origin + (done + 1) * ms - source.now());
       };
-      let timer = after(ms, tick);
+      let timer = wait(ms);
       return {
         cancel() {
           cancelled = true;

@@ -22,36 +22,62 @@ export interface Outlet {
 
 const NO_ARGUMENTS = Object.freeze({});
 
+/** Where an output's calls go. `bind` gives it properties of its own in place of the methods. */
+class Route {
+  declare readonly portNum: number;
+
+  constructor(
+    readonly label: string,
+    readonly pacer: Pacer,
+  ) {}
+
+  deliver(...call: Parameters<Deliver>): unknown;
+  deliver(): unknown {
+    throw new Error(`${this.label} was called before the topology was wired. Call it from start() or a handler`);
+  }
+
+  hasRoom(portNum: number): boolean;
+  hasRoom(): boolean {
+    return false;
+  }
+}
+
+const ROUTE = Symbol('route');
+
+// One getter for all outputs: with one each, no two would have the same shape, and every read would be a slow one.
+const WRITABLE = {
+  get(this: { readonly [ROUTE]: Route }): boolean {
+    const route = this[ROUTE];
+    return !route.pacer.holding && route.hasRoom(route.portNum);
+  },
+};
+
 /** Made before the component, which may keep `call` under any name, and bound once all components exist. */
 export function createOutlet(label: string, target: string | undefined, pacer: Pacer): Outlet {
-  let deliver: Deliver = () => {
-    throw new Error(`${label} was called before the topology was wired. Call it from start() or a handler`);
-  };
-  let hasRoom: Inlet['hasRoom'] = () => false;
-  let portNum = 0;
+  // Properties that are written only once are constants to V8, which can then inline a call as far as its handler.
+  const route = new Route(label, pacer);
   let line: Line | undefined;
 
-  const call = (args: unknown = NO_ARGUMENTS): unknown => deliver(args, portNum);
+  const call = (args: unknown = NO_ARGUMENTS): unknown => route.deliver(args, route.portNum);
   const ready = (signal?: AbortSignal): Promise<void> => {
-    line ??= { waiters: new Set(), hasRoom: () => hasRoom(portNum) };
+    line ??= { waiters: new Set(), hasRoom: () => route.hasRoom(route.portNum) };
     if (line.waiters.size < LIMITS.waitersPerOutput) return pacer.wait(line, signal);
     return Promise.reject(new Error(`${label} already has ${LIMITS.waitersPerOutput} callers waiting in ready()`));
   };
   Object.defineProperties(call, {
+    [ROUTE]: { value: route },
     connected: { value: target !== undefined },
     target: { value: target },
-    writable: { get: () => !pacer.holding && hasRoom(portNum) },
+    writable: WRITABLE,
     ready: { value: ready },
   });
 
   return {
     call: call as Outlet['call'],
     tap(observer) {
-      const next = deliver;
-      deliver = (args, index) => (observer(args), next(args, index));
+      const next = route.deliver.bind(route);
+      route.deliver = (args, index) => (observer(args), next(args, index));
     },
-    bind(...target) {
-      [deliver, hasRoom, portNum] = target;
-    },
+    bind: (deliver, hasRoom, portNum) => void Object.assign(route, { deliver, hasRoom, portNum }),
   };
 }

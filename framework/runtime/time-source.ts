@@ -1,5 +1,6 @@
 import type { Cancellable } from '../component/clock.js';
 import { timeFromEpochMs, type Time } from '../types/time.js';
+import { preciselyAfter } from './precise-timers.js';
 
 /** The little that a node needs from time. Everything else is built on this, so it can be replaced. */
 export interface TimeSource {
@@ -7,9 +8,12 @@ export interface TimeSource {
   time(): Time;
   /** Never calls back before `ms` have passed by `now()`. */
   after(ms: number, callback: () => void): Cancellable;
+  /** As `after`, to well within a millisecond, for more CPU and memory. */
+  preciselyAfter?(ms: number, callback: () => void): Cancellable;
   defer(callback: () => void): Cancellable;
 }
 
+const STAND_IN_MS = 2;
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 
 export const systemTime: TimeSource = {
@@ -29,6 +33,14 @@ export const systemTime: TimeSource = {
     };
     let timeout = arm(ms);
     return { cancel: () => clearTimeout(timeout) };
+  },
+
+  preciselyAfter(ms, callback) {
+    const cancel = (): void => (precise.cancel(), ordinary.cancel());
+    const fire = (): void => (cancel(), callback());
+    // The ordinary one keeps the process alive, and stands in while the other's thread is starting.
+    const [precise, ordinary] = [preciselyAfter(ms, fire), systemTime.after(ms + STAND_IN_MS, fire)];
+    return { cancel };
   },
 
   defer(callback) {

@@ -77,8 +77,14 @@ export class FwBuffer {
 
   /** A view of the bytes in use. Do not keep it after passing the buffer on. */
   get data(): Uint8Array {
+    const { memory } = this;
+    return this.#size === memory.length ? memory : memory.subarray(0, this.#size);
+  }
+
+  /** All its `capacity`, of which the first `size` bytes are in use. It saves the view that `data` has to make. */
+  get memory(): Uint8Array {
     if (this.#released) throw new Error('This buffer was released, and its memory may have a new owner');
-    return this.#size === this.#memory.length ? this.#memory : this.#memory.subarray(0, this.#size);
+    return this.#memory;
   }
 
   /** Gives the memory back to the pool it came from, if any. */

@@ -7,7 +7,7 @@ export const Timer = defineComponent({
   description: 'Calls each connected port at a steady rate, without drift.',
   kind: 'passive',
   runLevel: RUN_LEVEL.source,
-  config: z.object({ hz: z.number().min(1e-6).max(10_000) }),
+  config: z.object({ hz: z.number().min(1e-6).max(10_000), precise: z.boolean().default(false) }),
   outputs: { tick: output(Sched, { size: 'auto' }) },
   events: {
     TicksMissed: event(
@@ -20,11 +20,15 @@ export const Timer = defineComponent({
 }).implement(({ config, clock, out, log }) => ({
   start() {
     let ticks = 0;
-    clock.every(1000 / config.hz, (missed) => {
-      if (missed > 0) log.TicksMissed({ count: Math.min(missed, 0xffff_ffff) });
-      const context = (ticks + missed) >>> 0;
-      ticks = context + 1;
-      for (const tick of out.tick) tick({ context });
-    });
+    clock.every(
+      1000 / config.hz,
+      (missed) => {
+        if (missed > 0) log.TicksMissed({ count: Math.min(missed, 0xffff_ffff) });
+        const context = (ticks + missed) >>> 0;
+        ticks = context + 1;
+        for (const tick of out.tick) tick({ context });
+      },
+      config,
+    );
   },
 }));

@@ -27,6 +27,9 @@ function reword(issue: z.core.$ZodRawIssue): string | undefined {
   return issue.code === 'too_big' ? bound('at most', 'less than', issue.maximum) : undefined;
 }
 
+// Most schemas parse once, and compiling them would only slow a node's start.
+const PARSING = { error: reword, jitless: true };
+
 function label(subject: string, path: Path): string {
   const steps = path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`));
   return (subject + steps.join('')).replace(/^\./, '') || 'the topology';
@@ -35,7 +38,7 @@ function label(subject: string, path: Path): string {
 /** Tries loose text as what it looks like, and where the schema refuses that, as text. */
 function parse<T>(schema: z.ZodType<T>, field: Field, fallback: unknown): z.ZodSafeParseResult<T> {
   const value = field.given ? field.value : fallback;
-  const first = schema.safeParse(settle(value), { error: reword });
+  const first = schema.safeParse(settle(value), PARSING);
   if (first.success) return first;
   const wantsText = first.error.issues.filter((issue) =>
     issue.code === 'invalid_type'
@@ -44,7 +47,7 @@ function parse<T>(schema: z.ZodType<T>, field: Field, fallback: unknown): z.ZodS
   );
   const loose = wantsText.map(({ path }) => field.at(path).value).filter((found) => found instanceof LooseText);
   if (loose.length === 0) return first;
-  const second = schema.safeParse(settle(value, new Set(loose)), { error: reword });
+  const second = schema.safeParse(settle(value, new Set(loose)), PARSING);
   return second.success || second.error.issues.length < first.error.issues.length ? second : first;
 }
 

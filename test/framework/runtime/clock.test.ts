@@ -1,5 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { createClock } from '../../../framework/runtime/instance-clock.js';
+import { preciselyAfter } from '../../../framework/runtime/precise-timers.js';
 import { systemTime } from '../../../framework/runtime/time-source.js';
 import { deploy, probe } from '../../support/deploy.js';
 import { until } from '../../support/wait.js';
@@ -70,4 +71,16 @@ test('timer callbacks, and callbacks wrapped by contain, are contained', async (
       .map(({ port }) => port)
       .sort(),
   ).toEqual(['clock.after', 'socket']);
+});
+
+test('precise timers fire by themselves, never early, and not once cancelled', async () => {
+  const [began, fired] = [performance.now(), new Map()];
+  const arm = (ms) => preciselyAfter(ms, () => fired.set(ms, performance.now() - began));
+  arm(1).cancel();
+  for (const ms of [150.5, 0, 2.25]) arm(ms);
+  await until(() => fired.has(150.5));
+  expect([[...fired.keys()].sort((a, b) => a - b), [...fired].filter(([ms, at]) => at < ms)]).toEqual([
+    [0, 2.25, 150.5],
+    [],
+  ]);
 });
