@@ -18,6 +18,7 @@ export function writeUnsigned(bytes: Uint8Array, at: number, width: 2 | 4, value
 const NATIVE_COPY_BYTES = 48;
 
 export function copyBytes(from: Uint8Array, start: number, end: number, to: Uint8Array, at: number): void {
-  if (end - start >= NATIVE_COPY_BYTES) to.set(end - start === from.length ? from : from.subarray(start, end), at);
+  if (end - start === from.length) to.set(from, at);
+  else if (end - start >= NATIVE_COPY_BYTES) to.set(from.subarray(start, end), at);
   else while (start < end) to[at++] = from[start++]!;
 }

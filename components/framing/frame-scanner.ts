@@ -35,7 +35,7 @@ export class FrameScanner {
   /** Takes as much of `data` as fits, and returns how much. Invalidates the latest frame. */
   push(data: Uint8Array): number {
     if (this.buffered === 0 || this.#tail + data.length > this.bytes.length) {
-      this.bytes.copyWithin(0, this.#head, this.#tail);
+      if (this.buffered > 0) this.bytes.copyWithin(0, this.#head, this.#tail);
       this.#tail -= this.#head;
       this.#head = 0;
       this.#format.moved?.();

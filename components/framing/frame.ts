@@ -1,7 +1,7 @@
 // The F´ frame: start word U32, payload length U32, payload, and a CRC-32 of all that.
 
 import { z } from 'zod';
-import { writeUnsigned } from '../big-endian.js';
+import { copyBytes, writeUnsigned } from '../big-endian.js';
 import { DESCRIPTOR } from '../packets.js';
 import { crc32 } from './crc32.js';
 
@@ -17,11 +17,11 @@ export const maxPayload = z
   .default(4 + 10 + 0xffff);
 
 /** A `descriptorBytes` above 0 puts the file descriptor before `data`. */
-export function writeFrame(frame: Uint8Array, data: Uint8Array, descriptorBytes: 0 | 2 | 4): void {
-  const end = HEADER_BYTES + descriptorBytes + data.length;
+export function writeFrame(frame: Uint8Array, data: Uint8Array, dataBytes: number, descriptorBytes: 0 | 2 | 4): void {
+  const end = HEADER_BYTES + descriptorBytes + dataBytes;
   writeUnsigned(frame, 0, 4, START_WORD);
   writeUnsigned(frame, 4, 4, end - HEADER_BYTES);
   if (descriptorBytes !== 0) writeUnsigned(frame, HEADER_BYTES, descriptorBytes, DESCRIPTOR.file);
-  frame.set(data, HEADER_BYTES + descriptorBytes);
+  copyBytes(data, 0, dataBytes, frame, HEADER_BYTES + descriptorBytes);
   writeUnsigned(frame, end, 4, crc32(frame, 0, end));
 }

@@ -17,7 +17,7 @@ import { RUN_LEVEL } from '../run-levels.js';
 import { reportChanges, telemetryMs } from '../telemetry-period.js';
 import { FaultKind, TransportFault, faultDetail, faultOutput } from '../transport-fault.js';
 import { HUB_HEADER_BYTES, HUB_TYPE, MAX_HUB_PAYLOAD, RESPONSE_PROFILE, type HubHeader } from './hub-message.js';
-import { commandPayload, readCommand, readHubHeader, writeHubMessage } from './hub-message.js';
+import { commandPayload, payloadViews, readCommand, readHubHeader, writeHubMessage } from './hub-message.js';
 
 const portCount = z.int().min(0).max(LIMITS.portArraySize);
 const serialPorts = { config: 'serialPorts' };
@@ -74,6 +74,7 @@ export const GenericHub = defineComponent({
   ];
   /** A message whose receiver had no room. */
   let held: { header: HubHeader; buffer: FwBuffer } | undefined;
+  const payloadOf = payloadViews();
   let faults = 0;
   let reporting = false;
   const reportIfChanged = reportChanges(
@@ -108,7 +109,7 @@ export const GenericHub = defineComponent({
     const buffer = out.allocate({ size: HUB_HEADER_BYTES + length });
     if (!buffer.valid) return drop(from, 'NO_ROOM', 'the pool has no buffer for it', `${length} bytes`);
     buffer.size = HUB_HEADER_BYTES + length;
-    writeHubMessage(buffer.data, type, port, payload);
+    writeHubMessage(buffer.memory, type, port, payload);
     out.toBufferDriver({ buffer });
   }
 
@@ -117,9 +118,9 @@ export const GenericHub = defineComponent({
   }
 
   function deliver({ type, port }: HubHeader, buffer: FwBuffer): void {
-    const payload = buffer.data.subarray(HUB_HEADER_BYTES);
+    const payload = payloadOf(buffer.memory, buffer.size);
     if (type === HUB_TYPE.buffer) {
-      buffer.data.copyWithin(0, HUB_HEADER_BYTES);
+      buffer.memory.copyWithin(0, HUB_HEADER_BYTES, buffer.size);
       buffer.size = payload.length;
       return out.bufferOut[port]!({ buffer });
     }
@@ -153,7 +154,7 @@ export const GenericHub = defineComponent({
   });
 
   function receive(buffer: FwBuffer): void {
-    const header = readHubHeader(buffer.data);
+    const header = readHubHeader(buffer.memory, buffer.size);
     const target = header && targets[header.type]?.[header.port];
     if (!header || !target?.connected) {
       const { size } = buffer;

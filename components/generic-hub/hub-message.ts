@@ -1,7 +1,7 @@
 // A hub message, the same in every F´ version: type U32, port U32, payload length U16, payload.
 
 import { ValueError } from '../../framework/index.js';
-import { readUnsigned, writeUnsigned } from '../big-endian.js';
+import { copyBytes, readUnsigned, writeUnsigned } from '../big-endian.js';
 
 export const HUB_HEADER_BYTES = 10;
 export const MAX_HUB_PAYLOAD = 0xffff;
@@ -16,18 +16,28 @@ export interface HubHeader {
   readonly port: number;
 }
 
-/** `message` must have exactly the size of the header and the payload. */
 export function writeHubMessage(message: Uint8Array, type: number, port: number, payload: Uint8Array): void {
   writeUnsigned(message, 0, 4, type);
   writeUnsigned(message, 4, 4, port);
   writeUnsigned(message, 8, 2, payload.length);
-  message.set(payload, HUB_HEADER_BYTES);
+  copyBytes(payload, 0, payload.length, message, HUB_HEADER_BYTES);
 }
 
-/** Undefined unless `message` is exactly one message. */
-export function readHubHeader(message: Uint8Array): HubHeader | undefined {
-  const whole = message.length >= HUB_HEADER_BYTES && readUnsigned(message, 8, 2) === message.length - HUB_HEADER_BYTES;
+/** Undefined unless the first `size` bytes are exactly one message. */
+export function readHubHeader(message: Uint8Array, size: number): HubHeader | undefined {
+  const whole = size >= HUB_HEADER_BYTES && readUnsigned(message, 8, 2) === size - HUB_HEADER_BYTES;
   return whole ? { type: readUnsigned(message, 0, 4), port: readUnsigned(message, 4, 4) } : undefined;
+}
+
+/** Gives the payload of a message. A pool lends the same memory again and again, so the latest view is kept. */
+export function payloadViews(): (message: Uint8Array, size: number) => Uint8Array {
+  let viewed: Uint8Array | undefined;
+  let view: Uint8Array = new Uint8Array(0);
+  return (message, size) => {
+    if (message === viewed && size === HUB_HEADER_BYTES + view.length) return view;
+    viewed = message;
+    return (view = message.subarray(HUB_HEADER_BYTES, size));
+  };
 }
 
 interface CommandPacket {

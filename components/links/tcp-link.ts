@@ -33,6 +33,10 @@ export const tcpLink = {
       hub: { packetBytes: 65_535 },
       // Giving up on a stalled frame is safe only where it will be sent again.
       deframer: { eager: role.options.delivery === 'reliable' },
-      connections: ['hub.disconnect -> driver.disconnect', 'deframer.midFrame -> hub.midFrame'],
+      connections: [
+        'driver.allocate -> buffers.bufferGetCallee',
+        'hub.disconnect -> driver.disconnect',
+        'deframer.midFrame -> hub.midFrame',
+      ],
     }),
 };

@@ -11,6 +11,7 @@ connections:
   - framer.framedOut -> driver.send
   - framer.fault -> hub.faultIn
 
+  - driver.allocate -> buffers.bufferGetCallee
   - driver.recv -> deframer.framedIn
   - deframer.bufferAllocate -> buffers.bufferGetCallee
   - deframer.bufferOut -> hub.fromBufferDriver

@@ -14,6 +14,7 @@ import {
   type Address,
 } from './address.js';
 import type { IpSocket } from './ip-socket.js';
+import { readingInPlace } from './read-in-place.js';
 import { introduce } from './tcp-admission.js';
 import { TcpConnection, tcpOptions } from './tcp-connection.js';
 
@@ -51,15 +52,17 @@ export class TcpClientSocket extends StreamSocket implements IpSocket<TcpClientO
     const options = this.#options;
     if (!options) return Promise.resolve(NOT_CONFIGURED);
     return new Promise((resolve) => {
-      const socket = connect({
+      const target = {
         host: options.host,
         port: options.port,
         localAddress: options.localHost,
         localPort: options.localPort,
-        family: isIP(options.localHost ?? ''),
+        // Testing anything but an IPv4 address compiles a large expression, which takes milliseconds.
+        family: options.localHost === undefined ? 0 : isIP(options.localHost),
         autoSelectFamily: true,
         allowHalfOpen: true,
-      });
+      };
+      const socket = options.tls ? connect(target) : readingInPlace((onread) => connect({ ...target, onread }));
       const settle = (result: TcpConnection | SocketFailure): void => {
         clearTimeout(timer);
         cancelled.removeEventListener('abort', cancel);

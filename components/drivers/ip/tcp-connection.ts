@@ -4,6 +4,7 @@ import { milliseconds } from '../shared/driver-parts.js';
 import { CLOSED_HERE, type SocketFailure } from '../shared/socket.js';
 import { StreamConnection, type StreamTimeouts } from '../shared/stream-connection.js';
 import { plainAddress, type Address } from './address.js';
+import { lendReads } from './read-in-place.js';
 import { tlsSettings } from './tls-options.js';
 
 export const tcpOptions = {
@@ -26,6 +27,7 @@ export class TcpConnection extends StreamConnection {
     this.#socket = socket;
     this.peer = peerOf(socket);
     this.local = { host: plainAddress(socket.localAddress ?? ''), port: socket.localPort ?? 0 };
+    lendReads(socket, this.takeAtOnce);
     socket.setNoDelay(options.noDelay);
     socket.setKeepAlive(options.keepAliveMs > 0, options.keepAliveMs);
   }

@@ -6,6 +6,7 @@ import { LOOPBACK, NOT_CONFIGURED, checkOptions, host, ipFailure, localPort, typ
 import { allowList, allows } from './allow-list.js';
 import { Candidates } from './candidates.js';
 import type { IpSocket } from './ip-socket.js';
+import { acceptedInPlace } from './read-in-place.js';
 import { examine } from './tcp-admission.js';
 import { TcpConnection, peerOf, reset, tcpOptions } from './tcp-connection.js';
 
@@ -68,7 +69,7 @@ export class TcpServerSocket extends StreamSocket implements IpSocket<TcpServerO
     return (this.#listening ??= new Promise((resolve) => {
       const isAllowed = allows(options.allow);
       const server = createServer({ allowHalfOpen: true, pauseOnConnect: true }, (socket) =>
-        this.#screen(socket, options, isAllowed),
+        this.#screen(options.tls ? socket : acceptedInPlace(socket), options, isAllowed),
       );
       this.#server = server;
       server.once('close', () => resolve(CLOSED_HERE));

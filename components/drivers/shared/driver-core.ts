@@ -3,7 +3,7 @@ import { reportChanges } from '../../telemetry-period.js';
 import type { SendStatus } from './byte-stream-model.js';
 import type { AnyDriver, DriverContext } from './driver-parts.js';
 import { SocketReadTask, type LinkState } from './socket-read-task.js';
-import type { Received, Socket } from './socket.js';
+import type { Received, Socket, TakeAtOnce } from './socket.js';
 import { StreamInbox, type PoolObserver } from './stream-inbox.js';
 import { StreamOutbox, type Outbox } from './stream-outbox.js';
 
@@ -11,6 +11,7 @@ export interface DriverPieces<Chunk extends Received> {
   readonly socket: Socket<Chunk>;
   readonly outbox: Outbox;
   readonly deliver: (chunk: Chunk) => Promise<void>;
+  readonly atOnce?: TakeAtOnce;
   /** Where the driver logs its own events. */
   readonly onState: (state: LinkState) => void;
   readonly passive?: boolean;
@@ -65,6 +66,11 @@ export function driverCore<Chunk extends Received>(context: DriverContext, piece
     }
   }
 
+  // A pool that throws must not end the loop.
+  const reportFailure = contain('recv', (error: unknown) => {
+    throw error;
+  });
+
   const task = new SocketReadTask(socket, {
     reconnect: config.reconnect,
     retryMinMs: config.retryMinMs,
@@ -72,14 +78,19 @@ export function driverCore<Chunk extends Received>(context: DriverContext, piece
     passive: pieces.passive,
     timing: context,
     onState,
+    atOnce(data) {
+      let rest: Uint8Array | undefined;
+      try {
+        rest = pieces.atOnce ? pieces.atOnce(data) : data;
+      } catch (error) {
+        reportFailure(error);
+      }
+      received += data.length - (rest?.length ?? 0);
+      return rest;
+    },
     onData(chunk) {
       received += chunk.data.length;
-      // A pool that throws must not end the loop.
-      return pieces.deliver(chunk).catch(
-        contain('recv', (error: unknown) => {
-          throw error;
-        }),
-      );
+      return pieces.deliver(chunk).catch(reportFailure);
     },
   });
 
@@ -134,5 +145,10 @@ export function streamDriver(
 ): Driver {
   const inbox = new StreamInbox(context, options);
   const outbox = new StreamOutbox(context, socket);
-  return driverCore(context, { ...options, socket, outbox, deliver: ({ data }) => inbox.deliver(data) });
+  const receive: TakeAtOnce = (data) => inbox.deliverAtOnce(data);
+  return driverCore(context, {
+    ...{ ...options, socket, outbox },
+    atOnce: (data) => outbox.answering(receive, data),
+    deliver: ({ data }) => inbox.deliver(data),
+  });
 }

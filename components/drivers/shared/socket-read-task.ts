@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Clock } from '../../../framework/index.js';
-import { CLOSED_HERE, type Received, type Socket, type SocketFailure } from './socket.js';
+import { CLOSED_HERE, type Received, type Socket, type SocketFailure, type TakeAtOnce } from './socket.js';
 
 /** One is reported for each change, so a failure that repeats is reported once. */
 export type LinkState =
@@ -22,6 +22,8 @@ const SYSTEM_TIMING: Timing = {
 export interface SocketReadTaskOptions<Chunk> {
   /** Reading pauses while a promise returned from either callback is pending. */
   readonly onData: (chunk: Chunk) => unknown;
+  /** @internal */
+  readonly atOnce?: TakeAtOnce;
   readonly onState?: (state: LinkState) => unknown;
   /** Default: true. */
   readonly reconnect?: boolean;
@@ -108,10 +110,10 @@ export class SocketReadTask<Chunk extends Received = Received> {
   }
 
   async #serve(stopped: AbortSignal, pause: () => Promise<void>): Promise<void> {
-    const { onData, onState } = this.#options;
+    const { onData, onState, atOnce } = this.#options;
     await onState?.({ state: 'connected' });
-    let received = await this.#socket.recv();
-    for (; received.status === 'SUCCESS'; received = await this.#socket.recv()) await onData(received);
+    let received = await this.#socket.recv(atOnce);
+    for (; received.status === 'SUCCESS'; received = await this.#socket.recv(atOnce)) await onData(received);
     if (received.status === 'NOT_CONFIGURED') {
       // It only sends, so there is nothing to do but keep it open.
       while (this.#socket.isOpen && !stopped.aborted) await pause();

@@ -27,14 +27,17 @@ export interface Received {
   readonly data: Uint8Array;
 }
 
+/** Handles bytes as they arrive, with no promise, and returns those that have to wait. It only borrows them, and never throws. */
+export type TakeAtOnce = (data: Uint8Array) => Uint8Array | undefined;
+
 /** What a SocketReadTask can keep open: a socket, a serial port, or anything like them. No method throws. */
 export interface Socket<Chunk extends Received = Received> {
   readonly isOpen: boolean;
   open(): Promise<SocketResult>;
   /** Resolves once the system has taken all of `data`, which must not change until then. */
   send(data: Uint8Array): Promise<SocketResult>;
-  /** The next bytes. A failure means that the connection is over. */
-  recv(): Promise<SocketResult<Chunk>>;
+  /** The next bytes. A failure means that the connection is over. A stream may first offer them to `atOnce`. */
+  recv(atOnce?: TakeAtOnce): Promise<SocketResult<Chunk>>;
   /** Sends what is waiting, and closes, within a short time. Also cancels an `open` in progress. */
   close(): Promise<void>;
   /** Closes at once. */

@@ -1,6 +1,6 @@
 import type { Duplex } from 'node:stream';
 import { CLOSED_HERE, PEER_CLOSED, SUCCESS, failure, silence } from './socket.js';
-import type { Connection, Received, SocketFailure, SocketResult } from './socket.js';
+import type { Connection, Received, SocketFailure, SocketResult, TakeAtOnce } from './socket.js';
 
 export interface StreamTimeouts {
   /** Ends the connection if one send takes longer. 0, the default, never does. */
@@ -20,6 +20,7 @@ export class StreamConnection implements Connection {
   readonly #unread: Uint8Array[] = [];
   readonly #readers: ((result: SocketResult<Received>) => void)[] = [];
   readonly #senders = new Set<(result: SocketResult) => void>();
+  #atOnce: TakeAtOnce | undefined;
   #idleTimer: NodeJS.Timeout | undefined;
   /** Why no more will arrive. */
   #end: SocketFailure | undefined;
@@ -28,11 +29,7 @@ export class StreamConnection implements Connection {
   constructor(stream: Duplex, timeouts: StreamTimeouts = {}) {
     this.#stream = stream;
     this.#timeouts = timeouts;
-    stream.on('data', (data: Uint8Array) => {
-      const reader = this.#readers.shift();
-      if (reader) reader({ status: 'SUCCESS', data });
-      else if (this.#unread.push(data) > 1) stream.pause();
-    });
+    stream.on('data', (data: Uint8Array) => this.#arrive(data));
     stream.on('end', () => this.#finish(PEER_CLOSED));
     stream.on('error', (error) => this.abort(failure('READ_ERROR', error)));
     this.closed = new Promise((resolve) => {
@@ -48,33 +45,52 @@ export class StreamConnection implements Connection {
     return this.#end === undefined && !this.#closing;
   }
 
+  protected readonly takeAtOnce: TakeAtOnce = (data) => {
+    this.#idleTimer?.refresh();
+    const rest = this.#atOnce ? this.#atOnce(data) : data;
+    // Nothing may overtake what has to wait.
+    if (rest) this.#atOnce = undefined;
+    return rest;
+  };
+
+  #arrive(arrived: Uint8Array): void {
+    const data = this.takeAtOnce(arrived);
+    if (!data) return;
+    const reader = this.#readers.shift();
+    if (reader) reader({ status: 'SUCCESS', data });
+    else if (this.#unread.push(data) > 1) this.#stream.pause();
+  }
+
   send(data: Uint8Array): Promise<SocketResult> {
     if (this.#closing || !this.#stream.writable) return Promise.resolve(this.#end ?? CLOSED_HERE);
+    // First, since the peer is waiting. It never calls back before returning.
+    this.#stream.write(data, (error) => {
+      if (error) this.abort(failure('SEND_ERROR', error));
+      // A write cut short by closing calls back without an error.
+      done(error || this.#stream.destroyed ? (this.#end ?? PEER_CLOSED) : SUCCESS);
+    });
+    let done: (result: SocketResult) => void;
     return new Promise((resolve) => {
       const { sendTimeoutMs } = this.#timeouts;
       // Part of it may be out already, so nothing can follow it on this connection.
       const giveUp = (): void => this.abort({ status: 'TIMED_OUT', cause: `a send took over ${sendTimeoutMs!} ms` });
       const timer = sendTimeoutMs ? setTimeout(giveUp, sendTimeoutMs) : undefined;
-      const done = (result: SocketResult): void => {
+      done = (result) => {
         clearTimeout(timer);
         this.#senders.delete(done);
         resolve(result);
       };
       this.#senders.add(done);
-      this.#stream.write(data, (error) => {
-        if (error) this.abort(failure('SEND_ERROR', error));
-        // A write cut short by closing calls back without an error.
-        done(error || this.#stream.destroyed ? (this.#end ?? PEER_CLOSED) : SUCCESS);
-      });
     });
   }
 
-  recv(): Promise<SocketResult<Received>> {
+  recv(atOnce?: TakeAtOnce): Promise<SocketResult<Received>> {
     const data = this.#unread.shift();
     if (this.#unread.length === 0) this.#stream.resume();
     if (data) return Promise.resolve({ status: 'SUCCESS', data });
     if (this.#end) return Promise.resolve(this.#end);
     this.#watchForSilence();
+    this.#atOnce = atOnce;
     return new Promise((resolve) => this.#readers.push(resolve));
   }
 
@@ -105,6 +121,7 @@ export class StreamConnection implements Connection {
   #finish(why: SocketFailure): void {
     this.#end ??= why;
     clearTimeout(this.#idleTimer);
+    this.#atOnce = this.#idleTimer = undefined;
     for (const reader of this.#readers.splice(0)) reader(this.#end);
   }
 }

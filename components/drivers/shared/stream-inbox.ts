@@ -21,6 +21,20 @@ export class StreamInbox {
     this.#requestSize = context.config.recvBufferSize;
   }
 
+  /** Hands over as much as needs no waiting, and returns the rest. */
+  deliverAtOnce(borrowed: Uint8Array): Uint8Array | undefined {
+    const { recv, allocate } = this.#context.out;
+    const data = allocate.connected ? borrowed : Buffer.from(borrowed);
+    for (let offset = 0; offset < data.length; offset += this.#requestSize) {
+      const piece = data.length <= this.#requestSize ? data : data.subarray(offset, offset + this.#requestSize);
+      const hasRoom = recv.connected && recv.writable && allocate.writable;
+      const buffer = hasRoom ? this.#bufferWith(piece) : undefined;
+      if (!buffer) return data.subarray(offset);
+      recv({ buffer, status: 'RECV_OK' });
+    }
+    return undefined;
+  }
+
   async deliver(data: Uint8Array): Promise<void> {
     const { out, stopping, clock, reportDrop } = this.#context;
     let offset = 0;
@@ -55,7 +69,7 @@ export class StreamInbox {
     const buffer = allocate({ size: piece.length });
     if (!buffer?.valid) return undefined;
     buffer.size = piece.length;
-    buffer.data.set(piece);
+    buffer.memory.set(piece);
     return buffer;
   }
 }

@@ -17,17 +17,19 @@ export class StreamOutbox implements Outbox {
   sent = 0;
   readonly #context: DriverContext;
   readonly #socket: Pick<Socket, 'send'>;
-  #filling: Uint8Array;
-  #spare: Uint8Array;
+  /** Node Buffers, which a stream would otherwise make of each write. */
+  #filling: Buffer;
+  #spare: Buffer;
   #used = 0;
   #scheduled = false;
+  #answering = false;
   #writing: Promise<void> | undefined;
 
   constructor(context: DriverContext, socket: Pick<Socket, 'send'>) {
     this.#context = context;
     this.#socket = socket;
-    this.#filling = new Uint8Array(context.config.sendBufferSize);
-    this.#spare = new Uint8Array(context.config.sendBufferSize);
+    this.#filling = Buffer.alloc(context.config.sendBufferSize);
+    this.#spare = Buffer.alloc(context.config.sendBufferSize);
   }
 
   /** So a send of up to half the size is sure to be taken. */
@@ -45,7 +47,7 @@ export class StreamOutbox implements Outbox {
     if (this.#used + data.length > capacity) return 'SEND_RETRY';
     this.#filling.set(data, this.#used);
     this.#used += data.length;
-    if (!this.#scheduled) {
+    if (!this.#scheduled && !this.#answering) {
       this.#scheduled = true;
       this.#context.clock.defer(() => {
         this.#scheduled = false;
@@ -55,6 +57,17 @@ export class StreamOutbox implements Outbox {
     return 'SEND_OK';
   }
 
+  /** What `receive` causes to be sent leaves as soon as it returns, which saves an answer a round of the event loop. */
+  answering<T>(receive: (data: Uint8Array) => T, data: Uint8Array): T {
+    this.#answering = true;
+    try {
+      return receive(data);
+    } finally {
+      this.#answering = false;
+      if (this.#used > 0 && !this.#scheduled) this.#writing ??= this.#writeAll();
+    }
+  }
+
   async flush(): Promise<void> {
     if (this.#used > 0) this.#writing ??= this.#writeAll();
     await this.#writing;
@@ -62,11 +75,14 @@ export class StreamOutbox implements Outbox {
 
   async #writeAll(): Promise<void> {
     do {
-      const batch = this.#filling.subarray(0, this.#used);
-      [this.#filling, this.#spare] = [this.#spare, this.#filling];
+      const block = this.#filling;
+      const batch = block.subarray(0, this.#used);
+      this.#filling = this.#spare;
+      this.#spare = block;
       this.#used = 0;
+      const sending = this.#socket.send(batch);
       this.#context.signalRoom();
-      const result = await this.#socket.send(batch);
+      const result = await sending;
       if (result.status === 'SUCCESS') {
         this.sent += batch.length;
       } else {

@@ -1,5 +1,5 @@
 import { ALREADY_OPEN, CLOSED_HERE, NOT_OPEN, SUCCESS } from './socket.js';
-import type { Connection, Received, Socket, SocketFailure, SocketResult } from './socket.js';
+import type { Connection, Received, Socket, SocketFailure, SocketResult, TakeAtOnce } from './socket.js';
 
 /** A Socket over one stream at a time. Subclasses say how a stream is obtained. */
 export abstract class StreamSocket implements Socket {
@@ -33,8 +33,8 @@ export abstract class StreamSocket implements Socket {
     return this.#connection?.send(data) ?? Promise.resolve(NOT_OPEN);
   }
 
-  recv(): Promise<SocketResult<Received>> {
-    return this.#connection?.recv() ?? Promise.resolve(NOT_OPEN);
+  recv(atOnce?: TakeAtOnce): Promise<SocketResult<Received>> {
+    return this.#connection?.recv(atOnce) ?? Promise.resolve(NOT_OPEN);
   }
 
   async close(): Promise<void> {

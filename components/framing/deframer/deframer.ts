@@ -30,7 +30,7 @@ export const Deframer = defineComponent({
     const buffer = out.bufferAllocate({ size }) ?? new FwBuffer(new Uint8Array(size));
     if (buffer.valid) {
       buffer.size = size;
-      copyBytes(bytes, start, end, buffer.data, 0);
+      copyBytes(bytes, start, end, buffer.memory, 0);
       out.bufferOut({ buffer });
       return undefined;
     }
@@ -39,7 +39,8 @@ export const Deframer = defineComponent({
   };
 
   const route: Route = (bytes, frameStart, frameEnd, force) => {
-    const [start, end] = [frameStart + HEADER_BYTES, frameEnd - 4];
+    const start = frameStart + HEADER_BYTES;
+    const end = frameEnd - 4;
     if (end - start < descriptorBytes)
       return dropFrame(context, 'framedIn', 'BAD_LENGTH', 'it is too short for a packet descriptor');
     if (out.bufferOut.connected && readUnsigned(bytes, start, descriptorBytes) === DESCRIPTOR.file) {

@@ -44,12 +44,12 @@ export const Framer = defineComponent({
     out.fault({ kind, detail: `a packet was dropped, as ${reason}` });
   }
 
-  function accept(port: string, data: Uint8Array, descriptorBytes: 0 | 2 | 4): void {
-    const size = descriptorBytes + data.length;
+  function accept(port: string, data: Uint8Array, dataBytes: number, descriptorBytes: 0 | 2 | 4): void {
+    const size = descriptorBytes + dataBytes;
     if (size > config.maxPayload) return drop(port, 'TOO_LARGE', 'it is larger than maxPayload', size);
     const frame = backlog.allocate(size + OVERHEAD_BYTES);
     if (!frame) return drop(port, 'DRIVER_SEND', 'the link is down or too slow, and the backlog is full', size);
-    writeFrame(frame, data, descriptorBytes);
+    writeFrame(frame, data, dataBytes, descriptorBytes);
     backlog.commit();
     sender.pump();
   }
@@ -59,9 +59,9 @@ export const Framer = defineComponent({
     config.holdWhileDown ? backlog.fits(config.maxPayload + OVERHEAD_BYTES) : backlog.empty && out.framedOut.writable;
   return {
     inputs: {
-      comIn: ({ data }) => accept('comIn', data, 0),
+      comIn: ({ data }) => accept('comIn', data, data.length, 0),
       bufferIn({ buffer }) {
-        accept('bufferIn', buffer.data, wire.descriptorBytes);
+        accept('bufferIn', buffer.memory, buffer.size, wire.descriptorBytes);
         out.bufferDeallocate({ buffer });
       },
     },

@@ -1,8 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import dns from 'node:dns';
 import { Socket } from 'node:net';
-import { TcpClient, TcpServer } from 'tprime/components';
+import { input, output } from 'tprime';
+import { ByteStreamRecv, ByteStreamSend, TcpClient, TcpServer } from 'tprime/components';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { deploy, probe } from '../../support/deploy.js';
 import { driven, numbered, openDescriptors } from '../../support/drivers.js';
 import { dial, freePort, hasIpv6, listen } from '../../support/network.js';
 import { lacks } from '../../support/tools.js';
@@ -183,6 +185,29 @@ test('TCP-14 the sends of one turn leave in one write, and telemetry counts the 
   await until(() => received().length === 40);
   const channels = ['BytesSent', 'BytesRecv', 'Connected', 'Reconnects'];
   expect(channels.map((name) => latest(`driver.${name}`))).toEqual([100n, 40n, true, 0]);
+});
+
+test('TCP-15 the answers to one read leave in one write, and buffers from the heap outlast later reads', async () => {
+  const kept = [];
+  const echo = probe(
+    { inputs: { recv: input.sync(ByteStreamRecv) }, outputs: { send: output(ByteStreamSend) } },
+    ({ out }) => ({
+      inputs: { recv: ({ buffer, status }) => status === 'RECV_OK' && (kept.push(buffer), out.send({ buffer })) },
+    }),
+  );
+  const { values } = await deploy({ echo, driver: { type: TcpServer, config: { port: 0, recvBufferSize: 2 } } }, [
+    ...['driver.recv -> echo.recv', 'echo.send -> driver.send'],
+  ]);
+  const [port] = values('driver.Port');
+  const peer = await dial(port);
+  const write = vi.spyOn(Socket.prototype, '_write');
+  onTestFinished(() => write.mockRestore());
+  for (const text of ['abcdef', 'ghijkl']) {
+    peer.write(text);
+    await until(() => peer.received().includes(text));
+  }
+  expect(write.mock.contexts.filter((socket) => socket.localPort === port).length).toBe(2);
+  expect(kept.map(({ data }) => Buffer.from(data).toString())).toEqual(['ab', 'cd', 'ef', 'gh', 'ij', 'kl']);
 });
 
 test('BUF-7 3 MB pass through a pool of 4 buffers to a slow consumer, with nothing lost', async () => {
