@@ -27,7 +27,9 @@ test('each node of the demo is one executable with only its own components, and 
     [marks[1]],
   ]);
 
-  const [flight, payload] = ['flight', 'payload'].map((node) => run(node, '--json', '--set', 'timer.hz=200'));
+  const [flight, payload] = ['flight', 'payload'].map((node) =>
+    run(node, '--json', '--set', 'timer.hz=200', '--set', 'timer.precise=true'),
+  );
   await payload.nth('camera.HeaterOff');
   for (const node of [payload, flight]) node.signalGroup('SIGTERM');
   expect([await payload.ended, await flight.ended]).toMatchObject([
@@ -43,7 +45,17 @@ test('each node of the demo is one executable with only its own components, and 
 test('a built node takes -a and -p, and its paths are from the working folder', async () => {
   const { out, run } = await built('tprime:ref');
   const { port, sockets } = await listen();
-  const running = run('main', '-a', '127.0.0.1', '-p', String(port), '--set', 'textLogger.file=events.log');
+  const running = run(
+    'main',
+    '-a',
+    '127.0.0.1',
+    '-p',
+    String(port),
+    '--set',
+    'events.hide=[COMMAND]',
+    '--set',
+    'textLogger.file=events.log',
+  );
   await until(() => sockets[0]?.received().length);
   running.signalGroup('SIGINT');
   expect([(await running.ended).status, readFileSync(join(out, 'events.log'), 'utf8')]).toEqual([

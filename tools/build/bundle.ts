@@ -1,4 +1,4 @@
-import { build, type OnResolveArgs, type OnResolveResult, type Plugin, type PluginBuild } from 'esbuild';
+import { build, buildSync, type OnResolveArgs, type OnResolveResult, type Plugin, type PluginBuild } from 'esbuild';
 import { readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { dirname } from 'node:path';
@@ -21,11 +21,29 @@ const require = process.getBuiltinModule('node:module').createRequire(__filename
 const CLOSING = `})();`;
 
 const OUTSIDE = 'outside';
-const REPLACED: Readonly<Record<string, string>> = {
+
+function yamlParser(): string {
+  const stdin = { contents: "export { parse } from 'yaml';", resolveDir: packageFolder() };
+  return buildSync({ stdin, bundle: true, minify: true, write: false, globalName: 'yaml' }).outputFiles[0]!.text;
+}
+
+/** Changes to tprime's own files, for a node that starts sooner. */
+const REWRITES: Readonly<Partial<Record<string, (text: string) => string>>> = {
   // It would bring in the loader, and with that the compiler and every driver.
-  [builtFile('tools/create-deployment.js')]:
+  [builtFile('tools/create-deployment.js')]: () =>
     'export const createDeployment = () => Promise.reject(new Error("A built node cannot load topologies"));',
+  // Only a --set of a list or a map needs the parser, and Node skips a string much faster than it does code.
+  [builtFile('framework/topology/input/overrides.js')]: (text) =>
+    text.replace(
+      "import { parse } from 'yaml';",
+      () =>
+        `const parse = (...args) => new Function(${JSON.stringify(`${yamlParser()}; return yaml;`)})().parse(...args);`,
+    ),
 };
+
+/** The same `z`, in the form that lets the bundler leave out most of zod. */
+const withZodAsNamespace = (text: string): string =>
+  text.replace(/^import \{ z \} from (['"]zod['"])/m, 'import * as z from $1');
 
 export interface Bundle {
   readonly code: string;
@@ -73,11 +91,12 @@ function resolver(sources: readonly ComponentSource[], natives: Map<string, [nam
         contents: `module.exports = __outside(${JSON.stringify(path)});`,
       }));
       bundler.onLoad({ filter: /\.m?[jt]s$/, namespace: 'file' }, ({ path }) => {
-        if (path.startsWith(builtFile('/')))
-          return Object.hasOwn(REPLACED, path) ? { contents: REPLACED[path] } : undefined;
         const isTypeScript = path.endsWith('ts');
-        const text = isTypeScript ? decodeText(readFileSync(path)) : readFileSync(path, 'utf8');
-        return { contents: markComponentsDroppable(path, text), loader: isTypeScript ? 'ts' : 'js' };
+        const text = withZodAsNamespace(isTypeScript ? decodeText(readFileSync(path)) : readFileSync(path, 'utf8'));
+        const contents = path.startsWith(builtFile('/'))
+          ? (REWRITES[path]?.(text) ?? text)
+          : markComponentsDroppable(path, text);
+        return { contents, loader: isTypeScript ? 'ts' : 'js' };
       });
     },
   };
