@@ -63,7 +63,7 @@ export async function measureCalls(): Promise<Row[]> {
     return each;
   };
 
-  const rounds = await interleave(9, {
+  const rounds = await interleave(7, {
     emit: counted((count) => {
       for (let id = 0; id < count; id++) events.emit('reading', id, 1.5);
     }),

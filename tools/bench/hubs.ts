@@ -1,35 +1,46 @@
 import { Child, freePorts } from './children.js';
 import { figureOf, interleave, type Row } from './measure.js';
-import type { Order, Path } from './peer.js';
+import type { Order } from './protocol.js';
+
+type Path = 'raw' | 'hub' | 'link';
 
 const MiB = 2 ** 20;
 
+async function startPair(script: string, ports: number): Promise<{ sender: Child; receiver: Child }> {
+  const free = await freePorts(ports);
+  const receiver = new Child(script, ['receiver', ...free]);
+  await receiver.next();
+  const sender = new Child(script, ['sender', ...free]);
+  await sender.next();
+  return { sender, receiver };
+}
+
 /** Calls between two processes, over TCP on loopback. */
 export async function measureHubs(): Promise<Row[]> {
-  const ports = await freePorts(3);
-  const receiver = new Child('./peer.js', ['receiver', ...ports]);
-  await receiver.next();
-  const sender = new Child('./peer.js', ['sender', ...ports]);
-  await sender.next();
+  const [raw, own] = [await startPair('./raw-peer.js', 1), await startPair('./hub-peer.js', 2)];
+  const pairs = { raw, hub: own, link: own };
 
   /** In millions a second, from the first send to the last arrival. */
   const rate = (kind: 'calls' | 'bulk', path: Path, amount: number) => async (): Promise<number> => {
+    const { sender, receiver } = pairs[path];
     await receiver.ask({ kind: 'expect', amount } satisfies Order);
     const began = await sender.ask<number>({ kind, path, amount } satisfies Order);
     return amount / ((await receiver.next<number>()) - began);
   };
   const trips = (path: Path) => (): Promise<[p50: number, p99: number]> =>
-    sender.ask({ kind: 'trips', path, amount: 5000 } satisfies Order);
+    pairs[path].sender.ask({ kind: 'trips', path, amount: 2000 } satisfies Order);
 
   try {
-    const rates = await interleave(7, {
-      raw: rate('calls', 'raw', 40_000),
-      hub: rate('calls', 'hub', 700_000),
-      link: rate('calls', 'link', 700_000),
-      rawBulk: rate('bulk', 'raw', 256 * MiB),
-      hubBulk: rate('bulk', 'hub', 128 * MiB),
+    // Many short rounds, since the machine's speed changes within seconds.
+    const rates = await interleave(11, {
+      raw: rate('calls', 'raw', 20_000),
+      hub: rate('calls', 'hub', 300_000),
+      link: rate('calls', 'link', 300_000),
+      rawBulk: rate('bulk', 'raw', 96 * MiB),
+      hubBulk: rate('bulk', 'hub', 64 * MiB),
+      linkBulk: rate('bulk', 'link', 16 * MiB),
     });
-    const times = await interleave(9, { raw: trips('raw'), hub: trips('hub') });
+    const times = await interleave(31, { raw: trips('raw'), hub: trips('hub') });
     const row = (
       name: string,
       unit: string,
@@ -54,10 +65,11 @@ export async function measureHubs(): Promise<Row[]> {
       row('16-byte calls through a hub', 'M/s', rates.hub, 'net', rates.raw, { atLeast: 12 }),
       row('16-byte calls over a reliable link', 'M/s', rates.link, 'the hub', rates.hub, { atLeast: 0.7 }),
       row('32 KiB buffers through a hub', 'MB/s', rates.hubBulk, 'net', rates.rawBulk, { atLeast: 0.35 }),
+      row('32 KiB buffers over a reliable link', 'MB/s', rates.linkBulk, 'net', rates.rawBulk, undefined),
       trip('Round trip through hubs, p50', 0, 1.25),
       trip('Round trip through hubs, p99', 1, 1.5),
     ];
   } finally {
-    await Promise.all([sender.end(), receiver.end()]);
+    await Promise.all([raw, own].flatMap(({ sender, receiver }) => [sender.end(), receiver.end()]));
   }
 }

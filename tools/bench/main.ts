@@ -1,5 +1,7 @@
 import { Argument, program } from 'commander';
 import { availableParallelism, cpus } from 'node:os';
+import { measureBuiltNode } from './built.js';
+import { measureTimer } from './timer.js';
 import { measureCalls } from './calls.js';
 import { measureContainers } from './containers.js';
 import { measureHubs } from './hubs.js';
@@ -10,6 +12,8 @@ import { judged, tableOf } from './table.js';
 const GROUPS: Readonly<Record<string, () => Row[] | Promise<Row[]>>> = {
   calls: measureCalls,
   hubs: measureHubs,
+  timer: measureTimer,
+  built: measureBuiltNode,
   simulation: measureSimulation,
   containers: measureContainers,
 };

@@ -21,7 +21,7 @@ export function tableOf(rows: readonly Row[]): string {
       baseline ? `${baseline.name}: ${shown(baseline.figure, unit)}` : '',
       ratio === undefined ? '' : short(ratio),
       target
-        ? `${'atMost' in target ? `≤ ${target.atMost}` : `≥ ${target.atLeast}`}${baseline ? '' : ` ${unit}`}${met ? '' : ', missed'}`
+        ? `${'atMost' in target ? `≤ ${short(target.atMost)}` : `≥ ${target.atLeast}`}${baseline ? '' : ` ${unit}`}${met ? '' : ', missed'}`
         : '',
     ]);
   const heading = ['Measure', 'tprime', 'Baseline', 'Ratio', 'Target'];

@@ -2,56 +2,12 @@
 
 import { BufferGet, BufferSend, F64, U32, defineComponent, definePort, input, output } from 'tprime';
 import type { Component } from 'tprime';
+import { timeTrips, type Sender, type Tally } from './protocol.js';
 
 /** 16 bytes. */
 const Sample = definePort('Bench.Sample', { sequence: U32, flags: U32, value: F64 });
+const after = (sequence: number): number => (sequence + 1) & 0x3fff_ffff;
 export const BULK_BYTES = 32 * 1024;
-
-/** By a clock that all processes share. */
-export const sharedMicroseconds = (): number => Number(process.hrtime.bigint() / 1000n);
-
-/** What each way of connecting two processes can do. */
-export interface Sender {
-  calls(count: number): Promise<void>;
-  bulk(bytes: number): Promise<void>;
-  /** One round trip after another. Gives the microseconds of each. */
-  trips(count: number): Promise<Float64Array>;
-}
-
-/** Counts what arrives, in calls or in bytes. */
-export class Tally {
-  count = 0;
-  outOfOrder = 0;
-  #goal = Infinity;
-  #reached: ((time: number) => void) | undefined;
-
-  /** Gives the time at which that much has arrived. */
-  expect(goal: number): Promise<number> {
-    [this.count, this.#goal] = [0, goal];
-    return new Promise((resolve) => (this.#reached = resolve));
-  }
-
-  add(amount: number): void {
-    if ((this.count += amount) === this.#goal) this.#reached!(sharedMicroseconds());
-  }
-}
-
-export function timeTrips(count: number, send: () => void): { answered(): void; done: Promise<Float64Array> } {
-  const times = new Float64Array(count);
-  let finish!: (times: Float64Array) => void;
-  let trip = 0;
-  let began = performance.now();
-  send();
-  return {
-    done: new Promise((resolve) => (finish = resolve)),
-    answered() {
-      times[trip++] = (performance.now() - began) * 1000;
-      if (trip === count) return finish(times);
-      began = performance.now();
-      send();
-    },
-  };
-}
 
 export function source(onMade: (sender: Sender) => void): Component {
   return defineComponent({
@@ -61,9 +17,11 @@ export function source(onMade: (sender: Sender) => void): Component {
     outputs: { sample: output(Sample), ping: output(Sample), bulk: output(BufferSend), get: output(BufferGet) },
   }).implement(({ out }) => {
     let trips: ReturnType<typeof timeTrips> | undefined;
-    function fill(sequence: number, count: number): number {
-      while (sequence < count && out.sample.writable) out.sample({ sequence: sequence++, flags: 0, value: 0.5 });
-      return sequence;
+    let sequence = 0;
+    function fill(sent: number, count: number): number {
+      for (; sent < count && out.sample.writable; sent++)
+        out.sample({ sequence: (sequence = after(sequence)), flags: 0, value: 0.5 });
+      return sent;
     }
     onMade({
       async calls(count) {
@@ -82,6 +40,7 @@ export function source(onMade: (sender: Sender) => void): Component {
 }
 
 export function sink(tally: Tally): Component {
+  let latest = 0;
   return defineComponent({
     name: 'Bench.Sink',
     kind: 'passive',
@@ -90,7 +49,8 @@ export function sink(tally: Tally): Component {
   }).implement(({ out }) => ({
     inputs: {
       sample({ sequence }) {
-        if (sequence !== tally.count) tally.outOfOrder++;
+        if (sequence !== after(latest)) tally.outOfOrder++;
+        latest = sequence;
         tally.add(1);
       },
       ping: (sample) => out.pong(sample),

@@ -1,13 +1,14 @@
 // The baseline: the same traffic over Node's net, with one write for each message and no framing or CRC.
+// It has processes of its own, since tprime's heap would slow its collections. Its arguments are its side and a port.
 
 import { once } from 'node:events';
 import { connect, createServer, type Socket } from 'node:net';
-import { timeTrips, type Sender, type Tally } from './traffic.js';
+import { Tally, serve, timeTrips, type Sender } from './protocol.js';
 
 const [MESSAGE, BLOCK] = [new Uint8Array(16), new Uint8Array(64 * 1024)];
 
 /** The connections come in this order: calls, bulk, round trips. */
-export async function rawReceiver(port: number, tally: Tally): Promise<void> {
+async function rawReceiver(port: number, tally: Tally): Promise<void> {
   const roles: ((data: Buffer, socket: Socket) => unknown)[] = [
     (data) => tally.add(data.length / MESSAGE.length),
     (data) => tally.add(data.length),
@@ -20,7 +21,7 @@ export async function rawReceiver(port: number, tally: Tally): Promise<void> {
   await once(server.listen(port, '127.0.0.1'), 'listening');
 }
 
-export async function rawSender(port: number): Promise<Sender> {
+async function rawSender(port: number): Promise<Sender> {
   const dial = async (): Promise<Socket> => {
     const socket = connect({ port, host: '127.0.0.1', noDelay: true });
     await once(socket, 'connect');
@@ -38,3 +39,8 @@ export async function rawSender(port: number): Promise<Sender> {
     trips: (count) => (trips = timeTrips(count, () => echo.write(MESSAGE))).done,
   };
 }
+
+const [side, port] = process.argv.slice(2);
+const tally = new Tally();
+if (side === 'receiver') await rawReceiver(Number(port), tally);
+serve(side === 'sender' ? { raw: await rawSender(Number(port)) } : {}, tally);

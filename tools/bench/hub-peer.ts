@@ -1,21 +1,16 @@
-// One of the two processes of the cross-process measurements. Its arguments are its side and three ports.
+// One of the two processes of the cross-process measurements. Its arguments are its side and two ports.
 
 import { createDeployment, type TopologyDefinition } from 'tprime';
 import { BufferManager, TcpClient, TcpServer } from 'tprime/components';
 import { crowd, stirCrowd } from './crowd.js';
-import { percentile, requireThat } from './measure.js';
-import { rawReceiver, rawSender } from './raw-net.js';
-import { BULK_BYTES, Tally, sharedMicroseconds, sink, source, type Sender } from './traffic.js';
-
-export type Path = 'raw' | 'hub' | 'link';
-export type Order =
-  | { readonly kind: 'expect'; readonly amount: number }
-  | { readonly kind: keyof Sender; readonly path: Path; readonly amount: number };
+import { requireThat } from './measure.js';
+import { Tally, serve, type Sender } from './protocol.js';
+import { BULK_BYTES, sink, source } from './traffic.js';
 
 const [side = '', ...ports] = process.argv.slice(2);
-const [rawPort, hubPort, linkPort] = ports.map(Number) as [number, number, number];
+const [hubPort, linkPort] = ports.map(Number) as [number, number];
 const tally = new Tally();
-const senders = {} as Record<Path, Sender>;
+const senders: Record<string, Sender> = {};
 const driver = { port: hubPort, recvBufferSize: 64 * 1024 };
 const pool = { type: BufferManager, config: { bins: [{ size: BULK_BYTES, count: 2 }] }, node: 'sender' };
 
@@ -44,25 +39,8 @@ const topology: TopologyDefinition = {
   links: [{ between: ['receiver', 'sender'], tcp: { port: linkPort } }],
 };
 
-async function serve(order: Order): Promise<unknown> {
-  if (order.kind === 'expect') {
-    const arrived = tally.expect(order.amount);
-    process.send!('expecting');
-    const time = await arrived;
-    requireThat(tally.outOfOrder === 0, 'calls arrived out of order');
-    return time;
-  }
-  const began = sharedMicroseconds();
-  const times = await senders[order.path][order.kind](order.amount);
-  return times ? [percentile(times, 0.5), percentile(times, 0.99)] : began;
-}
-
 const deployment = await createDeployment(topology, { node: side });
 deployment.on('event', ({ name, text }) => requireThat(!name.startsWith('tprime.'), text));
 await deployment.start();
 await stirCrowd();
-if (side === 'sender') senders.raw = await rawSender(rawPort);
-else await rawReceiver(rawPort, tally);
-process.on('message', (order: Order) => void serve(order).then((result) => process.send!(result)));
-process.on('disconnect', () => process.exit());
-process.send!('ready');
+serve(senders, tally);

@@ -1,0 +1,72 @@
+// What the two processes of a cross-process measurement have in common, whatever joins them.
+
+import { percentile, requireThat } from './measure.js';
+
+export type Order =
+  | { readonly kind: 'expect'; readonly amount: number }
+  | { readonly kind: keyof Sender; readonly path: string; readonly amount: number };
+
+/** By a clock that all processes share. */
+const sharedMicroseconds = (): number => Number(process.hrtime.bigint() / 1000n);
+
+/** What each way of connecting two processes can do. */
+export interface Sender {
+  calls(count: number): Promise<void>;
+  bulk(bytes: number): Promise<void>;
+  /** One round trip after another. Gives the microseconds of each. */
+  trips(count: number): Promise<Float64Array>;
+}
+
+/** Counts what arrives, in calls or in bytes. */
+export class Tally {
+  count = 0;
+  outOfOrder = 0;
+  #goal = Infinity;
+  #reached: ((time: number) => void) | undefined;
+
+  /** Gives the time at which that much has arrived. */
+  expect(goal: number): Promise<number> {
+    [this.count, this.#goal] = [0, goal];
+    return new Promise((resolve) => (this.#reached = resolve));
+  }
+
+  add(amount: number): void {
+    if ((this.count += amount) === this.#goal) this.#reached!(sharedMicroseconds());
+  }
+}
+
+export function timeTrips(count: number, send: () => void): { answered(): void; done: Promise<Float64Array> } {
+  const times = new Float64Array(count);
+  let finish!: (times: Float64Array) => void;
+  let trip = 0;
+  let began = performance.now();
+  send();
+  return {
+    done: new Promise((resolve) => (finish = resolve)),
+    answered() {
+      times[trip++] = (performance.now() - began) * 1000;
+      if (trip === count) return finish(times);
+      began = performance.now();
+      send();
+    },
+  };
+}
+
+/** Does as the parent says, until that disconnects. */
+export function serve(senders: Readonly<Record<string, Sender>>, tally: Tally): void {
+  async function obey(order: Order): Promise<unknown> {
+    if (order.kind === 'expect') {
+      const arrived = tally.expect(order.amount);
+      process.send!('expecting');
+      const time = await arrived;
+      requireThat(tally.outOfOrder === 0, 'calls arrived out of order');
+      return time;
+    }
+    const began = sharedMicroseconds();
+    const times = await senders[order.path]![order.kind](order.amount);
+    return times ? [percentile(times, 0.5), percentile(times, 0.99)] : began;
+  }
+  process.on('message', (order: Order) => void obey(order).then((result) => process.send!(result)));
+  process.on('disconnect', () => process.exit());
+  process.send!('ready');
+}
