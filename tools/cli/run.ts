@@ -59,8 +59,11 @@ async function start(
     ? await startHere(only, output, assignment.output, served)
     : new Supervisor(topology.nodes, { ...assignment, sampled: served !== undefined }, output, served?.picture);
   if (served) (assignment.output.json ? errorOutput : output).write(`Console: ${served.url}\n`);
-  void running.stopped.then(() => served?.close());
-  return running;
+  return {
+    started: running.started,
+    stopped: running.stopped.finally(() => served?.close()),
+    stop: () => running.stop(),
+  };
 }
 
 export async function run(file: string, options: RunOptions): Promise<number> {

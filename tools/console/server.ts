@@ -5,6 +5,7 @@ import { readFile } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { extname, join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { failure } from '../../components/drivers/shared/socket.js';
 import { findPackage } from '../../framework/topology/files.js';
 import type { Topology } from '../../framework/topology/model.js';
@@ -18,13 +19,15 @@ import { Picture } from './picture.js';
 export interface ConsoleServer {
   readonly url: string;
   readonly picture: Picture;
-  close(): void;
+  /** Gives a page that is watching a moment to fetch the last events, which may say why the run ended. */
+  close(): Promise<void>;
 }
 
 const MAX_CONNECTIONS = 32;
 const MAX_BODY_BYTES = 2 ** 20;
 const MAX_PLOTS = 6;
 const IDLE_MS = 10_000;
+const LAST_LOOK_MS = 600;
 const TYPES: Readonly<Record<string, string>> = { '.html': 'text/html', '.css': 'text/css', '.js': 'text/javascript' };
 
 const own = (path: string): string => join(packageFolder(), path);
@@ -67,6 +70,7 @@ export async function serveConsole(
   const picture = new Picture(description.nodes, here, topology.links);
   const commander = new Commander(topology, deliver);
   const files = assets();
+  let askedAt = -Infinity;
 
   const routes: Readonly<Record<string, (request: IncomingMessage, query: URLSearchParams) => unknown>> = {
     'GET /api/description': () => description,
@@ -86,6 +90,7 @@ export async function serveConsole(
     if (file !== undefined && request.method === 'GET') return [TYPES[extname(file)]!, await readFile(file)];
     const route = routes[`${request.method ?? ''} ${url.pathname}`];
     if (!route) throw new Refusal(404, 'There is nothing here');
+    askedAt = performance.now();
     return ['application/json', JSON.stringify(await route(request, url.searchParams))];
   }
 
@@ -118,6 +123,9 @@ export async function serveConsole(
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/?token=${token}`,
     picture,
-    close: () => server.close().closeAllConnections(),
+    async close() {
+      if (performance.now() - askedAt < 2 * LAST_LOOK_MS) await delay(LAST_LOOK_MS);
+      server.close().closeAllConnections();
+    },
   };
 }
