@@ -66,8 +66,8 @@ function resolver(sources: readonly ComponentSource[], natives: Map<string, [nam
     const source = path.startsWith(SOURCE_PREFIX) ? sources[Number(path.slice(SOURCE_PREFIX.length))] : undefined;
     const [specifier, from] = source ? [source.specifier, dirname(source.from)] : [path, resolveDir];
     const [name] = splitPackagePath(specifier) ?? [];
-    // One copy of each: the running tprime, and the zod that it has.
-    const folder = name === 'tprime' || name === 'zod' ? packageFolder() : from;
+    const isOwn = name === 'tprime' || (name === 'zod' && findPackage(name, from) === undefined);
+    const folder = isOwn ? packageFolder() : from;
     const installed = name === undefined || name === 'tprime' || source ? undefined : findPackage(name, folder);
     if (installed !== undefined && !verdicts.has(installed)) verdicts.set(installed, isNative(installed));
     if (installed !== undefined && verdicts.get(installed)) {
