@@ -1,7 +1,7 @@
 // What the active and the passive rate group have in common.
 
 import { z } from 'zod';
-import { Sched, U32, channel, defineComponent, event, input, output, type Context } from '../../framework/index.js';
+import { Sched, U32, channel, event, input, output, type Context } from '../../framework/index.js';
 import { reportChanges, telemetryMs } from '../telemetry-period.js';
 import { TickCounter } from './tick-counter.js';
 
@@ -27,7 +27,7 @@ export const rateGroupSheet = {
   },
 } as const;
 
-export const AnyRateGroup = defineComponent({ ...rateGroupSheet, name: 'Svc.AnyRateGroup', kind: 'passive' });
+type AnyRateGroup = typeof rateGroupSheet & { readonly name: string; readonly kind: 'passive' };
 
 export interface RateGroup {
   /** Notes a tick, and counts as slips those skipped before it, and itself if it is `late`. */
@@ -36,7 +36,7 @@ export interface RateGroup {
   readonly report: () => void;
 }
 
-export function rateGroup({ config, out, log, tlm, clock }: Context<typeof AnyRateGroup.spec>): RateGroup {
+export function rateGroup({ config, out, log, tlm, clock }: Context<AnyRateGroup>): RateGroup {
   const counter = new TickCounter();
   let [cycles, slips, latestTime, longestTime] = [0, 0, 0, 0];
 

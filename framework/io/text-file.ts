@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { LIMITS } from '../../config/limits.js';
 
-/** Reads a file of up to 8 MiB as text, in UTF-8 or UTF-16 and with any line ends. Throws an error that says what is wrong with it, without its name. */
+/** Reads up to 8 MiB of UTF-8 or UTF-16, with any line ends. Its errors say what is wrong, without the file's name. */
 export function readTextFile(file: string): string {
   const stats = statSync(file);
   if (!stats.isFile()) throw new Error(stats.isDirectory() ? 'it is a folder' : 'it is not a regular file');

@@ -6,7 +6,7 @@ import { HAS_STOPPED, QUEUE_FULL, type Lane } from './mailbox.js';
 import type { Deliver, Inlet } from './outlet.js';
 import { PortCallError, isThenable, type Shell } from './shell.js';
 
-export function reentry(holder: string): string {
+function reentry(holder: string): string {
   return `it was re-entered while the guarded handler ${holder} was running`;
 }
 

@@ -58,7 +58,7 @@ const CHANNELS = {
 };
 
 /** The component that the vectors were recorded for. It notes the commands that it gets. */
-export function demoProbe() {
+function demoProbe() {
   const received = [];
   const commands = {
     NO_OP: command(),

@@ -50,7 +50,8 @@ function textLine(
   paint: Paint,
 ): string {
   const date = new Date(record.time.seconds * 1000);
-  const clock = `${options.utc ? date.toISOString().slice(11, 19) : date.toTimeString().slice(0, 8)}.${String(record.time.microseconds).padStart(6, '0').slice(0, 3)}`;
+  const milliseconds = String(record.time.microseconds).padStart(6, '0').slice(0, 3);
+  const clock = `${options.utc ? date.toISOString().slice(11, 19) : date.toTimeString().slice(0, 8)}.${milliseconds}`;
   const node = options.nodeWidth > 0 ? `${record.node.padEnd(options.nodeWidth)}  ` : '';
   return `${paint('dim', clock)}  ${node}${label}  ${body}\n`;
 }

@@ -7,7 +7,7 @@ export interface Call<A = unknown> {
 }
 
 /** Beyond this many entries, the older half of a history is forgotten. */
-export const MAX_HISTORY = 1_000_000;
+const MAX_HISTORY = 1_000_000;
 
 export function append<T>(history: T[], entry: T): void {
   if (history.push(entry) > MAX_HISTORY) history.splice(0, MAX_HISTORY / 2);

@@ -19,7 +19,7 @@ export interface CanFrame {
 const [EXTENDED, REMOTE, ERROR] = [0x8000_0000, 0x4000_0000, 0x2000_0000];
 const ID_BITS = 0x1fff_ffff;
 const BIT_RATE_SWITCH = 1;
-export const CLASSIC_BYTES = 16;
+const CLASSIC_BYTES = 16;
 export const FD_BYTES = 72;
 export const FD_LENGTHS = [0, 1, 2, 3, 4, 5, 6, 7, 8, 12, 16, 20, 24, 32, 48, 64];
 

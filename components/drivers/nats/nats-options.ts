@@ -11,7 +11,7 @@ export type NatsClient = typeof import('@nats-io/transport-node');
 const USUAL_PORT = 4222;
 
 /** Throws an error that says what is wrong, without repeating the text, which might hold a password. */
-export function parseServer(text: string): Address[] {
+function parseServer(text: string): Address[] {
   const bare = text.trim().replace(/^nats:\/\//, '');
   if (bare.includes('@') || bare.includes('://'))
     throw new Error('expected host:port; give credentials and tls with their own keys');

@@ -24,7 +24,7 @@ export const filePath = z.string().min(1).meta({ path: true });
 export const cause = string(200);
 export const peer = string(120);
 
-export const driverConfig = {
+const driverConfig = {
   reconnect: z.boolean().default(true),
   retryMinMs: milliseconds.min(1).default(DEFAULT_RETRY.minMs),
   retryMaxMs: milliseconds.min(1).default(DEFAULT_RETRY.maxMs),

@@ -18,7 +18,7 @@ const FIRST_FREE_PORT = 49_152;
 const hostKey = (host: string): string => (isLoopback(host) ? LOOPBACK : host === '::' ? '0.0.0.0' : host);
 
 /** The addresses in use for one kind of transport. */
-export class AddressSpace<Receiver> {
+class AddressSpace<Receiver> {
   readonly #bindings = new Set<Binding<Receiver>>();
   #nextPort = FIRST_FREE_PORT;
 

@@ -100,7 +100,7 @@ function signature({ port }: PortEntry): string {
   return signatureOf(port.args) + (port.returns ? ` returning ${signatureOf(port.returns)}` : '');
 }
 
-export function compatible(output: PortEntry, input: PortEntry): boolean {
+function compatible(output: PortEntry, input: PortEntry): boolean {
   if (output.port === input.port) return true;
   if (isSerial(output.port) || isSerial(input.port)) return !output.port.returns && !input.port.returns;
   // A command has no port type of its own: any output with the same arguments can call it.
