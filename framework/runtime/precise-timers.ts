@@ -3,8 +3,12 @@
 import type { Worker } from 'node:worker_threads';
 import type { Cancellable } from '../component/clock.js';
 
-/** The shared cell holds when the next timer is due, in nanoseconds of `process.hrtime`. */
+/** The shared cell holds when to wake the node, in nanoseconds of `process.hrtime`. */
 const NEVER = -1n;
+
+/** The thread wakes the node this much early at most, in nanoseconds, and the node waits out whatever is left. */
+const MAX_LEAD = 250_000n;
+const LEAD_STEP = 5000n;
 
 // As text, so that it also runs from a built node, which is one file.
 const WAITER = `
@@ -25,6 +29,8 @@ class PreciseTimers {
   readonly #cell = new BigInt64Array(new SharedArrayBuffer(8)).fill(NEVER);
   readonly #pending = new Set<Pending>();
   readonly #thread: Worker;
+  /** It follows the median time that waking takes. */
+  #lead = 0n;
 
   constructor() {
     // Loaded here, since most nodes never need it.
@@ -41,15 +47,26 @@ class PreciseTimers {
   }
 
   #fireDue(): void {
-    const now = process.hrtime.bigint();
+    const due = this.#earliest();
+    let now = process.hrtime.bigint();
+    if (due !== NEVER && due - now <= MAX_LEAD) {
+      if (now > due ? this.#lead < MAX_LEAD : this.#lead > 0n) this.#lead += now > due ? LEAD_STEP : -LEAD_STEP;
+      while (now < due) now = process.hrtime.bigint();
+    }
     for (const entry of this.#pending) if (entry.due <= now && this.#pending.delete(entry)) entry.fire();
     this.#arm();
   }
 
-  #arm(): void {
+  #earliest(): bigint {
     let earliest = NEVER;
     for (const { due } of this.#pending) if (earliest === NEVER || due < earliest) earliest = due;
-    if (Atomics.exchange(this.#cell, 0, earliest) !== earliest) Atomics.notify(this.#cell, 0);
+    return earliest;
+  }
+
+  #arm(): void {
+    const due = this.#earliest();
+    const wake = due === NEVER ? NEVER : due - this.#lead;
+    if (Atomics.exchange(this.#cell, 0, wake) !== wake) Atomics.notify(this.#cell, 0);
   }
 }
 
