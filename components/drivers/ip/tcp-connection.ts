@@ -27,6 +27,7 @@ export class TcpConnection extends StreamConnection {
     this.#socket = socket;
     this.peer = peerOf(socket);
     this.local = { host: plainAddress(socket.localAddress ?? ''), port: socket.localPort ?? 0 };
+    this.writesAtOnce = !('encrypted' in socket);
     lendReads(socket, this.takeAtOnce);
     socket.setNoDelay(options.noDelay);
     socket.setKeepAlive(options.keepAliveMs > 0, options.keepAliveMs);

@@ -11,10 +11,14 @@ export interface StreamTimeouts {
 
 /** How long a graceful close waits for the peer to close its side. */
 const LINGER_MS = 500;
+const NOTHING = new Uint8Array(0);
+const SENT = Promise.resolve(SUCCESS);
 
 /** One connection's stream, with promises and statuses in place of events. It reads only on demand. */
 export class StreamConnection implements Connection {
   readonly closed: Promise<void>;
+  /** Its stream usually finishes a write before returning, and accepts an empty one. */
+  protected writesAtOnce = false;
   readonly #stream: Duplex;
   readonly #timeouts: StreamTimeouts;
   readonly #unread: Uint8Array[] = [];
@@ -63,8 +67,13 @@ export class StreamConnection implements Connection {
 
   send(data: Uint8Array): Promise<SocketResult> {
     if (this.#closing || !this.#stream.writable) return Promise.resolve(this.#end ?? CLOSED_HERE);
-    // First, since the peer is waiting. It never calls back before returning.
-    this.#stream.write(data, (error) => {
+    if (this.writesAtOnce) {
+      // Asking for a callback costs a tick, so it is done only if the system has not taken everything.
+      this.#stream.write(data);
+      if (this.#stream.writableLength === 0 && !this.#stream.errored) return SENT;
+    }
+    // It never calls back before returning.
+    this.#stream.write(this.writesAtOnce ? NOTHING : data, (error) => {
       if (error) this.abort(failure('SEND_ERROR', error));
       // A write cut short by closing calls back without an error.
       done(error || this.#stream.destroyed ? (this.#end ?? PEER_CLOSED) : SUCCESS);
