@@ -36,6 +36,11 @@ test('each node of the demo is one executable with only its own components, and 
     { status: 0, stderr: '' },
     { status: 0, stderr: expect.stringContaining('timer runs on the node payload, so this has no effect here') },
   ]);
+  for (const wrong of [['--fro'], ['--for', 'ever'], ['-p'], ['extra']])
+    expect(await run('payload', ...wrong).ended).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining(wrong[0]),
+    });
   expect(await run('payload', '--set', 'timer.hz=fast').ended).toMatchObject({
     status: 2,
     stderr: expect.stringContaining('timer.config.hz'),

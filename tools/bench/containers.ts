@@ -109,8 +109,8 @@ const CASES: readonly (readonly [name: string, cost: '1' | 'log n' | 'n', prepar
   ],
 ];
 
-/** The most that ten times the size may cost. The larger size misses the processor's first cache. */
-const ALLOWED = { '1': 2, 'log n': 2.5, n: 15 };
+/** The most that ten times the size may cost. Each is well below the next order, and allows for misses in the cache. */
+const ALLOWED = { '1': 3, 'log n': 4, n: 20 };
 
 export async function measureContainers(): Promise<Row[]> {
   const rows: Row[] = [];

@@ -16,7 +16,9 @@ export interface Row {
 
 export function percentile(values: ArrayLike<number>, fraction: number): number {
   const sorted = Float64Array.from(values).sort();
-  return sorted[Math.round((sorted.length - 1) * fraction)] ?? NaN;
+  const at = (sorted.length - 1) * fraction;
+  const [below = NaN, above = NaN] = [sorted[Math.floor(at)], sorted[Math.ceil(at)]];
+  return below + (above - below) * (at % 1);
 }
 
 export function figureOf(rounds: readonly number[]): Figure {

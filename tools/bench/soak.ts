@@ -2,7 +2,8 @@ import { program } from 'commander';
 import { once } from 'node:events';
 import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
-import { parseDuration } from '../cli/arguments.js';
+import { optionOf } from '../cli/options.js';
+import { millisecondsOf } from '../duration.js';
 import { Child, freePorts } from './children.js';
 import { percentile } from './measure.js';
 import type { Vitals } from './soak-node.js';
@@ -12,7 +13,10 @@ const REPORTS = 10;
 /** From the second quarter of the run to the last. The first is left to warming up. */
 const ALLOWED_GROWTH = 0.1;
 
-program.name('npm run soak --').option('--for <duration>', 'how long', parseDuration, 600_000).parse();
+program
+  .name('npm run soak --')
+  .addOption(optionOf({ flags: '--for <duration>', help: 'how long', parse: millisecondsOf }).default(600_000, '10m'))
+  .parse();
 const samples = Math.max(4, Math.round(program.opts<{ for: number }>().for / SAMPLE_MS));
 
 const [linkPort] = (await freePorts(1)) as [number];

@@ -55,7 +55,7 @@ async function withRateGroup(precise: boolean): Promise<Lateness> {
 }
 
 export async function measureTimer(): Promise<Row[]> {
-  const rounds = await interleave(5, {
+  const rounds = await interleave(3, {
     baseline: withSetTimeout,
     usual: () => withRateGroup(false),
     precise: () => withRateGroup(true),

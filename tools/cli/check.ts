@@ -4,7 +4,6 @@ import { createHost } from '../loader/host.js';
 import { formatExpanded } from '../output/expanded.js';
 import { printWarnings } from '../output/faults.js';
 import { escapeControls } from '../../framework/io/index.js';
-import { EXIT } from './process-end.js';
 
 function count(items: readonly unknown[], noun: string): string {
   return `${items.length} ${noun}${items.length === 1 ? '' : 's'}`;
@@ -14,13 +13,13 @@ interface CheckOptions extends Overrides {
   readonly expand?: boolean;
 }
 
-export async function check(file: string, options: CheckOptions): Promise<number> {
+export async function check(file: string, options: CheckOptions): Promise<void> {
   const topology = await loadTopology(file, createHost(), options);
   const { name, instances, connections, nodes } = topology;
   printWarnings(topology.warnings);
   if (options.expand) {
     process.stdout.write(formatExpanded(topology));
-    return EXIT.clean;
+    return;
   }
   const summary = [
     count(
@@ -34,5 +33,4 @@ export async function check(file: string, options: CheckOptions): Promise<number
     count(nodes, 'node'),
   ];
   process.stdout.write(`${escapeControls(name)} is valid: ${summary.join(', ')}.\n`);
-  return EXIT.clean;
 }

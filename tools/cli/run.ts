@@ -13,7 +13,7 @@ import { hostNode, type Running } from '../supervisor/hosted-node.js';
 import type { Assignment } from '../supervisor/messages.js';
 import { Supervisor } from '../supervisor/supervisor.js';
 import { UsageError } from '../usage-error.js';
-import type { RunningOptions } from './options.js';
+import type { RunningOptions } from './running-options.js';
 import { EXIT, onStopSignal } from './process-end.js';
 import { exitStatus, runFor } from './run-for.js';
 import { simulate, type SimulationOptions } from './simulate.js';
