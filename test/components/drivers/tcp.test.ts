@@ -187,7 +187,7 @@ test('TCP-14 the sends of one turn leave in one write, and telemetry counts the 
   expect(channels.map((name) => latest(`driver.${name}`))).toEqual([100n, 40n, true, 0]);
 });
 
-test('TCP-15 the answers to one read leave in one write, and buffers from the heap outlast later reads', async () => {
+test('TCP-16 the answers to one read leave in one write, and buffers from the heap outlast later reads', async () => {
   const kept = [];
   const echo = probe(
     { inputs: { recv: input.sync(ByteStreamRecv) }, outputs: { send: output(ByteStreamSend) } },
