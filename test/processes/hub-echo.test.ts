@@ -54,7 +54,13 @@ test.for(Object.keys(STREAMS))(
       ...vectors.map(({ frameHex }) => fromHex(frameHex)),
       ...everyIndex(65_535).map(framed),
     ]);
-    peer.write(Buffer.concat([Buffer.from('sitting well'), framed(message(0, 10, 1)), framed(message(4, 0, 8)), good]));
+    peer.write(Buffer.concat([Buffer.from('sitting well'), framed(message(0, 10, 1)), framed(message(4, 0, 8))]));
+    // socat stops reading while a write blocks, so sending more than the echo can hold would deadlock it.
+    const step = file === 'uart' ? 100_000 : good.length;
+    for (let sent = 0; sent < good.length; sent += step) {
+      peer.write(good.subarray(sent, sent + step));
+      await until(() => peer.received().length >= sent);
+    }
     await until(() => peer.received().length >= good.length);
     expect(peer.received().equals(good)).toBe(true);
     await stopsClean(running);
