@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { BufferSend, input, output, type FwBuffer } from '../../framework/index.js';
-import { ByteStreamRecv, type RecvStatus } from '../drivers/shared/byte-stream-model.js';
-import { RUN_LEVEL } from '../run-levels.js';
-import { MidFrame, faultOutput, type FaultKind } from '../transport-fault.js';
+import { ByteStreamRecv, type RecvStatus } from '../common/byte-stream-model.js';
+import { RUN_LEVEL } from '../common/run-levels.js';
+import { MidFrame, faultOutput, type FaultKind } from '../common/transport-fault.js';
 import { FrameScanner, type FrameFormat } from './frame-scanner.js';
 import type { FramingContext } from './frame-sender.js';
 

@@ -1,7 +1,7 @@
 import { FwBuffer, type Context, type Output } from '../../framework/index.js';
 import type { MemoryQueue } from '../../framework/io/index.js';
-import type { SendStatus } from '../drivers/shared/byte-stream-model.js';
-import { untilWorthRetrying } from '../retry.js';
+import type { SendStatus } from '../common/byte-stream-model.js';
+import { untilWorthRetrying } from '../common/retry.js';
 
 export type FramingContext = Pick<
   Context<{ name: string; kind: 'passive' }>,

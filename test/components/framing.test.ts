@@ -7,7 +7,7 @@ import { frame, fromHex, hex } from '../support/network.js';
 import { readVectors } from '../support/vectors.js';
 
 const summed = vi.hoisted(() => ({ bytes: 0 }));
-vi.mock('../../components/framing/crc32.js', async (importOriginal) => {
+vi.mock('../../components/framing/fprime/crc32.js', async (importOriginal) => {
   const original = await importOriginal();
   const crc32 = (bytes, start, end, before) => (
     (summed.bytes += end - start),

@@ -4,7 +4,7 @@ import { crc32 } from 'node:zlib';
 import { PrmDb } from 'tprime/components';
 import { testComponent } from 'tprime/testing';
 import { expect, test } from 'vitest';
-import { readParameterFile } from '../../components/prm-db/parameter-file.js';
+import { readParameterFile } from '../../components/services/prm-db/parameter-file.js';
 import { launch } from '../support/cli.js';
 import { folderWith } from '../support/files.js';
 import { vehicle, word } from '../support/ground.js';

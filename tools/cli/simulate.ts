@@ -1,4 +1,4 @@
-import { linkConditions, type LinkConditions } from '../../components/drivers/simulated/medium.js';
+import { linkConditions, type LinkConditions } from '../../components/os/simulated-network/medium.js';
 import type { Outcome } from '../../framework/index.js';
 import type { NodePlan, Topology } from '../../framework/topology/model.js';
 import { stopInOrder } from '../nodes/stop-in-order.js';

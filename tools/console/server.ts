@@ -6,7 +6,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo } from 'node:net';
 import { extname, join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { failure } from '../../components/drivers/shared/socket.js';
+import { failure } from '../../components/os/sockets/socket.js';
 import { findPackage } from '../../framework/topology/files.js';
 import type { Topology } from '../../framework/topology/model.js';
 import { messageOf } from '../../framework/types/errors.js';

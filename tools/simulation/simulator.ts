@@ -1,5 +1,5 @@
-import type { LinkConditions } from '../../components/drivers/simulated/medium.js';
-import { SimulatedNetwork } from '../../components/drivers/simulated/network.js';
+import type { LinkConditions } from '../../components/os/simulated-network/medium.js';
+import { SimulatedNetwork } from '../../components/os/simulated-network/network.js';
 import { World } from '../../framework/testing/world.js';
 import type { NodePlan, Topology } from '../../framework/topology/model.js';
 import { startLocalNode, type LocalOptions } from '../nodes/local-node.js';

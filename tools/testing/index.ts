@@ -8,4 +8,4 @@ export type { ComponentTest, ComponentTestOptions } from './component/types.js';
 export { testTopology, type TopologyTestOptions } from './topology/test-topology.js';
 export type { TopologyTest } from './topology/topology-test.js';
 export type { Call } from './history.js';
-export type { LinkConditions } from '../../components/drivers/simulated/medium.js';
+export type { LinkConditions } from '../../components/os/simulated-network/medium.js';

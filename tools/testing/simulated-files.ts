@@ -1,4 +1,4 @@
-import { MemoryDisk } from '../../components/storage/memory-disk.js';
+import { MemoryDisk } from '../../components/os/disk/memory-disk.js';
 import type { Simulation } from '../../framework/index.js';
 
 /** The simulated disk that the built-in services use. Paths are as in their configuration. */

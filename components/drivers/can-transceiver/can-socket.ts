@@ -1,6 +1,6 @@
 import { FifoQueue } from '../../../framework/containers/index.js';
-import { Arrivals, QUEUE_FULL } from '../shared/arrivals.js';
-import type { SendStatus } from '../shared/byte-stream-model.js';
+import { Arrivals, QUEUE_FULL } from '../../os/sockets/arrivals.js';
+import type { SendStatus } from '../../common/byte-stream-model.js';
 import type { DriverContext } from '../shared/driver-parts.js';
 import {
   CLOSED_HERE,
@@ -9,10 +9,10 @@ import {
   type Socket,
   type SocketFailure,
   type SocketResult,
-} from '../shared/socket.js';
+} from '../../os/sockets/socket.js';
 import type { Outbox } from '../shared/stream-outbox.js';
-import { FD_LENGTHS, problemWith, readFrame, writeFrame, type CanFrame } from './can-frame.js';
-import { canFailure, openRawCan, openSimulatedCan, type RawCan, type RawListener } from './raw-socket.js';
+import { FD_LENGTHS, problemWith, readFrame, writeFrame, type CanFrame } from '../../os/can/can-frame.js';
+import { canFailure, openRawCan, openSimulatedCan, type RawCan, type RawListener } from '../../os/can/raw-socket.js';
 
 export interface CanSettings {
   readonly interface: string;

@@ -3,9 +3,9 @@ import { defineComponent, event, input, output, string } from '../../../framewor
 import { driverCore } from '../shared/driver-core.js';
 import { cause, driverSchema, driverSheet } from '../shared/driver-parts.js';
 import { StreamInbox } from '../shared/stream-inbox.js';
-import { CanRecv, CanSend, ERROR_CLASS, canId, describeErrors, type CanFrame } from './can-frame.js';
+import { CanRecv, CanSend, ERROR_CLASS, canId, describeErrors, type CanFrame } from '../../os/can/can-frame.js';
 import { CanSocket } from './can-socket.js';
-import { loadLibc } from './libc.js';
+import { loadLibc } from '../../os/linux/libc.js';
 
 const name = string(16);
 const often = { throttle: { count: 5, everyMs: 10_000 } };

@@ -1,12 +1,12 @@
 import { once } from 'node:events';
 import { createServer, type AddressInfo } from 'node:net';
-import type { Address } from '../ip/address.js';
-import { ipFailure } from '../ip/address.js';
-import { TcpClientSocket } from '../ip/tcp-client-socket.js';
-import { TcpConnection } from '../ip/tcp-connection.js';
+import type { Address } from '../../os/ip/address.js';
+import { ipFailure } from '../../os/ip/address.js';
+import { TcpClientSocket } from '../../os/ip/tcp-client-socket.js';
+import { TcpConnection } from '../../os/ip/tcp-connection.js';
 import type { DriverContext } from '../shared/driver-parts.js';
-import { failure, type Connection, type Socket, type SocketResult } from '../shared/socket.js';
-import { SimulatedTcpClient, listenInSimulation } from '../simulated/streams.js';
+import { failure, type Connection, type Socket, type SocketResult } from '../../os/sockets/socket.js';
+import { SimulatedTcpClient, listenInSimulation } from '../../os/simulated-network/streams.js';
 import type { MeshConfig } from './mesh-options.js';
 
 export type Accepted = Connection & { readonly peer: Address };

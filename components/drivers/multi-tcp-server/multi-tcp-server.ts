@@ -1,5 +1,5 @@
 import { U16, U32, channel, defineComponent, event } from '../../../framework/index.js';
-import { formatAddress } from '../ip/address.js';
+import { formatAddress } from '../../os/ip/address.js';
 import { driverCore } from '../shared/driver-core.js';
 import { cause, driverSheet, peer as address } from '../shared/driver-parts.js';
 import { deliverMessage } from '../shared/message-inbox.js';

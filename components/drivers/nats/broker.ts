@@ -1,11 +1,11 @@
 import type { NatsConnection } from '@nats-io/transport-node';
 import { isIP } from 'node:net';
-import { formatAddress, type Address } from '../ip/address.js';
-import { TcpClientSocket } from '../ip/tcp-client-socket.js';
+import { formatAddress, type Address } from '../../os/ip/address.js';
+import { TcpClientSocket } from '../../os/ip/tcp-client-socket.js';
 import type { DriverContext } from '../shared/driver-parts.js';
-import { loadOptional } from '../shared/optional-package.js';
-import { CLOSED_HERE, failure, type SocketFailure, type SocketResult } from '../shared/socket.js';
-import { SimulatedBus } from '../simulated/bus.js';
+import { loadOptional } from '../../os/optional-package.js';
+import { CLOSED_HERE, failure, type SocketFailure, type SocketResult } from '../../os/sockets/socket.js';
+import { SimulatedBus } from '../../os/simulated-network/bus.js';
 import { securityOptions, serversOf, type BrokerSettings, type NatsClient } from './nats-options.js';
 
 /** One connection to a broker. It never gets back what it publishes. */

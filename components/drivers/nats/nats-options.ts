@@ -1,10 +1,10 @@
 import type { ConnectionOptions } from '@nats-io/transport-node';
 import { z } from 'zod';
-import { LOOPBACK, host, type Address } from '../ip/address.js';
-import { certificateKeys } from '../ip/tls-options.js';
-import { parseHosts } from '../ip/host-list.js';
+import { LOOPBACK, host, type Address } from '../../os/ip/address.js';
+import { certificateKeys } from '../../os/ip/tls-options.js';
+import { parseHosts } from '../../os/ip/host-list.js';
 import { filePath, milliseconds } from '../shared/driver-parts.js';
-import { readSecret, variable } from '../shared/secrets.js';
+import { readSecret, variable } from '../../os/secrets.js';
 
 export type NatsClient = typeof import('@nats-io/transport-node');
 

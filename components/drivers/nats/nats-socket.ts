@@ -1,8 +1,8 @@
-import { Arrivals, QUEUE_FULL } from '../shared/arrivals.js';
+import { Arrivals, QUEUE_FULL } from '../../os/sockets/arrivals.js';
 import type { DriverContext } from '../shared/driver-parts.js';
 import type { MessageSink } from '../shared/message-outbox.js';
-import { CLOSED_HERE, NOT_OPEN, SUCCESS, failure } from '../shared/socket.js';
-import type { Received, Socket, SocketFailure, SocketResult } from '../shared/socket.js';
+import { CLOSED_HERE, NOT_OPEN, SUCCESS, failure } from '../../os/sockets/socket.js';
+import type { Received, Socket, SocketFailure, SocketResult } from '../../os/sockets/socket.js';
 import { connectToBroker, type BrokerConnection } from './broker.js';
 import type { BrokerSettings } from './nats-options.js';
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { U32, defineComponent, event } from '../../../framework/index.js';
-import { BROADCAST, readSwarmHeader, swarmId } from '../../swarm/swarm-header.js';
+import { BROADCAST, readSwarmHeader, swarmId } from '../../common/swarm-header.js';
 import { driverCore } from '../shared/driver-core.js';
 import { cause, driverSchema, driverSheet, peer as server } from '../shared/driver-parts.js';
 import { deliverMessage } from '../shared/message-inbox.js';

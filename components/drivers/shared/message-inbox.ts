@@ -1,5 +1,5 @@
 import { FwBuffer } from '../../../framework/index.js';
-import { untilWorthRetrying, type Paced } from '../../retry.js';
+import { untilWorthRetrying, type Paced } from '../../common/retry.js';
 import type { DriverContext } from './driver-parts.js';
 
 /**

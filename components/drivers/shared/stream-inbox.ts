@@ -1,5 +1,5 @@
 import { FwBuffer } from '../../../framework/index.js';
-import { untilWorthRetrying } from '../../retry.js';
+import { untilWorthRetrying } from '../../common/retry.js';
 import type { DriverContext } from './driver-parts.js';
 
 export interface PoolObserver {

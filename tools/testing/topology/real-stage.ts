@@ -2,7 +2,7 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { createServer, type AddressInfo } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
-import { LOOPBACK } from '../../../components/drivers/ip/address.js';
+import { LOOPBACK } from '../../../components/os/ip/address.js';
 import type { TopologyDefinition } from '../../../framework/index.js';
 import { loadTopology, type LoadOptions } from '../../../framework/topology/load.js';
 import type { Topology } from '../../../framework/topology/model.js';

@@ -1,4 +1,4 @@
-import type { SimulatedNetwork } from '../../../components/drivers/simulated/network.js';
+import type { SimulatedNetwork } from '../../../components/os/simulated-network/network.js';
 import type { NodePlan, Topology } from '../../../framework/topology/model.js';
 import type { NodeHandle, NodeRecord } from '../../nodes/node-handle.js';
 import type { Simulator } from '../../simulation/simulator.js';

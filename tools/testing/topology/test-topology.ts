@@ -1,4 +1,4 @@
-import { linkConditions, type LinkConditions } from '../../../components/drivers/simulated/medium.js';
+import { linkConditions, type LinkConditions } from '../../../components/os/simulated-network/medium.js';
 import type { Component, TopologyDefinition } from '../../../framework/index.js';
 import { loadTopology } from '../../../framework/topology/load.js';
 import { createHost } from '../../loader/host.js';

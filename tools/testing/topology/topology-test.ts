@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { linkConditions, type LinkConditions, type Medium } from '../../../components/drivers/simulated/medium.js';
+import { linkConditions, type LinkConditions, type Medium } from '../../../components/os/simulated-network/medium.js';
 import type { CommandStatus, EventRecord } from '../../../framework/index.js';
 import { endpointName, type NodePlan } from '../../../framework/topology/model.js';
 import { show } from '../../../framework/types/errors.js';

@@ -1,0 +1,34 @@
+// ByteStreamDriverModel: the ports that every driver has.
+
+import { BufferGet, BufferSend, FwBuffer, U8, bool, type ValueOf } from '../../framework/index.js';
+import { defineEnum, definePort, input, output } from '../../framework/index.js';
+
+/** Taken whole and in order; no room now; or the link is down. */
+export const SendStatus = defineEnum('Drv.SendStatus', { SEND_OK: 0, SEND_RETRY: 1, SEND_ERROR: 2 }, U8);
+export type SendStatus = ValueOf<typeof SendStatus>;
+
+/** `RECV_ERROR` comes with an empty buffer, and marks the end of a connection's bytes. */
+export const RecvStatus = defineEnum('Drv.RecvStatus', { RECV_OK: 0, RECV_ERROR: 2 }, U8);
+export type RecvStatus = ValueOf<typeof RecvStatus>;
+
+/** Never blocks or dials. The caller keeps its buffer. */
+export const ByteStreamSend = definePort('Drv.ByteStreamSend', { buffer: FwBuffer }, { returns: SendStatus });
+export const ByteStreamRecv = definePort('Drv.ByteStreamRecv', { buffer: FwBuffer, status: RecvStatus });
+export const ByteStreamReady = definePort('Drv.ByteStreamReady');
+
+/** Ends the present connection: after sending what was accepted, or with `abort` at once. */
+export const Disconnect = definePort('Drv.Disconnect', { abort: bool });
+
+/** Spread these into a driver's definition. */
+export const ByteStreamDriverModel = {
+  inputs: {
+    send: input.sync(ByteStreamSend),
+    recvReturnIn: input.sync(BufferSend),
+  },
+  outputs: {
+    ready: output(ByteStreamReady, { optional: true }),
+    recv: output(ByteStreamRecv, { optional: true }),
+    allocate: output(BufferGet, { optional: true }),
+    deallocate: output(BufferSend, { optional: true }),
+  },
+} as const;

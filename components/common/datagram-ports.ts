@@ -1,0 +1,14 @@
+import { FwBuffer, U16, definePort, string } from '../../framework/index.js';
+import { SendStatus } from './byte-stream-model.js';
+
+/** An IP address, with room for an IPv6 zone. */
+const host = string(64);
+
+/** The caller keeps its buffer. */
+export const DatagramSend = definePort(
+  'Drv.DatagramSend',
+  { buffer: FwBuffer, host, port: U16 },
+  { returns: SendStatus },
+);
+export const DatagramRecv = definePort('Drv.DatagramRecv', { buffer: FwBuffer, host, port: U16 });
+export const ConfirmSender = definePort('Drv.ConfirmSender');

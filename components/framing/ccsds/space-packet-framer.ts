@@ -1,0 +1,30 @@
+import { Com, defineComponent, input, output } from '../../../framework/index.js';
+import { descriptorOf } from '../../common/packets.js';
+import { RUN_LEVEL } from '../../common/run-levels.js';
+import { ApidCount, COUNT_MODULUS, IDLE_APID, SPACE_HEADER_BYTES, writeSpaceHeader } from './space-packet.js';
+
+export const SpacePacketFramer = defineComponent({
+  name: 'Svc.Ccsds.SpacePacketFramer',
+  description: 'Wraps each F´ packet in a space packet whose APID is its descriptor.',
+  kind: 'passive',
+  runLevel: RUN_LEVEL.framing,
+  inputs: { comIn: input.sync(Com), countIn: input.sync(ApidCount) },
+  outputs: { comOut: output(Com) },
+}).implement(({ wire, out, reportDrop }) => {
+  const counts = new Uint16Array(IDLE_APID);
+  return {
+    inputs: {
+      countIn: ({ apid, count }) => (counts[apid] = count + 1),
+      comIn({ data, context }) {
+        const apid = descriptorOf(wire, data) ?? IDLE_APID;
+        if (apid >= IDLE_APID)
+          return reportDrop({ port: 'comIn', unit: 'packet', reason: 'its descriptor is no APID' });
+        const packet = new Uint8Array(SPACE_HEADER_BYTES + data.length);
+        writeSpaceHeader(packet, 0, apid, counts[apid]!++ % COUNT_MODULUS, data.length);
+        packet.set(data, SPACE_HEADER_BYTES);
+        out.comOut({ data: packet, context });
+      },
+    },
+    hasRoom: { comIn: () => out.comOut.writable },
+  };
+});

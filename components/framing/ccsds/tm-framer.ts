@@ -1,0 +1,80 @@
+import { z } from 'zod';
+import { MemoryQueue, writeMessage } from '../../../framework/io/index.js';
+import { Com, defineComponent, input, output, type Cancellable } from '../../../framework/index.js';
+import { writeUnsigned } from '../../common/big-endian.js';
+import { ByteStreamSend } from '../../common/byte-stream-model.js';
+import { FrameSender } from '../frame-sender.js';
+import { RUN_LEVEL } from '../../common/run-levels.js';
+import { crc16 } from './crc16.js';
+import { IDLE_APID, SPACE_HEADER_BYTES, spacecraftId, writeSpaceHeader } from './space-packet.js';
+
+const HEADER_BYTES = 6;
+const SMALLEST_IDLE = SPACE_HEADER_BYTES + 1;
+const IDLE_FILL = 0x44;
+/** Packets are whole and in order, and the first is at the start. */
+const DATA_FIELD_STATUS = 0x1800;
+const WAITING_FRAMES = 16;
+
+export const TmFramer = defineComponent({
+  name: 'Svc.Ccsds.TmFramer',
+  description: 'Collects space packets into CCSDS telemetry frames of a fixed size.',
+  kind: 'passive',
+  runLevel: RUN_LEVEL.framing,
+  config: z.object({
+    spacecraftId,
+    virtualChannel: z.int().min(0).max(7).default(1),
+    frameSize: z.int().min(32).max(65_535).default(1024),
+    flushMs: z.int().min(0).max(3_600_000).default(10),
+  }),
+  inputs: { comIn: input.sync(Com) },
+  outputs: { framedOut: output(ByteStreamSend) },
+}).implement((context) => {
+  const { config, out, clock, reportDrop } = context;
+  const dataEnd = config.frameSize - 2;
+  const finished = new MemoryQueue(WAITING_FRAMES * (config.frameSize + 4));
+  const drop = (port: string, unit: string, reason: string, size: number): void =>
+    reportDrop({ port, unit, reason, detail: `${size} bytes` });
+  const sender = new FrameSender(context, out.framedOut, finished, (size) =>
+    drop('framedOut', 'frame', 'the driver refused it', size),
+  );
+  const frame = new Uint8Array(config.frameSize);
+  let used = HEADER_BYTES;
+  let frames = 0;
+  let timer: Cancellable | undefined;
+
+  /** The ground system cannot rejoin a split packet, and what is left over must hold an idle one. */
+  const fits = (from: number, size: number): boolean =>
+    from + size === dataEnd || from + size + SMALLEST_IDLE <= dataEnd;
+
+  function finishFrame(): void {
+    timer?.cancel();
+    timer = undefined;
+    if (used === HEADER_BYTES) return;
+    if (used < dataEnd)
+      writeSpaceHeader(frame.fill(IDLE_FILL, used), used, IDLE_APID, 0, dataEnd - used - SPACE_HEADER_BYTES);
+    writeUnsigned(frame, 0, 2, (config.spacecraftId << 4) | (config.virtualChannel << 1));
+    frame[2] = frame[3] = frames++;
+    writeUnsigned(frame, 4, 2, DATA_FIELD_STATUS);
+    writeUnsigned(frame, dataEnd, 2, crc16(frame, 0, dataEnd));
+    if (!writeMessage(finished, frame)) drop('comIn', 'frame', 'the link is down or too slow', frame.length);
+    used = HEADER_BYTES;
+    sender.pump();
+  }
+
+  return {
+    inputs: {
+      comIn({ data }) {
+        if (!fits(HEADER_BYTES, data.length)) return drop('comIn', 'packet', 'it does not fit a frame', data.length);
+        while (!fits(used, data.length)) finishFrame();
+        frame.set(data, used);
+        used += data.length;
+        timer ??= clock.after(config.flushMs, finishFrame);
+      },
+    },
+    hasRoom: { comIn: () => finished.empty && out.framedOut.writable },
+    stop(deadline) {
+      finishFrame();
+      return sender.finish(deadline);
+    },
+  };
+});

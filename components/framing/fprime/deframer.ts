@@ -1,0 +1,59 @@
+import { z } from 'zod';
+import { BufferGet, BufferSend, Com, FwBuffer, defineComponent, output } from '../../../framework/index.js';
+import { copyBytes, readUnsigned } from '../../common/big-endian.js';
+import { untilWorthRetrying } from '../../common/retry.js';
+import { DESCRIPTOR } from '../../common/packets.js';
+import { HEADER_BYTES, maxPayload } from './frame.js';
+import { FrameReader, deframerSheet, dropFrame, readerConfig, type Route } from '../frame-reader.js';
+import { FprimeFormat } from './fprime-format.js';
+
+const MAX_COM_BYTES = 0xffff;
+
+export const Deframer = defineComponent({
+  ...deframerSheet,
+  name: 'Svc.Deframer',
+  description: 'Finds F´ frames in a byte stream. File packets leave as buffers, and all others on comOut.',
+  config: z.object({ maxPayload, ...readerConfig, eager: z.boolean().default(false) }),
+  outputs: {
+    ...deframerSheet.outputs,
+    bufferAllocate: output(BufferGet, { optional: true }),
+    bufferOut: output(BufferSend, { optional: true }),
+    comOut: output(Com, { optional: true }),
+  },
+}).implement((context) => {
+  const { config, wire, out, clock } = context;
+  const { descriptorBytes } = wire;
+
+  const sendBuffer: Route = (bytes, start, end, force) => {
+    if (!force && !out.bufferOut.writable) return () => out.bufferOut.ready();
+    const size = end - start;
+    const buffer = out.bufferAllocate({ size }) ?? new FwBuffer(new Uint8Array(size));
+    if (buffer.valid) {
+      buffer.size = size;
+      copyBytes(bytes, start, end, buffer.memory, 0);
+      out.bufferOut({ buffer });
+      return undefined;
+    }
+    if (!force && !out.bufferAllocate.writable) return () => untilWorthRetrying(out.bufferAllocate, clock);
+    return dropFrame(context, 'bufferOut', 'NO_ROOM', 'the pool has no buffer for it');
+  };
+
+  const route: Route = (bytes, frameStart, frameEnd, force) => {
+    const start = frameStart + HEADER_BYTES;
+    const end = frameEnd - 4;
+    if (end - start < descriptorBytes)
+      return dropFrame(context, 'framedIn', 'BAD_LENGTH', 'it is too short for a packet descriptor');
+    if (out.bufferOut.connected && readUnsigned(bytes, start, descriptorBytes) === DESCRIPTOR.file) {
+      return sendBuffer(bytes, start + descriptorBytes, end, force);
+    }
+    if (!out.comOut.connected) return dropFrame(context, 'comOut', 'BAD_TYPE', 'it is not connected');
+    if (end - start > MAX_COM_BYTES)
+      return dropFrame(context, 'comOut', 'TOO_LARGE', `it is larger than ${MAX_COM_BYTES} bytes`);
+    if (!force && !out.comOut.writable) return () => out.comOut.ready();
+    out.comOut({ data: bytes.slice(start, end), context: 0 });
+    return undefined;
+  };
+
+  const format = new FprimeFormat(config.maxPayload, (reason) => dropFrame(context, 'framedIn', 'BAD_FRAME', reason));
+  return new FrameReader(context, format, route).handlers;
+});

@@ -1,0 +1,186 @@
+import { BufferSend, FwBuffer, Serial, U32, U64, bool, channel, defineComponent } from '../../../framework/index.js';
+import { event, input, output, string } from '../../../framework/index.js';
+import { ByteStreamReady, Disconnect } from '../../common/byte-stream-model.js';
+import { ConfirmSender } from '../../common/datagram-ports.js';
+import { RUN_LEVEL } from '../../common/run-levels.js';
+import { reportChanges } from '../../common/telemetry-period.js';
+import { MidFrame, TransportFault } from '../../common/transport-fault.js';
+import { Lanes } from './lanes.js';
+import { Link, PEER_STOPPED } from './link.js';
+import { PortMap } from './port-map.js';
+import { Receiver } from './receiver.js';
+import { Sender } from './sender.js';
+import { linkHubConfig } from './settings.js';
+
+const peer = string(80);
+const MAX_MISMATCHES = 16;
+/** How long a stop waits for a handshake that may be under way. */
+const HANDSHAKE_AT_STOP_MS = 250;
+
+export const LinkHub = defineComponent({
+  name: 'Svc.LinkHub',
+  description: 'Carries port calls to another LinkHub, in order and exactly once, over a transport that may lose them.',
+  kind: 'passive',
+  runLevel: RUN_LEVEL.hub,
+  config: linkHubConfig,
+  inputs: {
+    serialIn: input.sync(Serial, { size: { config: 'sends' } }),
+    // What arrives after the stop is not acknowledged, so it is the peer that counts it.
+    fromBufferDriver: input.sync(BufferSend, { afterStop: true }),
+    driverReady: input.sync(ByteStreamReady, { afterStop: true }),
+    faultIn: input.sync(TransportFault, { afterStop: true }),
+    midFrame: input.sync(MidFrame, { afterStop: true }),
+  },
+  outputs: {
+    serialOut: output(Serial, { size: { config: 'receives' } }),
+    toBufferDriver: output(BufferSend),
+    disconnect: output(Disconnect, { optional: true }),
+    confirmSender: output(ConfirmSender, { optional: true }),
+  },
+  events: {
+    LinkUp: event('ACTIVITY_HI', 'The link to {} is up', { peer }),
+    LinkDown: event('WARNING_HI', 'The link to {} is down: {}', { peer, cause: string(80) }),
+    PeerStopped: event('ACTIVITY_HI', '{} has stopped', { peer }),
+    PeerRestarted: event('WARNING_HI', '{} has restarted. {} unacknowledged call(s) are not sent again', {
+      peer,
+      calls: U64,
+    }),
+    Mismatch: event('WARNING_HI', 'Refused the link to {}: {}', { peer, detail: string(400) }),
+  },
+  telemetry: {
+    Up: channel(bool),
+    CallsSent: channel(U64, { update: 'on change' }),
+    CallsReceived: channel(U64, { update: 'on change' }),
+    Unacknowledged: channel(U32, { update: 'on change' }),
+    Retransmissions: channel(U64, { update: 'on change' }),
+    Faults: channel(U32, { update: 'on change' }),
+  },
+}).implement(({ config, wire, out, log, tlm, clock, random, reportDrop, signalRoom, contain }) => {
+  const { peer } = config;
+  const holdsWhileDown = config.delivery === 'reliable';
+  const mismatches = new Set<string>();
+  let accepted = 0;
+  let faults = 0;
+  let awaitingFramer = false;
+
+  function malformed(): void {
+    faults++;
+    reportDrop({ port: 'fromBufferDriver', unit: 'packet', reason: 'it is not of the link protocol' });
+  }
+
+  const sender = new Sender(config);
+  const lanes = new Lanes(config, out.serialOut, {
+    run: contain('serialOut', (task: () => Promise<void>) => task()),
+    freed: () => link.sendStatus(),
+    overrun: (port) =>
+      reportDrop({ port: 'serialOut', reason: `${peer} ignores the window of ${config.receives[port]!.name}` }),
+  });
+  const receiver = new Receiver(config, {
+    deliver: lanes.deliver,
+    lost: (count) => reportDrop({ port: 'serialOut', count, reason: 'they were lost or late on a best-effort link' }),
+    malformed,
+  });
+
+  const wakeWhenFramerHasRoom = contain('toBufferDriver', async () => {
+    awaitingFramer = true;
+    await out.toBufferDriver.ready();
+    awaitingFramer = false;
+    link.wake();
+  });
+
+  const link: Link = new Link(
+    config,
+    new PortMap(config, wire.name),
+    { sender, receiver, lanes },
+    {
+      clock,
+      random,
+      canTransmit() {
+        if (out.toBufferDriver.writable) return true;
+        if (!awaitingFramer) wakeWhenFramerHasRoom();
+        return false;
+      },
+      transmit: (packet) => out.toBufferDriver({ buffer: new FwBuffer(packet) }),
+      confirmSender: out.confirmSender,
+      hangUp: () => out.disconnect({ abort: true }),
+      onUp() {
+        mismatches.clear();
+        log.LinkUp({ peer });
+        tlm.Up(true);
+        signalRoom();
+      },
+      onDown(cause) {
+        if (!holdsWhileDown)
+          reportDrop({ port: 'serialIn', count: sender.discardUnsent(), reason: 'the link went down' });
+        if (cause === PEER_STOPPED) log.PeerStopped({ peer });
+        else log.LinkDown({ peer, cause });
+        tlm.Up(false);
+      },
+      onRestart(count) {
+        log.PeerRestarted({ peer, calls: BigInt(count) });
+        reportDrop({ port: 'serialIn', count, reason: `${peer} restarted before it acknowledged them` });
+      },
+      onMismatch(detail) {
+        if (mismatches.has(detail) || mismatches.size >= MAX_MISMATCHES) return;
+        mismatches.add(detail);
+        log.Mismatch({ peer, detail });
+      },
+      onMalformed: malformed,
+      onRoom: signalRoom,
+    },
+  );
+
+  const version = (): number => 2 * accepted - sender.waiting + lanes.delivered + sender.retransmissions + faults;
+  const reportIfChanged = reportChanges(clock, config.telemetryMs, version, () => {
+    tlm.CallsSent(BigInt(accepted));
+    tlm.CallsReceived(BigInt(lanes.delivered));
+    tlm.Unacknowledged(sender.waiting);
+    tlm.Retransmissions(BigInt(sender.retransmissions));
+    tlm.Faults(faults >>> 0);
+  });
+
+  const hasRoom = (port: number): boolean => sender.hasRoom(port) && (holdsWhileDown || link.up);
+
+  function refuse(port: number, size: number): void {
+    const why =
+      size > config.maxCallBytes
+        ? 'is larger than maxCallBytes'
+        : link.up
+          ? 'found its window full'
+          : 'found the link down';
+    reportDrop({ port: 'serialIn', reason: `${config.sends[port]!.name} ${why}`, detail: `${size} bytes` });
+  }
+
+  return {
+    inputs: {
+      serialIn({ data }, port) {
+        if (data.length > config.maxCallBytes || !hasRoom(port)) return refuse(port, data.length);
+        sender.accept(port, data);
+        accepted++;
+        if (link.up) link.wake();
+      },
+      fromBufferDriver({ buffer }) {
+        link.take(buffer.data);
+        buffer.release();
+      },
+      driverReady: () => link.connectionBegan(),
+      midFrame: () => link.stillArriving(),
+      faultIn({ kind }) {
+        if (kind === 'DRIVER_RECV') link.connectionEnded();
+        else faults++;
+      },
+    },
+    hasRoom: { serialIn: hasRoom },
+    isBusy: () => (link.up && sender.waiting > 0) || lanes.receipt.held.length > 0,
+    async stop(deadline) {
+      lanes.flush();
+      const patience = clock.now() + HANDSHAKE_AT_STOP_MS;
+      const mayYetGo = (): boolean => link.up || clock.now() < patience;
+      while (sender.waiting > 0 && mayYetGo() && !deadline.aborted) await clock.sleep(1, deadline);
+      lanes.flush();
+      link.leave();
+      reportIfChanged();
+      reportDrop({ port: 'serialIn', count: sender.waiting, reason: `${peer} had not acknowledged them at stop` });
+    },
+  };
+});

@@ -1,0 +1,56 @@
+import { z } from 'zod';
+import type { Component } from '../../../framework/index.js';
+import { BufferManager } from '../../services/buffer-manager.js';
+import { Deframer } from '../../framing/fprime/deframer.js';
+import { Framer } from '../../framing/fprime/framer.js';
+import { LinkHub } from '../link-hub/link-hub.js';
+import { CONTROL_BYTES } from '../link-hub/packets.js';
+import { TIMEOUT_TOO_SHORT, allowsForALostHeartbeat, linkKeys } from '../link-hub/settings.js';
+
+/** The keys that any kind of link takes. */
+export const linkOptions = z.object(linkKeys).refine(allowsForALostHeartbeat, TIMEOUT_TOO_SHORT);
+
+export interface Role {
+  readonly listens: boolean;
+  readonly node: string;
+  readonly peer: string;
+  readonly options: z.output<typeof linkOptions>;
+}
+
+export interface End {
+  readonly instances: Record<string, { type: Component; config?: unknown }>;
+  readonly connections: string[];
+}
+
+interface Parts {
+  readonly driver: { type: Component; config: unknown };
+  readonly hub: { packetBytes: number; flightPackets?: number; retryMs?: number; windowBytes?: number };
+  readonly deframer: { gapMs?: number; datagrams?: boolean; eager?: boolean };
+  readonly connections?: string[];
+}
+
+const DESCRIPTOR_BYTES = 4;
+
+/** What every link is made of, at either end. */
+export function linkEnd({ listens, peer, options }: Role, { driver, hub, deframer, connections = [] }: Parts): End {
+  const maxPayload = DESCRIPTOR_BYTES + Math.max(hub.packetBytes, CONTROL_BYTES);
+  return {
+    instances: {
+      hub: { type: LinkHub, config: { role: listens ? 'listener' : 'dialler', peer, ...hub, ...options } },
+      framer: { type: Framer, config: { maxPayload, backlogBytes: 4 * maxPayload } },
+      deframer: { type: Deframer, config: { maxPayload, ...deframer } },
+      buffers: { type: BufferManager, config: { bins: [{ size: maxPayload, count: 2 }] } },
+      driver,
+    },
+    connections: [
+      'hub.toBufferDriver -> framer.bufferIn',
+      'framer.framedOut -> driver.send',
+      'driver.ready -> hub.driverReady',
+      'driver.recv -> deframer.framedIn',
+      'deframer.bufferAllocate -> buffers.bufferGetCallee',
+      'deframer.bufferOut -> hub.fromBufferDriver',
+      'deframer.fault -> hub.faultIn',
+      ...connections,
+    ],
+  };
+}

@@ -1,0 +1,38 @@
+import { z } from 'zod';
+import { isLoopback } from '../../os/ip/address.js';
+import {
+  CREDENTIALS_RULE,
+  brokerKeys,
+  hasOneKindOfCredentials,
+  serversOf,
+  subject,
+} from '../../drivers/nats/nats-options.js';
+import { Nats } from '../../drivers/nats/nats.js';
+import { linkEnd, type End, type Role } from './link-end.js';
+
+const settings = z
+  .object({ ...brokerKeys, subject: subject.default('tprime') })
+  .refine(hasOneKindOfCredentials, CREDENTIALS_RULE);
+type Settings = z.output<typeof settings>;
+
+export const natsLink = {
+  settings,
+  holds: (): string[] => [],
+  warning: (nats: Settings): string | undefined =>
+    nats.tls || serversOf(nats).every(({ host }) => isLoopback(host))
+      ? undefined
+      : 'This link reaches its broker without TLS, so its calls and credentials can be read on the way. Add tls: {}.',
+  end: ({ subject: root, ...broker }: Settings, role: Role): End =>
+    linkEnd(role, {
+      driver: {
+        type: Nats,
+        config: {
+          ...broker,
+          publish: `${root}.${role.node}.${role.peer}`,
+          subscribe: [`${root}.${role.peer}.${role.node}`],
+        },
+      },
+      hub: { packetBytes: 16 * 1024 },
+      deframer: { datagrams: true },
+    }),
+};

@@ -1,0 +1,42 @@
+import { z } from 'zod';
+import { formatAddress } from '../../os/ip/address.js';
+import { allowList } from '../../os/ip/allow-list.js';
+import { INCOMPLETE_TLS, certificateKeys, isCompleteTls, tlsKeys } from '../../os/ip/tls-options.js';
+import { TcpClient } from '../../drivers/tcp-client.js';
+import { TcpServer } from '../../drivers/tcp-server.js';
+import { exposure, ipLinkKeys, listeningAddress } from './ip-link.js';
+import { linkEnd, type End, type Role } from './link-end.js';
+
+const ownCertificate = z.object(certificateKeys).optional();
+const tls = z
+  .object({ ...tlsKeys, listener: ownCertificate, dialler: ownCertificate })
+  .transform(({ listener, dialler, ...shared }) => ({
+    listener: { ...shared, ...listener },
+    dialler: { ...shared, ...dialler },
+  }))
+  .refine(({ listener, dialler }) => isCompleteTls(listener) && isCompleteTls(dialler), INCOMPLETE_TLS);
+
+const settings = z.object({ ...ipLinkKeys, allow: allowList.optional(), tls: tls.optional() });
+type Settings = z.output<typeof settings>;
+
+const STREAM = { greeting: 'tprime link\n', recvBufferSize: 64 * 1024 };
+
+export const tcpLink = {
+  settings,
+  holds: (tcp: Settings): string[] => [`TCP ${formatAddress(listeningAddress(tcp))}`],
+  warning: (tcp: Settings): string | undefined => (tcp.tls ? undefined : exposure(tcp, 'Add tls: { pskFile: ... }.')),
+  end: (tcp: Settings, role: Role): End =>
+    linkEnd(role, {
+      driver: role.listens
+        ? { type: TcpServer, config: { ...listeningAddress(tcp), ...STREAM, allow: tcp.allow, tls: tcp.tls?.listener } }
+        : { type: TcpClient, config: { host: tcp.host, port: tcp.port, ...STREAM, tls: tcp.tls?.dialler } },
+      hub: { packetBytes: 65_535 },
+      // Giving up on a stalled frame is safe only where it will be sent again.
+      deframer: { eager: role.options.delivery === 'reliable' },
+      connections: [
+        'driver.allocate -> buffers.bufferGetCallee',
+        'hub.disconnect -> driver.disconnect',
+        'deframer.midFrame -> hub.midFrame',
+      ],
+    }),
+};

@@ -1,0 +1,147 @@
+import type { Cancellable } from '../../../framework/index.js';
+import type { Address } from '../ip/address.js';
+import { CLOSED_HERE, PEER_CLOSED, SUCCESS, failure, silence } from '../sockets/socket.js';
+import type { Connection, Received, SocketFailure, SocketResult } from '../sockets/socket.js';
+import type { SimulatedNetwork, Station } from './network.js';
+import { Wire, type Arrival } from './wire.js';
+
+export interface StreamEnd {
+  readonly station: Station;
+  readonly address: Address;
+  readonly idleTimeoutMs?: number;
+}
+
+/** As much as the two systems' buffers would hold. */
+const WINDOW_BYTES = 256 * 1024;
+
+/** One end of a simulated TCP connection or serial cable. */
+export class SimulatedConnection implements Connection {
+  readonly peer: Address;
+  readonly #network: SimulatedNetwork;
+  readonly #own: StreamEnd;
+  readonly #wire: Wire;
+  readonly #unread: Uint8Array[] = [];
+  readonly #forget: () => void;
+  #other!: SimulatedConnection;
+  /** Bytes on their way here, or waiting to be read. */
+  #incoming = 0;
+  #onRead: (() => void) | undefined;
+  #onCutShort: ((why: SocketFailure) => unknown) | undefined;
+  #reader: ((result: SocketResult<Received>) => void) | undefined;
+  #idleTimer: Cancellable | undefined;
+  #end: SocketFailure | undefined;
+  #closed = false;
+  #killed = false;
+
+  /** A serial line has a rate. */
+  static pair(
+    network: SimulatedNetwork,
+    a: StreamEnd,
+    b: StreamEnd,
+    bytesPerSecond?: number,
+  ): [SimulatedConnection, SimulatedConnection] {
+    const [first, second] = [
+      new SimulatedConnection(network, a, b, bytesPerSecond),
+      new SimulatedConnection(network, b, a, bytesPerSecond),
+    ];
+    [first.#other, second.#other] = [second, first];
+    return [first, second];
+  }
+
+  private constructor(network: SimulatedNetwork, own: StreamEnd, far: StreamEnd, bytesPerSecond: number | undefined) {
+    const medium = network.between(own.station.node, far.station.node);
+    this.peer = far.address;
+    this.#network = network;
+    this.#own = own;
+    this.#wire = new Wire(
+      network.simulation,
+      medium,
+      { patient: bytesPerSecond === undefined, bytesPerSecond },
+      (arrival) => this.#other.#arrive(arrival),
+    );
+    this.#forget = network.whenKilled(own.station, () => {
+      [this.#killed, this.#reader] = [true, undefined];
+      this.abort();
+    });
+  }
+
+  get local(): Address {
+    return this.#own.address;
+  }
+
+  get isOpen(): boolean {
+    return this.#end === undefined;
+  }
+
+  async send(data: Uint8Array): Promise<SocketResult> {
+    const other = this.#other;
+    while (!this.#closed && other.#incoming > WINDOW_BYTES)
+      await new Promise<void>((resolve) => (other.#onRead = resolve));
+    if (this.#killed) return new Promise(() => undefined);
+    if (this.#closed) return this.#end!;
+    const { ms, arriving } = this.#wire.send(data);
+    other.#incoming += arriving;
+    if (ms === 0) return SUCCESS;
+    return new Promise((resolve) => {
+      this.#onCutShort = (why) => this.#killed || resolve(why);
+      this.#network.simulation.clock.after(ms, () => this.#killed || resolve(SUCCESS));
+    });
+  }
+
+  recv(): Promise<SocketResult<Received>> {
+    const data = this.#unread.shift();
+    if (data) return Promise.resolve(this.#read(data));
+    if (this.#end) return Promise.resolve(this.#end);
+    const { idleTimeoutMs } = this.#own;
+    if (idleTimeoutMs)
+      this.#idleTimer = this.#network.simulation.clock.after(idleTimeoutMs, () =>
+        this.#leave('reset', silence(idleTimeoutMs)),
+      );
+    return new Promise((resolve) => (this.#reader = resolve));
+  }
+
+  close(): Promise<void> {
+    this.#leave('closed', CLOSED_HERE);
+    return Promise.resolve();
+  }
+
+  abort(): void {
+    this.#leave('reset', CLOSED_HERE);
+    this.#onCutShort?.(CLOSED_HERE);
+  }
+
+  #read(data: Uint8Array): SocketResult<Received> {
+    this.#incoming -= data.length;
+    this.#onRead?.();
+    return { status: 'SUCCESS', data };
+  }
+
+  #arrive(arrival: Arrival): void {
+    if (arrival === 'closed') this.#finish(PEER_CLOSED);
+    else if (arrival === 'reset') this.#leave(undefined, failure('READ_ERROR', { code: 'ECONNRESET' }));
+    else if (this.#closed) this.#read(arrival);
+    else if (this.#reader) this.#answer(this.#read(arrival));
+    else this.#unread.push(arrival);
+  }
+
+  #leave(telling: Arrival | undefined, why: SocketFailure): void {
+    if (this.#closed) return;
+    this.#closed = true;
+    this.#forget();
+    if (telling) this.#wire.post(telling);
+    this.#finish(why);
+    this.#other.#onRead?.();
+    if (telling !== 'closed') this.#onCutShort?.(why);
+  }
+
+  #finish(why: SocketFailure): void {
+    this.#answer((this.#end ??= why));
+  }
+
+  #answer(result: SocketResult<Received>): void {
+    const reader = this.#reader;
+    this.#reader = undefined;
+    this.#idleTimer?.cancel();
+    reader?.(result);
+  }
+}

@@ -1,0 +1,168 @@
+// What the TCP and UART drivers open in a simulation. TLS, greetings and allow-lists are not simulated.
+
+import type { Clock, Simulation } from '../../../framework/index.js';
+import { LOOPBACK, type Address } from '../ip/address.js';
+import { ANOTHER_CLIENT, type TcpServerObserver } from '../ip/tcp-server-socket.js';
+import { CLOSED_HERE, SUCCESS, failure, type SocketFailure, type SocketResult } from '../sockets/socket.js';
+import { StreamSocket } from '../sockets/stream-socket.js';
+import { SimulatedConnection, type StreamEnd } from './connection.js';
+import { SimulatedNetwork, type Station } from './network.js';
+
+export interface SimulatedContext extends Station {
+  readonly simulation: Simulation;
+  readonly clock: Clock;
+}
+
+interface Acceptor {
+  readonly idleTimeoutMs?: number;
+  accept(connection: SimulatedConnection): void;
+}
+
+type Options = Address & { readonly idleTimeoutMs?: number };
+
+const networkOf = ({ simulation }: SimulatedContext): SimulatedNetwork => simulation.shared(SimulatedNetwork);
+
+/** Accepts any number of connections. Undefined if the address is taken. */
+export function listenInSimulation(
+  context: SimulatedContext,
+  options: Options,
+  accept: Acceptor['accept'],
+  transport = 'tcp',
+): { address: Address; release: () => void } | undefined {
+  return networkOf(context)
+    .space<Acceptor>(transport)
+    .bind(context, options, { idleTimeoutMs: options.idleTimeoutMs, accept });
+}
+
+function connectTo(
+  context: SimulatedContext,
+  transport: string,
+  options: Options,
+  bytesPerSecond?: number,
+): SimulatedConnection | undefined {
+  const network = networkOf(context);
+  const space = network.space<Acceptor>(transport);
+  const [found] = space.reach(context, options);
+  if (!found) return undefined;
+  const own: StreamEnd = {
+    station: context,
+    address: { host: LOOPBACK, port: space.freePort() },
+    idleTimeoutMs: options.idleTimeoutMs,
+  };
+  const [near, far] = SimulatedConnection.pair(
+    network,
+    own,
+    { ...found, idleTimeoutMs: found.receiver.idleTimeoutMs },
+    bytesPerSecond,
+  );
+  found.receiver.accept(far);
+  return near;
+}
+
+export class SimulatedTcpClient extends StreamSocket {
+  local: Address | undefined;
+
+  constructor(
+    private readonly context: SimulatedContext,
+    private readonly options: Options & { readonly connectTimeoutMs: number },
+  ) {
+    super();
+  }
+
+  protected async connect(cancelled: AbortSignal): Promise<SimulatedConnection | SocketFailure> {
+    const { context, options } = this;
+    const network = networkOf(context);
+    const mediumTo = (): ReturnType<typeof network.between> =>
+      network.between(context.node, network.space('tcp').reach(context, options)[0]?.station.node ?? context.node);
+    await context.clock.sleep(2 * mediumTo().delayMs(), cancelled);
+    if (mediumTo().partitioned) await context.clock.sleep(options.connectTimeoutMs, cancelled);
+    if (cancelled.aborted) return CLOSED_HERE;
+    if (mediumTo().partitioned)
+      return { status: 'TIMED_OUT', cause: `no answer within ${options.connectTimeoutMs} ms` };
+    const connection = connectTo(context, 'tcp', options);
+    this.local = connection?.local;
+    return connection ?? failure('FAILED_TO_CONNECT', { code: 'ECONNREFUSED' });
+  }
+}
+
+/** A socket whose `connect` waits for someone else to call. */
+abstract class Answering extends StreamSocket {
+  #waiting: SimulatedConnection | undefined;
+  #wake: (() => void) | undefined;
+
+  protected offer(connection: SimulatedConnection): boolean {
+    if (this.isOpen || this.#waiting?.isOpen) return false;
+    this.#waiting = connection;
+    this.#wake?.();
+    return true;
+  }
+
+  protected async nextCaller(cancelled: AbortSignal): Promise<SimulatedConnection | SocketFailure> {
+    if (!this.#waiting) await new Promise<void>((resolve) => (this.#wake = cancelled.onabort = () => resolve()));
+    const caller = this.#waiting;
+    this.#waiting = undefined;
+    return caller ?? CLOSED_HERE;
+  }
+}
+
+export class SimulatedTcpServer extends Answering {
+  peer: Address | undefined;
+  #listener: ReturnType<typeof listenInSimulation>;
+
+  constructor(
+    private readonly context: SimulatedContext,
+    private readonly options: Options,
+    private readonly observer: TcpServerObserver,
+  ) {
+    super();
+  }
+
+  startup(): Promise<SocketResult> {
+    if (this.#listener) return Promise.resolve(SUCCESS);
+    this.#listener = listenInSimulation(this.context, this.options, (connection) => {
+      if (this.offer(connection)) return;
+      connection.abort();
+      this.observer.onRefused?.(connection.peer, ANOTHER_CLIENT);
+    });
+    if (this.#listener) this.observer.onListening?.(this.#listener.address);
+    return Promise.resolve(this.#listener ? SUCCESS : failure('FAILED_TO_BIND', { code: 'EADDRINUSE' }));
+  }
+
+  shutdown(): Promise<void> {
+    this.#listener?.release();
+    return this.close();
+  }
+
+  protected async connect(cancelled: AbortSignal): Promise<SimulatedConnection | SocketFailure> {
+    const listening = await this.startup();
+    if (listening.status !== 'SUCCESS' || cancelled.aborted)
+      return listening.status === 'SUCCESS' ? CLOSED_HERE : listening;
+    const caller = await this.nextCaller(cancelled);
+    if ('peer' in caller) this.peer = caller.peer;
+    return caller;
+  }
+}
+
+/** The device exists while a second driver wants it too: the other end of the link, or one with the same path. */
+export class SimulatedUart extends Answering {
+  constructor(
+    private readonly context: SimulatedContext,
+    private readonly options: { readonly device: string; readonly baud: number },
+  ) {
+    super();
+  }
+
+  protected async connect(cancelled: AbortSignal): Promise<SimulatedConnection | SocketFailure> {
+    const { context, options } = this;
+    const address = { host: options.device, port: 1 };
+    const cable = connectTo(context, 'uart', address, options.baud / 10);
+    if (cable) return cable;
+    const listener = listenInSimulation(
+      context,
+      address,
+      (connection) => (listener?.release(), this.offer(connection)),
+      'uart',
+    );
+    return this.nextCaller(cancelled).finally(listener?.release);
+  }
+}

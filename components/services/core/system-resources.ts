@@ -1,0 +1,86 @@
+import { statfs } from 'node:fs/promises';
+import { cpus, freemem, totalmem } from 'node:os';
+import { F32, Sched, U64, channel, command, defineComponent, input } from '../../../framework/index.js';
+import { Enabled } from '../../common/ping.js';
+
+const kibibytes = channel(U64, { format: '{} KiB' });
+const percent = channel(F32, { format: '{.1f} %' });
+const LAG_RESOLUTION_MS = 20;
+
+/** Milliseconds so far, of the machine's cores together and of this process. */
+function processorTimes(): { busy: number; all: number; own: number; wall: number } {
+  const times = cpus().map((cpu) => cpu.times);
+  const busy = times.reduce((sum, { user, nice, sys, irq }) => sum + user + nice + sys + irq, 0);
+  const { user, system } = process.cpuUsage();
+  return {
+    busy,
+    all: times.reduce((sum, { idle }) => sum + idle, busy),
+    own: (user + system) / 1000,
+    wall: performance.now(),
+  };
+}
+
+export const SystemResources = defineComponent({
+  name: 'Svc.SystemResources',
+  description: "Reports the machine's and the process's use of CPU and memory, and how late the event loop runs.",
+  kind: 'passive',
+  inputs: { run: input.sync(Sched) },
+  commands: { ENABLE: command({ enable: Enabled }) },
+  telemetry: {
+    MEMORY_TOTAL: kibibytes,
+    MEMORY_USED: kibibytes,
+    NON_VOLATILE_TOTAL: kibibytes,
+    NON_VOLATILE_FREE: kibibytes,
+    CPU: percent,
+    PROCESS_CPU: channel(F32, { format: '{.1f} %', description: 'Of one core' }),
+    PROCESS_MEMORY: kibibytes,
+    EVENT_LOOP_LAG: channel(F32, { format: '{.1f} ms', description: 'The worst since the last report' }),
+  },
+}).implement(({ tlm, clock, simulation }) => {
+  // A simulation takes nothing from the machine, so there it reports nothing.
+  let before = simulation ? undefined : processorTimes();
+  const inKibibytes = (bytes: number): bigint => BigInt(Math.round(bytes / 1024));
+  const share = (part: number, whole: number): number => (whole > 0 ? (100 * part) / whole : 0);
+  let worstLag = 0;
+  let enabled = true;
+  let askingDisk = false;
+
+  // Node's own histogram misses a stall that comes just after it is reset, which is when rate groups run.
+  function probeLag(): void {
+    const due = clock.now() + LAG_RESOLUTION_MS;
+    clock.after(LAG_RESOLUTION_MS, () => {
+      worstLag = Math.max(worstLag, clock.now() - due);
+      probeLag();
+    });
+  }
+
+  return {
+    start: () => simulation ?? probeLag(),
+    inputs: {
+      async run() {
+        if (!before || !enabled) return;
+        const now = processorTimes();
+        tlm.CPU(share(now.busy - before.busy, now.all - before.all));
+        tlm.PROCESS_CPU(share(now.own - before.own, now.wall - before.wall));
+        before = now;
+        tlm.MEMORY_TOTAL(inKibibytes(totalmem()));
+        tlm.MEMORY_USED(inKibibytes(totalmem() - freemem()));
+        tlm.PROCESS_MEMORY(inKibibytes(process.memoryUsage.rss()));
+        tlm.EVENT_LOOP_LAG(worstLag);
+        worstLag = 0;
+
+        if (askingDisk) return;
+        askingDisk = true;
+        const { blocks, bavail, bsize } = await statfs('.').finally(() => (askingDisk = false));
+        tlm.NON_VOLATILE_TOTAL(inKibibytes(blocks * bsize));
+        tlm.NON_VOLATILE_FREE(inKibibytes(bavail * bsize));
+      },
+    },
+    commands: {
+      ENABLE({ enable }) {
+        enabled = enable === 'ENABLED';
+        return 'OK';
+      },
+    },
+  };
+});

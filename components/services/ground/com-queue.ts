@@ -1,0 +1,183 @@
+import { z } from 'zod';
+import { FifoQueue } from '../../../framework/containers/index.js';
+import {
+  BufferSend,
+  Com,
+  I16,
+  U32,
+  U8,
+  channel,
+  command,
+  defineComponent,
+  defineEnum,
+} from '../../../framework/index.js';
+import { event, input, output, type ValueOf } from '../../../framework/index.js';
+import { RUN_LEVEL } from '../../common/run-levels.js';
+import { reportChanges, telemetryMs } from '../../common/telemetry-period.js';
+
+const QueueType = defineEnum('Svc.QueueType', ['COM_QUEUE', 'BUFFER_QUEUE'], U8);
+
+const queues = z
+  .array(
+    z.object({
+      depth: z.int().min(1).max(100_000),
+      priority: z.int().min(0).max(255).default(0),
+      onFull: z.enum(['drop-newest', 'drop-oldest']).default('drop-newest'),
+    }),
+  )
+  .max(64);
+
+interface Queue {
+  readonly queueType: ValueOf<typeof QueueType>;
+  readonly index: number;
+  readonly priority: number;
+  readonly onFull: string;
+  readonly packets: FifoQueue<{ data: Uint8Array; context: number }>;
+  /** Since it last had room. */
+  dropped: number;
+}
+
+export const ComQueue = defineComponent({
+  name: 'Svc.ComQueue',
+  description: 'Holds packets for the ground, and sends those of the highest priority first.',
+  kind: 'passive',
+  runLevel: RUN_LEVEL.hub,
+  config: z.object({
+    // For events, telemetry and files.
+    comQueues: queues.prefault([
+      { depth: 1024, priority: 2, onFull: 'drop-oldest' },
+      { depth: 16, priority: 1 },
+    ]),
+    bufferQueues: queues.prefault([{ depth: 8 }]),
+    telemetryMs,
+  }),
+  inputs: {
+    comPacketQueueIn: input.sync(Com, { size: { config: 'comQueues' } }),
+    bufferQueueIn: input.sync(BufferSend, { size: { config: 'bufferQueues' } }),
+  },
+  outputs: { dataOut: output(Com) },
+  commands: {
+    FLUSH_QUEUE: command({ queueType: QueueType, indexType: I16 }),
+    FLUSH_ALL_QUEUES: command(),
+  },
+  events: {
+    QueueOverflow: event(
+      'WARNING_HI',
+      '{} {} is full, and is dropping packets',
+      { queueType: QueueType, index: U32 },
+      { throttle: { count: 5, everyMs: 10_000 } },
+    ),
+    Discarded: event('ACTIVITY_LO', 'Discarded {} packet(s) that were waiting for the ground', { count: U32 }),
+  },
+  telemetry: { Waiting: channel(U32, { update: 'on change' }), Dropped: channel(U32, { update: 'on change' }) },
+}).implement(({ config, out, log, tlm, clock, reportDrop, signalRoom, contain }) => {
+  const make = (queueType: Queue['queueType'], configs: typeof config.comQueues): Queue[] =>
+    configs.map(({ depth, ...rest }, index) => ({
+      queueType,
+      index,
+      ...rest,
+      packets: new FifoQueue(depth),
+      dropped: 0,
+    }));
+  const byType = {
+    COM_QUEUE: make('COM_QUEUE', config.comQueues),
+    BUFFER_QUEUE: make('BUFFER_QUEUE', config.bufferQueues),
+  };
+  /** Highest priority first. One that has been served goes behind its equals. */
+  const order = Object.values(byType)
+    .flat()
+    .sort((a, b) => b.priority - a.priority);
+  let sending = false;
+  let dropped = 0;
+
+  const waiting = (): number => order.reduce((sum, { packets }) => sum + packets.size, 0);
+  const reportIfChanged = reportChanges(
+    clock,
+    config.telemetryMs,
+    () => waiting() + dropped,
+    () => {
+      tlm.Waiting(waiting());
+      tlm.Dropped(dropped >>> 0);
+    },
+  );
+
+  /** Not while the queue is full: each report would be one more packet to drop, and to report. */
+  function reportDropped(queue: Queue): void {
+    const port = queue.queueType === 'COM_QUEUE' ? 'comPacketQueueIn' : 'bufferQueueIn';
+    reportDrop({
+      port: `${port}[${queue.index}]`,
+      unit: 'packet',
+      count: queue.dropped,
+      reason: 'the ground link was down or too slow',
+    });
+    queue.dropped = 0;
+  }
+
+  function sendNext(): boolean {
+    const at = order.findIndex(({ packets }) => packets.size > 0);
+    if (at < 0) return false;
+    const [queue] = order.splice(at, 1) as [Queue];
+    order.splice(order.findLastIndex(({ priority }) => priority >= queue.priority) + 1, 0, queue);
+    out.dataOut(queue.packets.shift()!);
+    if (queue.dropped > 0 && queue.packets.size === 0) reportDropped(queue);
+    signalRoom();
+    return true;
+  }
+
+  const send = contain('dataOut', async () => {
+    sending = true;
+    try {
+      do if (!out.dataOut.writable) await out.dataOut.ready();
+      while (sendNext() && waiting() > 0);
+    } finally {
+      sending = false;
+    }
+  });
+
+  function enqueue(queue: Queue, data: Uint8Array, context: number): void {
+    const overflows = queue.packets.full;
+    if (overflows && queue.onFull === 'drop-oldest') queue.packets.shift();
+    queue.packets.push({ data: new Uint8Array(data), context });
+    if (!sending) send();
+    if (!overflows) return;
+    dropped++;
+    if (queue.dropped++ === 0) log.QueueOverflow(queue);
+  }
+
+  function discard(chosen: readonly Queue[]): 'OK' {
+    let count = 0;
+    for (const queue of chosen) {
+      while (queue.packets.shift()) count++;
+      reportDropped(queue);
+    }
+    if (count > 0) log.Discarded({ count });
+    signalRoom();
+    return 'OK';
+  }
+
+  return {
+    inputs: {
+      comPacketQueueIn: ({ data, context }, index) => enqueue(byType.COM_QUEUE[index]!, data, context),
+      bufferQueueIn({ buffer }, index) {
+        enqueue(byType.BUFFER_QUEUE[index]!, buffer.data, 0);
+        buffer.release();
+      },
+    },
+    hasRoom: {
+      comPacketQueueIn: (index) => !byType.COM_QUEUE[index]!.packets.full,
+      bufferQueueIn: (index) => !byType.BUFFER_QUEUE[index]!.packets.full,
+    },
+    commands: {
+      FLUSH_QUEUE({ queueType, indexType }) {
+        const queue = byType[queueType][indexType];
+        return queue ? discard([queue]) : 'VALIDATION_ERROR';
+      },
+      FLUSH_ALL_QUEUES: () => discard(order),
+    },
+    stop() {
+      while (out.dataOut.writable && sendNext());
+      reportIfChanged();
+      discard(order);
+    },
+  };
+});
