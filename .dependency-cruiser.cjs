@@ -1,6 +1,16 @@
 /** Top to bottom: a layer imports only those after it. */
 const layers = ['tools', 'deployments', 'components', 'framework', 'config'];
-const frameworkLayers = ['testing', 'runtime', 'topology', 'component', 'io', 'format', 'codec', 'types', 'containers'];
+const frameworkLayers = [
+  'simulation',
+  'runtime',
+  'topology',
+  'component',
+  'io',
+  'format',
+  'codec',
+  'types',
+  'containers',
+];
 
 const downwardOnly = (names, root) =>
   names.slice(1).map((name, above) => ({

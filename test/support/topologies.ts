@@ -4,7 +4,7 @@ import { channel, command, defineComponent, definePort, event, input, output } f
 import { z } from 'zod';
 import { loadTopology } from '../../framework/topology/load.js';
 import { endpointName } from '../../framework/topology/model.js';
-import { createHost } from '../../tools/loader/host.js';
+import { createHost } from '../../tools/launch/loader/host.js';
 import { folderWith } from './files.js';
 
 const Reading = definePort('T.Reading', { volts: F32 });

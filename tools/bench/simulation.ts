@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import { packageFolder } from '../loader/package-folder.js';
+import { packageFolder } from '../launch/loader/package-folder.js';
 import { figureOf, requireThat, type Row } from './measure.js';
 
 export const TPRIME = join(packageFolder(), 'bin/tprime.js');

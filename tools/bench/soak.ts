@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
 import { optionOf } from '../cli/options.js';
-import { millisecondsOf } from '../duration.js';
+import { millisecondsOf } from '../launch/duration.js';
 import { Child, freePorts } from './children.js';
 import { percentile } from './measure.js';
 import type { Vitals } from './soak-node.js';

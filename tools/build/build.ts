@@ -3,9 +3,9 @@ import { join, resolve } from 'node:path';
 import { THIS_PLATFORM } from '../../framework/component/requirements.js';
 import type { Fault } from '../../framework/index.js';
 import type { Topology } from '../../framework/topology/model.js';
-import { writeDictionary } from '../dictionary/dictionary.js';
-import { runTarget } from '../model/targets.js';
-import { UsageError } from '../usage-error.js';
+import { writeDictionary } from '../describe/dictionary/dictionary.js';
+import { runTarget } from './targets.js';
+import { UsageError } from '../launch/usage-error.js';
 import { MARK, bundle, type Bundle } from './bundle.js';
 import { builtFile, findSources } from './component-sources.js';
 import { entrySource } from './entry-source.js';
@@ -37,7 +37,7 @@ export async function buildTopology(
   for (const plan of topology.nodes) {
     const path = join(out, plan.name);
     requireReplaceable(path);
-    const { code, sources } = entrySource(pack(plan), builtFile('tools/build/built-node.js'), (component) =>
+    const { code, sources } = entrySource(pack(plan), builtFile('tools/cli/built-node/main.js'), (component) =>
       found.get(component)!,
     );
     const made = await bundle(code, sources, path);

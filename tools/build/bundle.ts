@@ -4,7 +4,7 @@ import { isBuiltin } from 'node:module';
 import { dirname } from 'node:path';
 import { decodeText } from '../../framework/io/text-file.js';
 import { findPackage, splitPackagePath } from '../../framework/topology/files.js';
-import { packageFolder } from '../loader/package-folder.js';
+import { packageFolder } from '../launch/loader/package-folder.js';
 import { builtFile, type ComponentSource } from './component-sources.js';
 import { markComponentsDroppable } from './droppable.js';
 import { SOURCE_PREFIX } from './entry-source.js';
@@ -30,7 +30,7 @@ function yamlParser(): string {
 /** Changes to tprime's own files, for a node that starts sooner. */
 const REWRITES: Readonly<Partial<Record<string, (text: string) => string>>> = {
   // It would bring in the loader, and with that the compiler and every driver.
-  [builtFile('tools/create-deployment.js')]: () =>
+  [builtFile('tools/launch/create-deployment.js')]: () =>
     'export const createDeployment = () => Promise.reject(new Error("A built node cannot load topologies"));',
   // Only a --set of a list or a map needs the parser, and Node skips a string much faster than it does code.
   [builtFile('framework/topology/input/overrides.js')]: (text) =>

@@ -5,9 +5,9 @@ import { RuntimeComponent } from '../../framework/component/runtime-component.js
 import type { Component } from '../../framework/index.js';
 import type { ModuleSource, Topology } from '../../framework/topology/model.js';
 import { isRecord } from '../../framework/types/rules.js';
-import { importsOf } from '../loader/locate.js';
-import { importModule } from '../loader/modules.js';
-import { packageFolder } from '../loader/package-folder.js';
+import { importsOf } from '../launch/loader/locate.js';
+import { importModule } from '../launch/loader/modules.js';
+import { packageFolder } from '../launch/loader/package-folder.js';
 
 export interface ComponentSource extends ModuleSource {
   /** The name of an export, and then the keys that lead from it to the component. */

@@ -2,7 +2,7 @@ import { isComponent } from '../../framework/component/definition.js';
 import type { Component } from '../../framework/index.js';
 import { LooseText, isPlainObject } from '../../framework/topology/input/loose-text.js';
 import { show } from '../../framework/types/errors.js';
-import { UsageError } from '../usage-error.js';
+import { UsageError } from '../launch/usage-error.js';
 import type { ComponentSource } from './component-sources.js';
 import type { PackedPlan } from './packed-plan.js';
 

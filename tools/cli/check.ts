@@ -1,8 +1,8 @@
 import type { Overrides } from '../../framework/topology/input/overrides.js';
 import { loadTopology } from '../../framework/topology/load.js';
-import { createHost } from '../loader/host.js';
-import { formatExpanded } from '../output/expanded.js';
-import { printWarnings } from '../output/faults.js';
+import { createHost } from '../launch/loader/host.js';
+import { formatExpanded } from '../describe/expanded.js';
+import { printWarnings } from './output/faults.js';
 import { escapeControls } from '../../framework/io/index.js';
 
 function count(items: readonly unknown[], noun: string): string {

@@ -5,17 +5,17 @@ import { escapeControls } from '../../framework/io/index.js';
 import type { Overrides } from '../../framework/topology/input/overrides.js';
 import { loadTopology } from '../../framework/topology/load.js';
 import type { Topology } from '../../framework/topology/model.js';
-import { writeDictionary } from '../dictionary/dictionary.js';
-import { toDot, toMermaid, toSvg } from '../graph/formats.js';
-import { graphOf } from '../graph/graph.js';
-import { createHost } from '../loader/host.js';
-import { importModule } from '../loader/modules.js';
-import { settingsOf } from '../model/configuration.js';
-import { topologySchema } from '../model/json-schema.js';
-import { modelOf } from '../model/model.js';
-import { printWarnings, shorten } from '../output/faults.js';
-import { LineOutput } from '../output/line-output.js';
-import { toJson } from '../output/record-lines.js';
+import { writeDictionary } from '../describe/dictionary/dictionary.js';
+import { toDot, toMermaid, toSvg } from '../describe/graph/formats.js';
+import { graphOf } from '../describe/graph/graph.js';
+import { createHost } from '../launch/loader/host.js';
+import { importModule } from '../launch/loader/modules.js';
+import { settingsOf } from '../describe/configuration.js';
+import { topologySchema } from '../describe/json-schema.js';
+import { modelOf } from '../describe/model.js';
+import { printWarnings, shorten } from './output/faults.js';
+import { LineOutput } from '../launch/process/line-output.js';
+import { toJson } from './output/record-lines.js';
 
 /** What a user's module prints while loading goes to standard error. */
 async function print(produce: () => Promise<string>): Promise<void> {

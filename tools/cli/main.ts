@@ -3,7 +3,7 @@ import { VERSION } from '../../config/version.js';
 import { check } from './check.js';
 import { config, dict, graph, schema } from './describe.js';
 import { TOPOLOGY_OPTIONS, addOptions, optionOf } from './options.js';
-import { EXIT } from './process-end.js';
+import { EXIT } from '../launch/process/process-end.js';
 import { runProgram } from './program.js';
 import { build, newComponent, newProject, target } from './project.js';
 import { run } from './run.js';

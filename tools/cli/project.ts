@@ -4,10 +4,10 @@ import { escapeControls } from '../../framework/io/index.js';
 import { Faults } from '../../framework/topology/fault.js';
 import type { Overrides } from '../../framework/topology/input/overrides.js';
 import { loadTopology } from '../../framework/topology/load.js';
-import { createHost } from '../loader/host.js';
-import { runTarget } from '../model/targets.js';
-import { printWarnings, shorten } from '../output/faults.js';
-import { UsageError } from '../usage-error.js';
+import { createHost } from '../launch/loader/host.js';
+import { runTarget } from '../build/targets.js';
+import { printWarnings, shorten } from './output/faults.js';
+import { UsageError } from '../launch/usage-error.js';
 
 type Options = Overrides & { readonly out: string };
 

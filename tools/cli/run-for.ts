@@ -1,9 +1,9 @@
 import type { Outcome } from '../../framework/index.js';
 import { systemTime } from '../../framework/runtime/time-source.js';
-import type { LineOutput } from '../output/line-output.js';
-import { complain } from '../output/terminal.js';
-import type { Running } from '../supervisor/hosted-node.js';
-import { EXIT } from './process-end.js';
+import type { LineOutput } from '../launch/process/line-output.js';
+import { complain } from '../launch/process/complain.js';
+import type { Running } from '../launch/hosted-node.js';
+import { EXIT } from '../launch/process/process-end.js';
 
 /** Stops it `ms` after it has started, unless it stops before. */
 export async function runFor(running: Running, ms = Infinity): Promise<Outcome> {

@@ -3,18 +3,18 @@ import { loadTopology } from '../../framework/topology/load.js';
 import type { NodePlan, Topology } from '../../framework/topology/model.js';
 import type { SendCommand } from '../console/commander.js';
 import type { ConsoleServer } from '../console/server.js';
-import { chooseNode } from '../loader/choose-node.js';
-import { createHost } from '../loader/host.js';
-import { compiledModules } from '../loader/modules.js';
-import { printWarnings } from '../output/faults.js';
-import { LineOutput, errorOutput } from '../output/line-output.js';
-import type { OutputOptions } from '../output/record-lines.js';
-import { hostNode, type Running } from '../supervisor/hosted-node.js';
-import type { Assignment } from '../supervisor/messages.js';
-import { Supervisor } from '../supervisor/supervisor.js';
-import { UsageError } from '../usage-error.js';
+import { chooseNode } from '../launch/loader/choose-node.js';
+import { createHost } from '../launch/loader/host.js';
+import { compiledModules } from '../launch/loader/modules.js';
+import { printWarnings } from './output/faults.js';
+import { LineOutput, errorOutput } from '../launch/process/line-output.js';
+import type { OutputOptions } from './output/record-lines.js';
+import { hostNode, type Running } from '../launch/hosted-node.js';
+import type { Assignment } from '../launch/supervisor/messages.js';
+import { Supervisor } from '../launch/supervisor/supervisor.js';
+import { UsageError } from '../launch/usage-error.js';
 import type { RunningOptions } from './running-options.js';
-import { EXIT, onStopSignal } from './process-end.js';
+import { EXIT, onStopSignal } from '../launch/process/process-end.js';
 import { exitStatus, runFor } from './run-for.js';
 import { simulate, type SimulationOptions } from './simulate.js';
 
@@ -33,7 +33,7 @@ async function startHere(
   format: OutputOptions,
   served?: ConsoleServer,
 ): Promise<Commandable> {
-  const sampler = served && (await import('../console/sampler.js'));
+  const sampler = served && (await import('../launch/sampler.js'));
   const node = hostNode(plan, {
     ...{ output, format },
     prepare: (runtime) => sampler?.sampleNode(runtime, plan, (sample) => served!.picture.add(sample)),

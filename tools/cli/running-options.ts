@@ -1,7 +1,7 @@
 // The options that `tprime run` and a built node share. They are data, since a built node starts sooner without commander.
 
 import type { Overrides } from '../../framework/topology/input/overrides.js';
-import { millisecondsOf } from '../duration.js';
+import { millisecondsOf } from '../launch/duration.js';
 
 export interface RunningOptions extends Overrides {
   readonly for?: number;

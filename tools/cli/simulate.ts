@@ -1,12 +1,12 @@
 import { linkConditions, type LinkConditions } from '../../components/os/simulated-network/medium.js';
 import type { Outcome } from '../../framework/index.js';
 import type { NodePlan, Topology } from '../../framework/topology/model.js';
-import { stopInOrder } from '../nodes/stop-in-order.js';
-import type { LineOutput } from '../output/line-output.js';
-import { printNode } from '../output/print-node.js';
-import { Progress } from '../output/progress.js';
-import type { OutputOptions } from '../output/record-lines.js';
-import { DEFAULT_SEED, Simulator } from '../simulation/simulator.js';
+import { stopInOrder } from '../launch/stop-in-order.js';
+import type { LineOutput } from '../launch/process/line-output.js';
+import { printNode } from './output/print-node.js';
+import { Progress } from './output/progress.js';
+import type { OutputOptions } from './output/record-lines.js';
+import { DEFAULT_SEED, Simulator } from '../launch/simulator.js';
 import type { OptionSpec } from './running-options.js';
 
 export interface SimulationOptions {

@@ -4,7 +4,7 @@ import { Deque } from '../../framework/containers/index.js';
 import type { CommandStatus, Type } from '../../framework/index.js';
 import type { Topology } from '../../framework/topology/model.js';
 import { ValueError, messageOf, show } from '../../framework/types/errors.js';
-import { toJson } from '../output/record-lines.js';
+import { toJson } from '../cli/output/record-lines.js';
 import { Refusal } from './guard.js';
 import type { SentCommand } from './protocol.js';
 import { fromJson } from './shapes.js';

@@ -1,7 +1,7 @@
 import type { Topology } from '../../framework/topology/model.js';
-import { toDot } from '../graph/formats.js';
-import { boxId, graphOf } from '../graph/graph.js';
-import { modelOf, portLabel, type Model, type ModelEndpoint } from '../model/model.js';
+import { toDot } from '../describe/graph/formats.js';
+import { boxId, graphOf } from '../describe/graph/graph.js';
+import { modelOf, portLabel, type Model, type ModelEndpoint } from '../describe/model.js';
 import type { Description, Drawing } from './protocol.js';
 import { PLOTTED_SERIES, describeType, firstSeries, limitsOf } from './shapes.js';
 

@@ -10,7 +10,7 @@ import { failure } from '../../components/os/sockets/socket.js';
 import { findPackage } from '../../framework/topology/files.js';
 import type { Topology } from '../../framework/topology/model.js';
 import { messageOf } from '../../framework/types/errors.js';
-import { packageFolder } from '../loader/package-folder.js';
+import { packageFolder } from '../launch/loader/package-folder.js';
 import { Commander, type SendCommand } from './commander.js';
 import { describeTopology } from './description.js';
 import { HEADERS, Refusal, requireOwnOrigin, requireToken } from './guard.js';

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { packageFolder } from '../loader/package-folder.js';
+import { packageFolder } from '../launch/loader/package-folder.js';
 
 interface Manifest {
   readonly files: readonly string[];

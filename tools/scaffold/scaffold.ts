@@ -2,7 +2,7 @@ import { existsSync, lstatSync, mkdirSync, readFileSync, writeFileSync } from 'n
 import { basename, dirname, join, resolve } from 'node:path';
 import { VERSION } from '../../config/version.js';
 import { show } from '../../framework/types/errors.js';
-import { UsageError } from '../usage-error.js';
+import { UsageError } from '../launch/usage-error.js';
 import { ownManifest, packSelf } from './own-package.js';
 import { componentFiles, projectFiles, type ComponentNames } from './templates.js';
 

@@ -3,10 +3,10 @@ import type { CommandStatus, Component, EventRecord, LogRecord } from '../../../
 import type { NodeRuntime } from '../../../framework/runtime/node-runtime.js';
 import { Faults } from '../../../framework/topology/fault.js';
 import { loadTopology } from '../../../framework/topology/load.js';
-import { millisecondsOf } from '../../duration.js';
-import { createHost } from '../../loader/host.js';
-import type { NodeRecord } from '../../nodes/node-handle.js';
-import { DEFAULT_SEED, Simulator } from '../../simulation/simulator.js';
+import { millisecondsOf } from '../../launch/duration.js';
+import { createHost } from '../../launch/loader/host.js';
+import type { NodeRecord } from '../../launch/node-handle.js';
+import { DEFAULT_SEED, Simulator } from '../../launch/simulator.js';
 import { append } from '../history.js';
 import { atEndOfTest } from '../runner.js';
 import { simulatedFiles } from '../simulated-files.js';

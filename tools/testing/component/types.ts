@@ -11,7 +11,7 @@ import type {
   ParameterSpec,
   Port,
 } from '../../../framework/index.js';
-import type { Duration } from '../../duration.js';
+import type { Duration } from '../../launch/duration.js';
 import type { Call, Recorded } from '../history.js';
 import type { InitialFiles, SimulatedFiles } from '../simulated-files.js';
 

@@ -4,7 +4,7 @@ import { BufferManager, ByteStreamReady, ByteStreamRecv, ByteStreamSend } from '
 import type { SendStatus } from '../../../components/index.js';
 import { BufferSend, FwBuffer, Sched, defineComponent, input, output } from '../../../framework/index.js';
 import type { Component, Context, Deployment, EventRecord } from '../../../framework/index.js';
-import { createDeployment } from '../../create-deployment.js';
+import { createDeployment } from '../../launch/create-deployment.js';
 
 /** The far end of one case. */
 export interface DriverFixture {

@@ -6,10 +6,10 @@ import { LOOPBACK } from '../../../components/os/ip/address.js';
 import type { TopologyDefinition } from '../../../framework/index.js';
 import { loadTopology, type LoadOptions } from '../../../framework/topology/load.js';
 import type { Topology } from '../../../framework/topology/model.js';
-import { createHost } from '../../loader/host.js';
-import { compiledModules } from '../../loader/modules.js';
-import { startLocalNode } from '../../nodes/local-node.js';
-import { NodeProcess } from '../../supervisor/node-process.js';
+import { createHost } from '../../launch/loader/host.js';
+import { compiledModules } from '../../launch/loader/modules.js';
+import { startLocalNode } from '../../launch/local-node.js';
+import { NodeProcess } from '../../launch/supervisor/node-process.js';
 import type { Stage } from './stage.js';
 
 async function freePort(kind: string): Promise<number> {

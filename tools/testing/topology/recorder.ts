@@ -1,7 +1,7 @@
 import type { EventRecord, LogRecord } from '../../../framework/index.js';
 import { Faults } from '../../../framework/topology/fault.js';
 import type { Topology } from '../../../framework/topology/model.js';
-import type { NodeRecord } from '../../nodes/node-handle.js';
+import type { NodeRecord } from '../../launch/node-handle.js';
 import { append, listFor, type Call, type Recorded } from '../history.js';
 import { Verdict } from '../verdict.js';
 

@@ -1,7 +1,7 @@
 import type { SimulatedNetwork } from '../../../components/os/simulated-network/network.js';
 import type { NodePlan, Topology } from '../../../framework/topology/model.js';
-import type { NodeHandle, NodeRecord } from '../../nodes/node-handle.js';
-import type { Simulator } from '../../simulation/simulator.js';
+import type { NodeHandle, NodeRecord } from '../../launch/node-handle.js';
+import type { Simulator } from '../../launch/simulator.js';
 import { simulatedFiles, type InitialFiles, type SimulatedFiles } from '../simulated-files.js';
 
 /** Where a topology test runs: in a simulation, or for real. */

@@ -1,8 +1,8 @@
 import { linkConditions, type LinkConditions } from '../../../components/os/simulated-network/medium.js';
 import type { Component, TopologyDefinition } from '../../../framework/index.js';
 import { loadTopology } from '../../../framework/topology/load.js';
-import { createHost } from '../../loader/host.js';
-import { DEFAULT_SEED, Simulator } from '../../simulation/simulator.js';
+import { createHost } from '../../launch/loader/host.js';
+import { DEFAULT_SEED, Simulator } from '../../launch/simulator.js';
 import { atEndOfTest } from '../runner.js';
 import type { InitialFiles } from '../simulated-files.js';
 import { realStage } from './real-stage.js';

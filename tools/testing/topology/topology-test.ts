@@ -3,10 +3,10 @@ import { linkConditions, type LinkConditions, type Medium } from '../../../compo
 import type { CommandStatus, EventRecord } from '../../../framework/index.js';
 import { endpointName, type NodePlan } from '../../../framework/topology/model.js';
 import { show } from '../../../framework/types/errors.js';
-import { millisecondsOf, type Duration } from '../../duration.js';
-import { chooseNode } from '../../loader/choose-node.js';
-import type { NodeHandle } from '../../nodes/node-handle.js';
-import { stopInOrder } from '../../nodes/stop-in-order.js';
+import { millisecondsOf, type Duration } from '../../launch/duration.js';
+import { chooseNode } from '../../launch/loader/choose-node.js';
+import type { NodeHandle } from '../../launch/node-handle.js';
+import { stopInOrder } from '../../launch/stop-in-order.js';
 import { listFor, type Call } from '../history.js';
 import type { SimulatedFiles } from '../simulated-files.js';
 import { Recorder } from './recorder.js';

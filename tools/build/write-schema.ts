@@ -1,0 +1,11 @@
+// The last step of the package's own build: the schema that editors read, which no command has to run for.
+
+import { writeFileSync } from 'node:fs';
+import { createHost } from '../launch/loader/host.js';
+import { topologySchema } from '../describe/json-schema.js';
+
+const host = createHost();
+writeFileSync(
+  new URL('../../topology.schema.json', import.meta.url),
+  JSON.stringify(topologySchema(host, host.builtIns)),
+);

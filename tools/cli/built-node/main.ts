@@ -1,0 +1,30 @@
+// What a built executable runs.
+
+import { wantsColour } from '../../../framework/io/colour.js';
+import { EXIT, onStopSignal } from '../../launch/process/process-end.js';
+import { runProgram } from '../program.js';
+import { exitStatus, runFor } from '../run-for.js';
+import { printWarnings } from '../output/faults.js';
+import { LineOutput } from '../../launch/process/line-output.js';
+import { hostNode } from '../../launch/hosted-node.js';
+import { readArguments, usageOf } from './arguments.js';
+import { unpack, type PackedPlan } from '../../build/packed-plan.js';
+
+export { LooseText } from '../../../framework/topology/input/loose-text.js';
+
+export function runBuiltNode(packed: PackedPlan): Promise<void> {
+  return runProgram(async () => {
+    const options = readArguments();
+    if (options.help) return (process.stdout.write(usageOf(packed.name)), EXIT.clean);
+    const { json = false, telemetry } = options;
+    const { plan, faults } = unpack(packed, options);
+    printWarnings(faults.warnings);
+    const output = new LineOutput(json, () => void node.stop());
+    onStopSignal(() => void node.stop());
+    const node = hostNode(plan, {
+      output,
+      format: { json, telemetry, nodeWidth: 0, colour: wantsColour(process.stdout) },
+    });
+    return exitStatus(await runFor(node, options.for), output);
+  });
+}

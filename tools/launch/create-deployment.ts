@@ -1,0 +1,28 @@
+import type { Deployment, TopologyDefinition } from '../../framework/index.js';
+import { NodeRuntime } from '../../framework/runtime/node-runtime.js';
+
+export interface DeploymentOptions {
+  /** Which node to run in this process. Needed when there are several. */
+  readonly node?: string;
+  /** `instance.key=value` overrides, as on the command line. */
+  readonly set?: readonly string[];
+  /** Implementations to choose, as on the command line. */
+  readonly implementation?: readonly string[];
+}
+
+/**
+ * Checks a topology file or definition, and prepares one of its nodes to run in this process. Rejects
+ * with a TopologyError. It prints nothing and handles no signals.
+ */
+export async function createDeployment(
+  topology: string | TopologyDefinition,
+  options: DeploymentOptions = {},
+): Promise<Deployment> {
+  // Loaded on use, so that importing tprime to write a component brings in no parser and no driver.
+  const [{ loadTopology }, { createHost }, { chooseNode }] = await Promise.all([
+    import('../../framework/topology/load.js'),
+    import('./loader/host.js'),
+    import('./loader/choose-node.js'),
+  ]);
+  return new NodeRuntime(chooseNode(await loadTopology(topology, createHost(), options), options.node, 'node'));
+}

@@ -1,0 +1,52 @@
+import { createRequire } from 'node:module';
+import type TypeScript from 'typescript';
+import { narrow, type Locate } from '../../../framework/topology/input/field.js';
+import { readTextFile } from '../../../framework/io/text-file.js';
+
+/** Finds a value inside a file's `defineTopology({ ... })`. The compiler loads only if there is a fault to place. */
+export function locateInModule(file: string): Locate {
+  let locate: Locate | undefined;
+  return (...request) => (locate ??= parse(file))(...request);
+}
+
+function parse(file: string): Locate {
+  const ts = createRequire(import.meta.url)('typescript') as typeof TypeScript;
+  const source = ts.createSourceFile(file, readTextFile(file), ts.ScriptTarget.Latest, true);
+  const lines = source.text.split('\n');
+
+  const findArgument = (node: TypeScript.Node): TypeScript.Node | undefined =>
+    ts.isCallExpression(node) && node.expression.getText().endsWith('defineTopology')
+      ? node.arguments[0]
+      : ts.forEachChild(node, findArgument);
+  const root = findArgument(source) ?? source.statements.find(ts.isExportAssignment)?.expression ?? source;
+
+  /** The node of the key and the node of its value. Computed parts have neither. */
+  const step = (node: TypeScript.Node, key: PropertyKey): [TypeScript.Node, TypeScript.Node] | undefined => {
+    if (ts.isArrayLiteralExpression(node)) {
+      const upToIt = node.elements.slice(0, Number(key) + 1);
+      const element = upToIt.some(ts.isSpreadElement) ? undefined : upToIt[Number(key)];
+      return element && [element, element];
+    }
+    if (!ts.isObjectLiteralExpression(node)) return undefined;
+    const property = node.properties.find(({ name }) => name && 'text' in name && name.text === key);
+    return property && [property, ts.isPropertyAssignment(property) ? property.initializer : property];
+  };
+
+  return (path, part, within) => {
+    let [key, value] = [root, root];
+    const complete = path.every((name) => {
+      const next = step(value, name);
+      if (next) [key, value] = next;
+      return next;
+    });
+    const node = complete && part === 'value' ? value : key;
+    const { line, character } = source.getLineAndCharacterOfPosition(node.getStart());
+    return narrow({ file, line: line + 1, column: character + 1, excerpt: lines[line] }, within, node.getWidth());
+  };
+}
+
+/** What a module imports, as it writes it. */
+export function importsOf(file: string): string[] {
+  const ts = createRequire(import.meta.url)('typescript') as typeof TypeScript;
+  return ts.preProcessFile(readTextFile(file)).importedFiles.map(({ fileName }) => fileName);
+}

@@ -1,0 +1,108 @@
+// The console's part inside a node. Whatever the node does, it hands over a bounded sample five times a second.
+
+import { fitText } from '../../framework/codec/blobs.js';
+import { Deque } from '../../framework/containers/index.js';
+import { compileFormat } from '../../framework/format/format.js';
+import type { ChannelSpec, EventRecord, LogRecord } from '../../framework/index.js';
+import type { NodeRuntime } from '../../framework/runtime/node-runtime.js';
+import { endpointName, type NodePlan } from '../../framework/topology/model.js';
+import { seconds } from '../cli/output/record-lines.js';
+import type { Line, Load, Point, Value } from '../console/protocol.js';
+import { PLOTTED_SERIES, firstSeries, limitsOf, seriesOf } from '../console/shapes.js';
+
+export interface Sample {
+  readonly node: string;
+  readonly running: boolean;
+  readonly elapsedMs: number;
+  readonly lines: readonly Line[];
+  /** How many older lines did not fit. */
+  readonly skipped: number;
+  readonly channels: readonly (readonly [name: string, latest: Value, points: readonly Point[]])[];
+  readonly calls: readonly (readonly [output: string, count: number])[];
+  readonly loads: readonly (readonly [instance: string, load: Load])[];
+}
+
+const PERIOD_MS = 200;
+const LINES_PER_SAMPLE = 500;
+const POINTS_PER_SAMPLE = 10;
+const TEXT_BYTES = 1000;
+
+export function lineOf(record: EventRecord | LogRecord): Line {
+  const { node, name, time, text } = record;
+  return {
+    time: seconds(time),
+    node,
+    name,
+    text: fitText(text, TEXT_BYTES),
+    severity: record.kind === 'log' ? record.level : record.severity,
+  };
+}
+
+function channelSampler(spec: ChannelSpec): { add(value: unknown): void; take(): [Value, Point[]] } {
+  const format = compileFormat(spec.format ?? '{}', [spec.type]);
+  const [plotted, limits] = [firstSeries(spec.type, PLOTTED_SERIES), limitsOf(spec)];
+  const limited = limits.length > 0 ? [...seriesOf(spec.type)] : [];
+  const recent = new Deque<{ at: number; value: unknown }>(POINTS_PER_SAMPLE, { overwrite: true });
+  const finite = (number: number): number | null => (Number.isFinite(number) ? number : null);
+  return {
+    add: (value) => recent.push({ at: Date.now() / 1000, value }),
+    take() {
+      const { at, value } = recent.last!;
+      const passed = limits.find(({ side, value: limit }) =>
+        limited.some(({ read }) => (side === 'low' ? read(value) <= limit : read(value) >= limit)),
+      );
+      const points = [...recent].map((entry): Point => [
+        entry.at,
+        ...plotted.map(({ read }) => finite(read(entry.value))),
+      ]);
+      recent.clear();
+      return [
+        { at, text: fitText(format([value]), TEXT_BYTES), alarm: passed?.level },
+        plotted.length > 0 ? points : [],
+      ];
+    },
+  };
+}
+
+/** Call it before the node starts. No sample is taken while `send` is still busy with the one before. */
+export function sampleNode(runtime: NodeRuntime, plan: NodePlan, send: (sample: Sample) => unknown): void {
+  const lines = new Deque<EventRecord | LogRecord>(LINES_PER_SAMPLE, { overwrite: true });
+  const channels = new Map<string, ReturnType<typeof channelSampler>>(
+    plan.instances.flatMap(({ name, component }) =>
+      Object.entries(component.definition.dictionary.telemetry).map(
+        ([channel, spec]) => [`${name}.${channel}`, channelSampler(spec)] as const,
+      ),
+    ),
+  );
+  const written = new Set<string>();
+  const counters = plan.connections.map(({ from }) => {
+    const counter = { output: endpointName(from), count: 0 };
+    runtime.tap(from.instance.name, from.port.name, from.index, () => counter.count++);
+    return counter;
+  });
+  runtime.on('event', (record) => lines.push(record));
+  runtime.on('log', (record) => lines.push(record));
+  runtime.on('telemetry', ({ name, value }) => (channels.get(name)!.add(value), written.add(name)));
+
+  let [last, skipped, busy] = [performance.now(), 0, false];
+  async function sample(running: boolean): Promise<void> {
+    const now = performance.now();
+    const taken: Sample = {
+      ...{ node: plan.name, running, elapsedMs: now - last },
+      lines: [...lines].map(lineOf),
+      skipped: lines.overwritten - skipped,
+      channels: [...written].map((name) => [name, ...channels.get(name)!.take()]),
+      calls: counters.filter(({ count }) => count > 0).map(({ output, count }) => [output, count]),
+      loads: runtime.loads(),
+    };
+    [last, skipped, busy] = [now, lines.overwritten, true];
+    lines.clear();
+    written.clear();
+    for (const counter of counters) counter.count = 0;
+    await send(taken);
+    busy = false;
+  }
+
+  const timer = setInterval(() => void (busy || sample(true)), PERIOD_MS).unref();
+  void runtime.stopped.then(() => (clearInterval(timer), sample(false)));
+}

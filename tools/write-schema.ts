@@ -1,8 +1,0 @@
-// The last step of the package's own build: the schema that editors read, which no command has to run for.
-
-import { writeFileSync } from 'node:fs';
-import { createHost } from './loader/host.js';
-import { topologySchema } from './model/json-schema.js';
-
-const host = createHost();
-writeFileSync(new URL('../topology.schema.json', import.meta.url), JSON.stringify(topologySchema(host, host.builtIns)));
