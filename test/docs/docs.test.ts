@@ -78,7 +78,11 @@ test('every requirement in the docs has a test that carries its id, and the reve
   expect(stated.size).toBeGreaterThan(0);
   expect(
     idsIn(
-      [...filesUnder('test', '.test.ts'), ...filesUnder('tools/testing', '.ts'), 'test/can/guest.js'],
+      [
+        ...filesUnder('test', '.test.ts'),
+        ...filesUnder('tools/testing', '.ts'),
+        'test/components/drivers/can/guest.js',
+      ],
       /['"`](?!UTF)([A-Z]{3,4}-\d+) [\w%$]/g,
     ),
   ).toEqual(stated);

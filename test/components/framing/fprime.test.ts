@@ -3,11 +3,11 @@ import { FwBuffer } from 'tprime';
 import { Deframer, Framer } from 'tprime/components';
 import { testComponent } from 'tprime/testing';
 import { describe, expect, test, vi } from 'vitest';
-import { frame, fromHex, hex } from '../support/network.js';
-import { readVectors } from '../support/vectors.js';
+import { frame, fromHex, hex } from '../../support/network.js';
+import { readVectors } from '../../support/vectors.js';
 
 const summed = vi.hoisted(() => ({ bytes: 0 }));
-vi.mock('../../components/framing/fprime/crc32.js', async (importOriginal) => {
+vi.mock('../../../components/framing/fprime/crc32.js', async (importOriginal) => {
   const original = await importOriginal();
   const crc32 = (bytes, start, end, before) => (
     (summed.bytes += end - start),

@@ -1,10 +1,10 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { TPRIME, launch, tprime } from '../support/cli.js';
-import { ONE_NODE, thing } from '../support/examples.js';
-import { folderWith } from '../support/files.js';
-import { lacks } from '../support/tools.js';
-import { until } from '../support/wait.js';
+import { TPRIME, launch, tprime } from '../../support/cli.js';
+import { ONE_NODE, thing } from '../../support/examples.js';
+import { folderWith } from '../../support/files.js';
+import { lacks } from '../../support/tools.js';
+import { until } from '../../support/wait.js';
 
 const simulate = (file, flags, options) => tprime(['run', file, '--sim', ...flags], options).ended;
 

@@ -1,13 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { authority } from '../../support/certificates.js';
-import { folderWith } from '../../support/files.js';
-import { ends, pair } from '../../support/links.js';
-import { dial, freePort, listen } from '../../support/network.js';
-import { lacks } from '../../support/tools.js';
-import { faultsOf } from '../../support/topologies.js';
-import { until } from '../../support/wait.js';
+import { authority } from '../../../support/certificates.js';
+import { folderWith } from '../../../support/files.js';
+import { ends, pair } from '../../../support/links.js';
+import { dial, freePort, listen } from '../../../support/network.js';
+import { lacks } from '../../../support/tools.js';
+import { faultsOf } from '../../../support/topologies.js';
+import { until } from '../../../support/wait.js';
 
 const keyFile = (text = randomBytes(32).toString('hex')) => join(folderWith({ key: `${text}\r\n` }), 'key');
 

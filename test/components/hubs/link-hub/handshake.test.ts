@@ -1,9 +1,9 @@
 import { F32, U32, command, definePort, input, output } from 'tprime';
 import { describe, expect, test } from 'vitest';
-import { probe } from '../../support/deploy.js';
-import { dial, frame, freePort, fromHex, listen, udpPeer } from '../../support/network.js';
-import { Count, ends, linked, on, pair } from '../../support/links.js';
-import { until } from '../../support/wait.js';
+import { probe } from '../../../support/deploy.js';
+import { dial, frame, freePort, fromHex, listen, udpPeer } from '../../../support/network.js';
+import { Count, ends, linked, on, pair } from '../../../support/links.js';
+import { until } from '../../../support/wait.js';
 
 describe.each(['tcp', 'udp'])('over %s', (kind) => {
   async function disagreeing(port, connections = ['a.send -> b.take'], link = {}) {

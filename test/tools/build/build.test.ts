@@ -1,10 +1,10 @@
 import { copyFileSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { launch, tprime } from '../support/cli.js';
-import { folderWith } from '../support/files.js';
-import { freePort, listen } from '../support/network.js';
-import { until } from '../support/wait.js';
+import { launch, tprime } from '../../support/cli.js';
+import { folderWith } from '../../support/files.js';
+import { freePort, listen } from '../../support/network.js';
+import { until } from '../../support/wait.js';
 
 /** Builds into a folder that has no packages above it. */
 async function built(file, options) {

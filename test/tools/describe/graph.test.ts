@@ -3,8 +3,8 @@ import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { tprime } from '../support/cli.js';
-import { ROOT, folderWith } from '../support/files.js';
+import { tprime } from '../../support/cli.js';
+import { ROOT, folderWith } from '../../support/files.js';
 
 const printed = async (...args) => (await tprime(args).ended).stdout;
 

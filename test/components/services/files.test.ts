@@ -6,11 +6,11 @@ import { BufferSend, FwBuffer, input, output } from 'tprime';
 import { CmdSequencer, FileDownlink, FileManager, FileUplink, PrmDb } from 'tprime/components';
 import { testComponent } from 'tprime/testing';
 import { describe, expect, test } from 'vitest';
-import { addToChecksum, readFilePacket, writeFilePacket } from '../../components/services/files/file-packets.js';
-import { deploy, probe } from '../support/deploy.js';
-import { numbered } from '../support/drivers.js';
-import { folderWith } from '../support/files.js';
-import { until } from '../support/wait.js';
+import { addToChecksum, readFilePacket, writeFilePacket } from '../../../components/services/files/file-packets.js';
+import { deploy, probe } from '../../support/deploy.js';
+import { numbered } from '../../support/drivers.js';
+import { folderWith } from '../../support/files.js';
+import { until } from '../../support/wait.js';
 
 const wire = { descriptorBytes: 2 };
 const config = { root: 'root' };

@@ -3,9 +3,9 @@ import { Ping, Sched, command, event, input, output } from 'tprime';
 import { EventManager, SystemResources, SystemTime, TextLogger, TlmChan, Version } from 'tprime/components';
 import { testComponent, testTopology } from 'tprime/testing';
 import { describe, expect, test } from 'vitest';
-import { deploy, probe, topologyOf } from '../support/deploy.js';
-import { fromHex, hex } from '../support/network.js';
-import { deferred, until } from '../support/wait.js';
+import { deploy, probe, topologyOf } from '../../support/deploy.js';
+import { fromHex, hex } from '../../support/network.js';
+import { deferred, until } from '../../support/wait.js';
 
 const time = { base: 2, context: 0, seconds: 1, microseconds: 2 };
 const link = { links: [{ between: ['flight', 'payload'], tcp: { port: 50100 } }] };
@@ -126,7 +126,7 @@ test('CORE-7 the time can be set, and runs on from there', async () => {
 });
 
 test('CORE-8 the versions are reported', async () => {
-  const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
+  const { version } = JSON.parse(readFileSync(new URL('../../../package.json', import.meta.url), 'utf8'));
   const t = await testComponent(Version, { config: { project: 'v7', libraries: ['a@1'] } });
   await t.command.VERSION({ version_type: 'ALL' });
   expect(t.log.map(({ args }) => args.version)).toEqual(['v7', `tprime ${version}`, 'a@1']);

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { TPRIME, launch, tprime } from '../support/cli.js';
-import { ONE_NODE, TWO_NODES, thing } from '../support/examples.js';
-import { folderWith } from '../support/files.js';
+import { TPRIME, launch, tprime } from '../../support/cli.js';
+import { ONE_NODE, TWO_NODES, thing } from '../../support/examples.js';
+import { folderWith } from '../../support/files.js';
 
 const project = (source, topology = ONE_NODE) => ({ cwd: folderWith({ 'thing.ts': source, 't.yaml': topology }) });
 const run = (options, ...flags) => tprime(['run', 't.yaml', ...flags], options);

@@ -1,8 +1,8 @@
 import { existsSync, readFileSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { tprime } from '../support/cli.js';
-import { folderWith } from '../support/files.js';
+import { tprime } from '../../support/cli.js';
+import { folderWith } from '../../support/files.js';
 
 const ELSEWHERE = process.platform === 'aix' ? 'linux' : 'aix';
 

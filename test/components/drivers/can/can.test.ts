@@ -3,17 +3,17 @@ import { join } from 'node:path';
 import { CanTransceiver } from 'tprime/components';
 import { testComponent } from 'tprime/testing';
 import { expect, test } from 'vitest';
-import { launch } from '../support/cli.js';
-import { driven } from '../support/drivers.js';
-import { ROOT, folderWith } from '../support/files.js';
-import { lacks } from '../support/tools.js';
+import { launch } from '../../../support/cli.js';
+import { driven } from '../../../support/drivers.js';
+import { ROOT, folderWith } from '../../../support/files.js';
+import { lacks } from '../../../support/tools.js';
 
 // The guest sees this machine's files, read-only, and has no network.
 const INIT = `#!/bin/sh
 export PATH=/usr/sbin:/usr/bin:/sbin:/bin
 mount -t proc proc /proc
 for module in can can-raw can-dev vcan; do insmod "$(find /usr/lib/uml/modules -name $module.ko)"; done
-"${process.execPath}" "${join(ROOT, 'test/can/guest.js')}"
+"${process.execPath}" "${join(ROOT, 'test/components/drivers/can/guest.js')}"
 echo "EXITED $?"
 echo o > /proc/sysrq-trigger
 sleep 60

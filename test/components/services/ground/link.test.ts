@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { ComLogger, ComQueue, ComSplitter, TmFramer } from 'tprime/components';
 import { testComponent, testTopology } from 'tprime/testing';
 import { describe, expect, test } from 'vitest';
-import { vehicle, word } from '../../support/ground.js';
-import { fromHex, hex } from '../../support/network.js';
+import { vehicle, word } from '../../../support/ground.js';
+import { fromHex, hex } from '../../../support/network.js';
 
 describe.each(['3.5', '4.1'])('GDS %s', (version) => {
   const BAD = {

@@ -17,10 +17,10 @@ import {
 } from 'tprime';
 import { BufferManager } from 'tprime/components';
 import { describe, expect, test } from 'vitest';
-import { probe } from '../../support/deploy.js';
-import { numbered } from '../../support/drivers.js';
-import { Count, ends, linked, on, pair } from '../../support/links.js';
-import { deferred, turns, until } from '../../support/wait.js';
+import { probe } from '../../../support/deploy.js';
+import { numbered } from '../../../support/drivers.js';
+import { Count, ends, linked, on, pair } from '../../../support/links.js';
+import { deferred, turns, until } from '../../../support/wait.js';
 
 const Sample = definePort('Test.Sample', { n: U32, big: U64, volts: F32, label: string(200) });
 const sample = (n) => ({ n, big: 2n ** 60n + BigInt(n), volts: 0.1, label: 'é'.repeat(100) });

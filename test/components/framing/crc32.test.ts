@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { crc32 as expected } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { crc32 } from '../../components/framing/fprime/crc32.js';
+import { crc32 } from '../../../components/framing/fprime/crc32.js';
 
 test("the CRC is zlib's at every length, offset and starting value", () => {
   const bytes = Uint8Array.from({ length: 400 }, (_, i) => Math.imul(i, 0x9e3779b1) >>> 24);

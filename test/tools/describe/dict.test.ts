@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { tprime } from '../support/cli.js';
-import { folderWith } from '../support/files.js';
-import { GROUND } from '../support/ground.js';
-import { listen } from '../support/network.js';
-import { until } from '../support/wait.js';
+import { tprime } from '../../support/cli.js';
+import { folderWith } from '../../support/files.js';
+import { GROUND } from '../../support/ground.js';
+import { listen } from '../../support/network.js';
+import { until } from '../../support/wait.js';
 
 const THING = `import { F32, Time, U64, bytes, channel, command, defineArray, defineComponent, defineEnum, defineStruct, event, parameter } from 'tprime';
 console.log('loading');

@@ -2,9 +2,9 @@ import fc from 'fast-check';
 import { BufferSend, FwBuffer, Serial, input, output } from 'tprime';
 import { ByteStreamReady, LinkHub } from 'tprime/components';
 import { expect, test } from 'vitest';
-import { deploy, probe } from '../../support/deploy.js';
-import { hex } from '../../support/network.js';
-import { turns, until } from '../../support/wait.js';
+import { deploy, probe } from '../../../support/deploy.js';
+import { hex } from '../../../support/network.js';
+import { turns, until } from '../../../support/wait.js';
 
 /** Two hubs wired by hand, with `pass(packet, deliver, side)` between them. Calls go from the dialler to the listener. */
 async function joined(config, pass = (packet, deliver) => deliver(packet)) {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { sequenceFile, vehicle, word } from '../support/ground.js';
+import { sequenceFile, vehicle, word } from '../../support/ground.js';
 
 const START_SECONDS = 1_893_456_000;
 const setCount = (count) => `000000000101${word(count)}`;

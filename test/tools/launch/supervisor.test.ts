@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { isAlive, tprime } from '../support/cli.js';
-import { TWO_NODES, thing } from '../support/examples.js';
-import { folderWith } from '../support/files.js';
+import { isAlive, tprime } from '../../support/cli.js';
+import { TWO_NODES, thing } from '../../support/examples.js';
+import { folderWith } from '../../support/files.js';
 
 function run(onNodeOne, topology = TWO_NODES) {
   const source = thing(

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { tprime } from '../support/cli.js';
-import { ONE_NODE, thing } from '../support/examples.js';
-import { folderWith } from '../support/files.js';
+import { tprime } from '../../support/cli.js';
+import { ONE_NODE, thing } from '../../support/examples.js';
+import { folderWith } from '../../support/files.js';
 
 const SOURCE = `import { z } from 'zod';
 import { GREETING, type Words } from '../lib/words.js';
