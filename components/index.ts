@@ -52,7 +52,7 @@ export { BROADCAST, SwarmRecv, SwarmSend } from './common/swarm-header.js';
 export { ByteStreamDriverModel, RecvStatus, SendStatus } from './common/byte-stream-model.js';
 export { ByteStreamReady, ByteStreamRecv, ByteStreamSend, Disconnect } from './common/byte-stream-model.js';
 export { FaultKind, TransportFault } from './common/transport-fault.js';
-export { CanRecv, CanSend } from './os/can/can-frame.js';
+export { CanRecv, CanSend } from './drivers/can-transceiver/can-ports.js';
 export { DatagramRecv, DatagramSend } from './common/datagram-ports.js';
 
 // The layer under the drivers, for use without components.

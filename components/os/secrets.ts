@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { z } from 'zod';
-import { errorCode } from './sockets/socket.js';
+import { errorCode } from './error-code.js';
 
 // A secret put here by mistake is refused without being shown.
 export const variable = z

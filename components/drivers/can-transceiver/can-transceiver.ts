@@ -3,7 +3,8 @@ import { defineComponent, event, input, output, string } from '../../../framewor
 import { driverCore } from '../shared/driver-core.js';
 import { cause, driverSchema, driverSheet } from '../shared/driver-parts.js';
 import { StreamInbox } from '../shared/stream-inbox.js';
-import { CanRecv, CanSend, ERROR_CLASS, canId, describeErrors, type CanFrame } from '../../os/can/can-frame.js';
+import { CanRecv, CanSend } from './can-ports.js';
+import { ERROR_CLASS, canId, describeErrors, type CanFrame } from '../../os/can/can-frame.js';
 import { CanSocket } from './can-socket.js';
 import { loadLibc } from '../../os/linux/libc.js';
 

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { LOOPBACK, host, type Address } from '../../os/ip/address.js';
 import { certificateKeys } from '../../os/ip/tls-options.js';
 import { parseHosts } from '../../os/ip/host-list.js';
-import { filePath, milliseconds } from '../shared/driver-parts.js';
+import { filePath, milliseconds } from '../../common/settings.js';
 import { readSecret, variable } from '../../os/secrets.js';
 
 export type NatsClient = typeof import('@nats-io/transport-node');

@@ -12,6 +12,7 @@ import {
   string,
   type Context,
 } from '../../../framework/index.js';
+import { milliseconds } from '../../common/settings.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { telemetryMs } from '../../common/telemetry-period.js';
 import { ByteStreamDriverModel, Disconnect } from '../../common/byte-stream-model.js';
@@ -19,8 +20,6 @@ import { DEFAULT_RETRY } from '../../os/sockets/socket-read-task.js';
 
 const MiB = 1024 * 1024;
 
-export const milliseconds = z.int().min(0).max(86_400_000);
-export const filePath = z.string().min(1).meta({ path: true });
 export const cause = string(200);
 export const peer = string(120);
 

@@ -1,5 +1,6 @@
 import { closeSync, writeSync } from 'node:fs';
-import { errorCode, failure, type SocketFailure, type SocketResult } from '../sockets/socket.js';
+import { errorCode } from '../error-code.js';
+import { failure, type SocketFailure, type SocketResult } from '../sockets/socket.js';
 import { SimulatedBus } from '../simulated-network/bus.js';
 import type { SimulatedContext } from '../simulated-network/streams.js';
 import { FD_BYTES } from './can-frame.js';

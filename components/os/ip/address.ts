@@ -1,13 +1,7 @@
 import { isIP } from 'node:net';
 import { z } from 'zod';
-import {
-  SUCCESS,
-  errorCode,
-  failure,
-  type SocketFailure,
-  type SocketResult,
-  type SocketStatus,
-} from '../sockets/socket.js';
+import { errorCode } from '../error-code.js';
+import { SUCCESS, failure, type SocketFailure, type SocketResult, type SocketStatus } from '../sockets/socket.js';
 
 export interface Address {
   readonly host: string;

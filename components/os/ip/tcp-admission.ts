@@ -2,7 +2,7 @@
 
 import { once } from 'node:events';
 import { isIP, type Socket as NetSocket } from 'node:net';
-import { errorCode } from '../sockets/socket.js';
+import { errorCode } from '../error-code.js';
 import { loadTls, type TlsSettings } from './tls-options.js';
 
 interface Admission {

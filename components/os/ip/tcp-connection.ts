@@ -1,6 +1,6 @@
 import type { Socket as NetSocket } from 'node:net';
 import { z } from 'zod';
-import { milliseconds } from '../../drivers/shared/driver-parts.js';
+import { milliseconds } from '../../common/settings.js';
 import { CLOSED_HERE, type SocketFailure } from '../sockets/socket.js';
 import { StreamConnection, type StreamTimeouts } from '../sockets/stream-connection.js';
 import { plainAddress, type Address } from './address.js';

@@ -1,8 +1,8 @@
 import type { ConnectionOptions, TlsOptions } from 'node:tls';
 import { z } from 'zod';
-import { filePath } from '../../drivers/shared/driver-parts.js';
+import { filePath } from '../../common/settings.js';
 import { readSecret, variable } from '../secrets.js';
-import { errorCode } from '../sockets/socket.js';
+import { errorCode } from '../error-code.js';
 import { host } from './address.js';
 
 export const certificateKeys = {

@@ -1,7 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import { readSync, writeSync } from 'node:fs';
 import { Duplex } from 'node:stream';
-import { errorCode } from '../sockets/socket.js';
+import { errorCode } from '../error-code.js';
 
 /** The part of serialport's Unix binding that is used here. */
 export interface SerialHandle {

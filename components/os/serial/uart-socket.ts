@@ -1,6 +1,6 @@
 import { isMainThread } from 'node:worker_threads';
 import { z } from 'zod';
-import { filePath, milliseconds } from '../../drivers/shared/driver-parts.js';
+import { filePath, milliseconds } from '../../common/settings.js';
 import { loadOptional } from '../optional-package.js';
 import { failure, type SocketFailure } from '../sockets/socket.js';
 import { StreamConnection } from '../sockets/stream-connection.js';

@@ -1,3 +1,5 @@
+import { errorCode } from '../error-code.js';
+
 /** Why an operation on a socket failed. */
 export type SocketStatus =
   | 'NOT_CONFIGURED'
@@ -69,11 +71,6 @@ const PLAIN_CAUSES: Readonly<Record<string, string>> = {
   EPIPE: 'the peer closed the connection',
   ETIMEDOUT: 'the peer stopped answering',
 };
-
-export function errorCode(error: unknown): string {
-  const code = (error as { code?: unknown } | undefined)?.code;
-  return typeof code === 'string' ? code : '';
-}
 
 export function failure(status: SocketStatus, error: unknown): SocketFailure {
   const plain = PLAIN_CAUSES[errorCode(error)];
