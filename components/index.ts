@@ -49,8 +49,15 @@ export { SwarmDeframer } from './framing/swarm/swarm-deframer.js';
 export { SwarmFramer } from './framing/swarm/swarm-framer.js';
 export { BROADCAST, SwarmRecv, SwarmSend } from './common/swarm-header.js';
 
-export { ByteStreamDriverModel, RecvStatus, SendStatus } from './common/byte-stream-model.js';
-export { ByteStreamReady, ByteStreamRecv, ByteStreamSend, Disconnect } from './common/byte-stream-model.js';
+export {
+  ByteStreamDriverModel,
+  ByteStreamReady,
+  ByteStreamRecv,
+  ByteStreamSend,
+  Disconnect,
+  RecvStatus,
+  SendStatus,
+} from './common/byte-stream-model.js';
 export { FaultKind, TransportFault } from './common/transport-fault.js';
 export { CanRecv, CanSend } from './drivers/can-transceiver/can-ports.js';
 export { DatagramRecv, DatagramSend } from './common/datagram-ports.js';

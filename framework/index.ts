@@ -9,12 +9,37 @@ export { DefinitionError, ValueError } from './types/errors.js';
 export { deserialize, serialize } from './codec/codec.js';
 
 export { Serial, definePort, type Port } from './component/port.js';
-export { BufferGet, BufferSend, Com, Ping, Sched } from './component/standard-ports.js';
-export { Cmd, CmdReg, CmdResponse, CommandStatus, Log, LogText, Severity } from './component/standard-ports.js';
-export { PrmGet, PrmRequest, PrmSet, PrmValue, TimeGet, Tlm } from './component/standard-ports.js';
+export {
+  BufferGet,
+  BufferSend,
+  Cmd,
+  CmdReg,
+  CmdResponse,
+  Com,
+  CommandStatus,
+  Log,
+  LogText,
+  Ping,
+  PrmGet,
+  PrmRequest,
+  PrmSet,
+  PrmValue,
+  Sched,
+  Severity,
+  TimeGet,
+  Tlm,
+} from './component/standard-ports.js';
 export { input, output, type InputSpec, type InternalSpec, type OutputSpec } from './component/port-specs.js';
-export { channel, command, event, parameter } from './component/dictionary-specs.js';
-export type { ChannelSpec, CommandSpec, EventSpec, ParameterSpec } from './component/dictionary-specs.js';
+export {
+  channel,
+  command,
+  event,
+  parameter,
+  type ChannelSpec,
+  type CommandSpec,
+  type EventSpec,
+  type ParameterSpec,
+} from './component/dictionary-specs.js';
 export { defineComponent, type Component, type ComponentDefinition } from './component/definition.js';
 export type { Context, Output } from './component/context.js';
 export type { Handlers } from './component/handlers.js';

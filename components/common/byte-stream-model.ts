@@ -1,7 +1,17 @@
 // ByteStreamDriverModel: the ports that every driver has.
 
-import { BufferGet, BufferSend, FwBuffer, U8, bool, type ValueOf } from '../../framework/index.js';
-import { defineEnum, definePort, input, output } from '../../framework/index.js';
+import {
+  BufferGet,
+  BufferSend,
+  FwBuffer,
+  U8,
+  bool,
+  defineEnum,
+  definePort,
+  input,
+  output,
+  type ValueOf,
+} from '../../framework/index.js';
 
 /** Taken whole and in order; no room now; or the link is down. */
 export const SendStatus = defineEnum('Drv.SendStatus', { SEND_OK: 0, SEND_RETRY: 1, SEND_ERROR: 2 }, U8);

@@ -107,7 +107,8 @@ export class FrameReader {
     const { data } = buffer;
     if (data.length !== this.#keepalive.length || !this.#keepalive.equals(data)) this.#arrivals++;
     if (config.eager && this.#scanner.buffered > 0 && this.#format.isWhole?.(data)) {
-      [this.#rest, this.#endsStream] = [NOTHING, true];
+      this.#rest = NOTHING;
+      this.#endsStream = true;
       this.#advance(true);
     }
     const taken = this.#scanner.push(data);
@@ -144,7 +145,10 @@ export class FrameReader {
     const before = this.#arrivals;
     const check = (): void => {
       this.#watchingForGap = false;
-      if (this.#arrivals === before && !this.#rest) [this.#rest, this.#endsStream] = [NOTHING, true];
+      if (this.#arrivals === before && !this.#rest) {
+        this.#rest = NOTHING;
+        this.#endsStream = true;
+      }
       this.#advance(false);
     };
     // Deferred, so that bytes which came while this process was busy are read first.

@@ -1,6 +1,17 @@
 import { z } from 'zod';
-import { BufferGet, BufferSend, FwBuffer, Sched, U32, type BufferPool } from '../../framework/index.js';
-import { channel, defineComponent, defineEnum, event, input } from '../../framework/index.js';
+import {
+  BufferGet,
+  BufferSend,
+  FwBuffer,
+  Sched,
+  U32,
+  channel,
+  defineComponent,
+  defineEnum,
+  event,
+  input,
+  type BufferPool,
+} from '../../framework/index.js';
 import { BlockPool } from '../../framework/containers/index.js';
 import { RUN_LEVEL } from '../common/run-levels.js';
 import { reportChanges, telemetryMs } from '../common/telemetry-period.js';

@@ -40,7 +40,10 @@ export const Camera = defineComponent({
     },
     commands: {
       SET_HEATER({ on }) {
-        if (on !== heating) (on ? log.HeaterOn : log.HeaterOff)({ celsius });
+        if (on !== heating) {
+          if (on) log.HeaterOn({ celsius });
+          else log.HeaterOff({ celsius });
+        }
         heating = on;
         return 'OK';
       },

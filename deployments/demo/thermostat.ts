@@ -26,7 +26,10 @@ export const Thermostat = defineComponent({
           return;
         }
         const on = reading.celsius < params.Low;
-        if (on !== commanded) (on ? log.TooCold : log.TooWarm)(reading);
+        if (on !== commanded) {
+          if (on) log.TooCold(reading);
+          else log.TooWarm(reading);
+        }
         commanded = on;
         // Sent with every reading outside the limits, so a restarted camera gets it too.
         out.heater({ on });

@@ -1,5 +1,20 @@
-import { F32, Sched, U32, U8, bool, channel, command, defineComponent, defineEnum, defineStruct } from 'tprime';
-import { Ping, event, input, output, parameter } from 'tprime';
+import {
+  F32,
+  Ping,
+  Sched,
+  U32,
+  U8,
+  bool,
+  channel,
+  command,
+  defineComponent,
+  defineEnum,
+  defineStruct,
+  event,
+  input,
+  output,
+  parameter,
+} from 'tprime';
 import { z } from 'zod';
 
 const SHAPES = ['TRIANGLE', 'SQUARE', 'SINE', 'NOISE'] as const;

@@ -1,5 +1,9 @@
-import { DEFAULT_WIRE_PROFILE, WIRE_PROFILES, type WireProfile } from '../../config/wire-profiles.js';
-import type { WireProfileName } from '../../config/wire-profiles.js';
+import {
+  DEFAULT_WIRE_PROFILE,
+  WIRE_PROFILES,
+  type WireProfile,
+  type WireProfileName,
+} from '../../config/wire-profiles.js';
 import { ValueError, show } from '../types/errors.js';
 import { requireType, shapeOf, type Type } from '../types/type.js';
 import { BUFFER_CODEC, bytesCodec, stringCodec } from './blobs.js';

@@ -1,7 +1,13 @@
 import { LIMITS } from '../../config/limits.js';
 import { DefinitionError, show } from '../types/errors.js';
-import { isRecord, requireIdentifier, requireInteger, requireKnownKeys } from '../types/rules.js';
-import { requireOneOf, requireQualifiedName } from '../types/rules.js';
+import {
+  isRecord,
+  requireIdentifier,
+  requireInteger,
+  requireKnownKeys,
+  requireOneOf,
+  requireQualifiedName,
+} from '../types/rules.js';
 import { checkRequirements } from './requirements.js';
 import type { ComponentSpec } from './spec.js';
 

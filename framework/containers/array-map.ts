@@ -25,7 +25,8 @@ export class ArrayMap<K, V> extends BoundedMap<K, V> {
   }
 
   protected remove(slot: number): void {
-    const [keys, values] = [this.keySlots.items, this.valueSlots.items];
+    const keys = this.keySlots.items;
+    const values = this.valueSlots.items;
     for (this.#size--; slot < this.#size; slot++) {
       keys[slot] = keys[slot + 1] as K;
       values[slot] = values[slot + 1] as V;

@@ -1,7 +1,8 @@
 import { Bounded } from './bounded.js';
 import { requireCount, requireIndex } from './storage.js';
 
-const [LAST_FREE, ACQUIRED] = [-1, -2];
+const LAST_FREE = -1;
+const ACQUIRED = -2;
 
 /** Lends items that were all made at construction. Its `size` is how many are out, and it iterates over those. */
 abstract class Pool<T> extends Bounded implements Iterable<T> {

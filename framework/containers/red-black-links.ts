@@ -3,7 +3,9 @@ export const NIL = 0;
 export type Side = 0 | 1;
 export const LEFT: Side = 0;
 export const RIGHT: Side = 1;
-const [PARENT, IS_RED, FIELDS] = [2, 3, 4];
+const PARENT = 2;
+const IS_RED = 3;
+const FIELDS = 4;
 
 const opposite = (side: Side): Side => (1 - side) as Side;
 
@@ -56,11 +58,13 @@ export class RedBlackLinks {
   }
 
   remove(node: number): void {
-    const [left, right] = [this.child(node, LEFT), this.child(node, RIGHT)];
+    const left = this.child(node, LEFT);
+    const right = this.child(node, RIGHT);
     // The one that leaves its place: the node itself, or with two children its successor.
     const moved = left === NIL || right === NIL ? node : this.outermost(right, LEFT);
     const heir = this.child(moved, LEFT) || this.child(moved, RIGHT);
-    const [side, wasRed] = [this.#sideOf(moved), this.isRed(moved)];
+    const side = this.#sideOf(moved);
+    const wasRed = this.isRed(moved);
     let parent = this.parent(moved);
     this.#attach(parent, side, heir);
     if (moved !== node) {

@@ -96,7 +96,8 @@ export class RedBlackTreeMap<K, V> extends BoundedMap<K, V> {
   protected *slots(): Iterable<number> {
     const { links } = this;
     for (let node = links.outermost(links.root, LEFT); node !== NIL;) {
-      const [key, removals] = [this.#keyOf(node) as K, this.#removals];
+      const key = this.#keyOf(node) as K;
+      const removals = this.#removals;
       yield node - 1;
       node = removals === this.#removals ? links.next(node) : this.#nearest(key, RIGHT, false);
     }

@@ -84,7 +84,8 @@ export function createEventLog(
   });
   let compiled: Compiled | undefined;
   const throttle = new Throttle(shell, event, spec.throttle);
-  const [toLog, toText] = [shell.standardOutput('$log'), shell.standardOutput('$logText')];
+  const toLog = shell.standardOutput('$log');
+  const toText = shell.standardOutput('$logText');
 
   const log = (given: Args = {}): void => {
     const { codec, fit, format } = (compiled ??= compile());

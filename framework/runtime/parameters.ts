@@ -42,7 +42,8 @@ export class Parameters {
 
   /** Gives a promise if the database is on another node. */
   load(stopping: AbortSignal): Promise<void> | undefined {
-    const [get, request] = [this.#shell.standardOutput('$prmGet'), this.#shell.standardOutput('$prmRequest')];
+    const get = this.#shell.standardOutput('$prmGet');
+    const request = this.#shell.standardOutput('$prmRequest');
     for (const slot of this.#slots.values()) {
       if (get) this.#adopt(slot, () => get({ id: slot.id }) as Stored);
       else if (request) this.#awaited.set(slot.id, slot);

@@ -39,7 +39,8 @@ export const systemTime: TimeSource = {
     const cancel = (): void => (precise.cancel(), ordinary.cancel());
     const fire = (): void => (cancel(), callback());
     // The ordinary one keeps the process alive, and stands in while the other's thread is starting.
-    const [precise, ordinary] = [preciselyAfter(ms, fire), systemTime.after(ms + STAND_IN_MS, fire)];
+    const precise = preciselyAfter(ms, fire);
+    const ordinary = systemTime.after(ms + STAND_IN_MS, fire);
     return { cancel };
   },
 

@@ -2,7 +2,10 @@ import { crc32 } from 'node:zlib';
 
 /** Numbers from 0 up to 1 (sfc32). Each `stream` is independent, so one user of chance does not shift another's. */
 export function seededRandom(seed: number, stream: string): () => number {
-  let [a, b, c, counter] = [seed | 0, crc32(stream), Math.floor(seed / 2 ** 32), 1];
+  let a = seed | 0;
+  let b = crc32(stream);
+  let c = Math.floor(seed / 2 ** 32);
+  let counter = 1;
   const next = (): number => {
     const result = (a + b + counter++) | 0;
     a = b ^ (b >>> 9);

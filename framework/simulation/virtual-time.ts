@@ -69,9 +69,12 @@ export class VirtualTime implements TimeSource {
     this.#running = true;
     const end = rounded(this.#now + ms);
     return new Promise((resolve, reject) => {
-      let [queued, batch, finished] = [0, 2, false];
+      let queued = 0;
+      let batch = 2;
+      let finished = false;
       const finish = (settle: () => void): void => {
-        [finished, this.#running] = [true, false];
+        finished = true;
+        this.#running = false;
         settle();
       };
       // Node runs every pending promise between two immediates, so each task's consequences come before the next.
@@ -101,8 +104,10 @@ export class VirtualTime implements TimeSource {
       return false;
     }
     this.#tasks.removeFirst();
-    if (task.due > this.#now) [this.#now, this.#turnsAtThisTime] = [task.due, 0];
-    else if (++this.#turnsAtThisTime > FREE_TURNS + 4 * this.#tasks.size) this.#now = rounded(this.#now + 1);
+    if (task.due > this.#now) {
+      this.#now = task.due;
+      this.#turnsAtThisTime = 0;
+    } else if (++this.#turnsAtThisTime > FREE_TURNS + 4 * this.#tasks.size) this.#now = rounded(this.#now + 1);
     task.callback!();
     return true;
   }

@@ -36,7 +36,8 @@ function dictionaryOf({ instance, port }: OpenEndpoint): string {
 export function describeCrossing({ from, to }: OpenConnection): Crossing {
   const { port } = isSerial(from.port.port) ? to.port : from.port;
   const { spec, dictionary } = to.instance.component.definition;
-  const [input, command] = [spec.inputs?.[to.port.name], dictionary.commands[to.port.name]];
+  const input = spec.inputs?.[to.port.name];
+  const command = dictionary.commands[to.port.name];
   const priority = input?.options.priority ?? command?.priority ?? 0;
   const queue = to.port.role === 'standard' ? to.port.name : (input ?? command)!.kind === 'async' ? priority : 'direct';
   return {

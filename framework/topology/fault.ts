@@ -74,7 +74,10 @@ export class Faults {
       const sameEnd = known.endsWith(`.${ending}`) ? 0.9 : Infinity;
       const edits = Math.abs(known.length - wanted.length) < bestDistance ? distance(wanted, known) : Infinity;
       const score = Math.min(sameEnd, edits);
-      if (score < bestDistance) [best, bestDistance] = [candidate, score];
+      if (score < bestDistance) {
+        best = candidate;
+        bestDistance = score;
+      }
     }
     return best;
   }

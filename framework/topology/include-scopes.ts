@@ -10,11 +10,9 @@ import { SCHEMA } from './schema.js';
 export function scopesOf(include: Field, file: string, outer: Scope, faults: Faults): Scope[] {
   const optional = <T>(schema: z.ZodType<T>, key: string): T | undefined =>
     include.child(key).given ? validate(schema, include.child(key), `include.${key}`, faults).data : undefined;
-  const [prefix, baseId = 0, count] = [
-    optional(SCHEMA.prefix, 'prefix'),
-    optional(SCHEMA.baseId, 'baseId'),
-    optional(SCHEMA.count, 'count'),
-  ];
+  const prefix = optional(SCHEMA.prefix, 'prefix');
+  const baseId = optional(SCHEMA.baseId, 'baseId') ?? 0;
+  const count = optional(SCHEMA.count, 'count');
   const variables = { ...outer.variables, ...optional(SCHEMA.vars, 'vars') };
   const node = include.child('node');
 

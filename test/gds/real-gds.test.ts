@@ -22,8 +22,13 @@ links: [{ between: [flight, payload], tcp: { port: ${linkPort} } }]`;
 async function groundSystem(cwd, port) {
   const webPort = await freePort();
   const options = {
-    ...{ dictionary: 'dictionary.json', logs: 'logs', 'file-storage-directory': join(cwd, 'ground') },
-    ...{ 'gui-addr': '127.0.0.1', 'gui-port': webPort, 'ip-address': '127.0.0.1', 'ip-port': port },
+    dictionary: 'dictionary.json',
+    logs: 'logs',
+    'file-storage-directory': join(cwd, 'ground'),
+    'gui-addr': '127.0.0.1',
+    'gui-port': webPort,
+    'ip-address': '127.0.0.1',
+    'ip-port': port,
   };
   const sockets = ['--zmq-transport', `ipc://${cwd}/in`, `ipc://${cwd}/out`];
   const flags = Object.entries(options).flatMap(([name, value]) => [`--${name}`, String(value)]);

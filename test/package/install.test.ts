@@ -90,7 +90,8 @@ describe.skipIf(lacks('the npm registry (set TPRIME_INSTALL=1)', process.env.TPR
     );
 
     test.each([22, 24])('the demo runs on Node %i', async (version) => {
-      const [home, name] = [folderWith({ 'package.json': '{}' }), `node-${process.platform}-${process.arch}`];
+      const home = folderWith({ 'package.json': '{}' });
+      const name = `node-${process.platform}-${process.arch}`;
       await sh(home, 'npm', 'install', `${name}@${version}`);
       const node = join(home, 'node_modules', name, 'bin/node');
       expect(await sh(home, node, '--version')).toMatch(`v${version}.`);

@@ -33,7 +33,8 @@ const STREAMS = {
   },
   async uart() {
     const device = devicePath();
-    const [line, running] = [await plugAndCollect(device), echo('uart', `device=${device}`)];
+    const line = await plugAndCollect(device);
+    const running = echo('uart', `device=${device}`);
     await running.nth('driver.PortOpened');
     return [running, line];
   },
@@ -68,7 +69,8 @@ test.for(Object.keys(STREAMS))(
 );
 
 test('HUB-7 udp echoes one bare message in each datagram, to its sender', async () => {
-  const [running, peer] = [echo('udp', 'recv.port=0'), await udpPeer()];
+  const running = echo('udp', 'recv.port=0');
+  const peer = await udpPeer();
   const { port } = (await running.nth('driver.PortOpened')).args;
   const messages = [...vectors.map(({ hubHex }) => Buffer.from(hubHex, 'hex')), ...everyIndex(65_497)];
   for (const bad of [[], message(0, 0, 4).subarray(0, 12), Buffer.concat([message(0, 0, 1), message(0, 0, 1)])])

@@ -21,7 +21,8 @@ function stubEnv(variables) {
 }
 
 test('SWRM-1 five processes each hear the other four, again after one is killed, and each has its own ground link', async () => {
-  const [mesh, ground] = [await freeRange(5), await freeRange(5)];
+  const mesh = await freeRange(5);
+  const ground = await freeRange(5);
   const gds = await listen(ground + 2);
   const options = { env: { SWARM_PORT: String(mesh) } };
   const running = tprime(

@@ -12,7 +12,8 @@ export function probe(spec, handlers = {}) {
     Object.assign(made, context);
     const own = typeof handlers === 'function' ? handlers(context) : handlers;
     const inputs = Object.keys(spec.inputs ?? {}).map((name) => {
-      [made.calls[name], made.indices[name]] = [[], []];
+      made.calls[name] = [];
+      made.indices[name] = [];
       const handler = (args, portNum) => {
         made.calls[name].push(args);
         made.indices[name].push(portNum);

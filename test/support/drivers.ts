@@ -33,10 +33,15 @@ export async function driven(type, config, { bins, consume } = {}) {
     }),
   );
   const running = await deploy({ client, driver: { type, config }, pool: { type: BufferManager, config: { bins } } }, [
-    ...['client.send -> driver.send', 'client.back -> driver.recvReturnIn', 'client.disconnect -> driver.disconnect'],
-    ...['client.poll -> driver.run', 'client.poll -> pool.schedIn'],
-    ...['driver.ready -> client.ready', 'driver.recv -> client.recv'],
-    ...['driver.allocate -> pool.bufferGetCallee', 'driver.deallocate -> pool.bufferSendIn'],
+    'client.send -> driver.send',
+    'client.back -> driver.recvReturnIn',
+    'client.disconnect -> driver.disconnect',
+    'client.poll -> driver.run',
+    'client.poll -> pool.schedIn',
+    'driver.ready -> client.ready',
+    'driver.recv -> client.recv',
+    'driver.allocate -> pool.bufferGetCallee',
+    'driver.deallocate -> pool.bufferSendIn',
   ]);
   return {
     ...running,

@@ -57,8 +57,10 @@ export const FAULT_PROXIES = {
   },
 
   async udp(port, faults) {
-    const [near, far] = [await udpPeer(), await udpPeer()];
-    let [dialler, deafUntil] = [undefined, 0];
+    const near = await udpPeer();
+    const far = await udpPeer();
+    let dialler = undefined;
+    let deafUntil = 0;
     const { counts, pipe } = mangler(faults, () => (deafUntil = performance.now() + 50));
     const towards = (peer, to) => pipe((data) => performance.now() > deafUntil && peer.send(data, to()));
     near.socket.removeAllListeners('message').on('message', (_, from) => (dialler = from.port));
@@ -75,7 +77,8 @@ export const FAULT_PROXIES = {
 
   /** A cut unplugs one of the two ptys. */
   async uart(_, faults) {
-    const [devices, lines] = [[devicePath(), devicePath()], []];
+    const devices = [devicePath(), devicePath()];
+    const lines = [];
     const { counts, pipe } = mangler(faults, () => lines[counts.cuts % 2].destroy());
     let finished = false;
     const attach = async (side) => {

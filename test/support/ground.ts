@@ -1,6 +1,26 @@
 import { crc32 } from 'node:zlib';
-import { F32, F64, FwBuffer, I16, I32, I64, I8, TimeGet, U16, U32, U64, U8, bool } from 'tprime';
-import { channel, command, defineComponent, event, input, parameter, string } from 'tprime';
+import {
+  F32,
+  F64,
+  FwBuffer,
+  I16,
+  I32,
+  I64,
+  I8,
+  TimeGet,
+  U16,
+  U32,
+  U64,
+  U8,
+  bool,
+  channel,
+  command,
+  defineComponent,
+  event,
+  input,
+  parameter,
+  string,
+} from 'tprime';
 import { ByteStreamDriverModel } from 'tprime/components';
 import { testTopology } from 'tprime/testing';
 import { probe, topologyOf } from './deploy.js';
@@ -53,8 +73,21 @@ export function sequenceFile(records, timeBase = 'ffffff') {
 
 const { Mode, Level, Trim, Vec3, Names, Modes, Grid, Path, Point, Status } = DEMO;
 const CHANNELS = {
-  ...{ Count: U32, Temperature: F32, Mode, Label: string(16), Uptime: U64, Velocity: Vec3, Status, Armed: bool },
-  ...{ Level, Trim, Names, Modes, Grid, Path, Precise: F64 },
+  Count: U32,
+  Temperature: F32,
+  Mode,
+  Label: string(16),
+  Uptime: U64,
+  Velocity: Vec3,
+  Status,
+  Armed: bool,
+  Level,
+  Trim,
+  Names,
+  Modes,
+  Grid,
+  Path,
+  Precise: F64,
 };
 
 /** The component that the vectors were recorded for. It notes the commands that it gets. */
@@ -102,7 +135,9 @@ const FixedTime = defineComponent({ name: 'Test.Time', kind: 'passive', inputs: 
 /** All the ground services around a demo probe, with the test in place of the driver. */
 export async function vehicle(version, { node, fixedTime, ...options } = {}) {
   const { include, descriptor, wrap, unwrap } = GROUND[version];
-  const [demo, frames, link] = [demoProbe(), [], { up: true }];
+  const demo = demoProbe();
+  const frames = [];
+  const link = { up: true };
   const send = ({ buffer }) => (link.up ? (frames.push(Buffer.from(buffer.data)), 'SEND_OK') : 'SEND_ERROR');
   const driver = probe(
     { ...ByteStreamDriverModel, runLevel: -20 },
@@ -122,7 +157,12 @@ export async function vehicle(version, { node, fixedTime, ...options } = {}) {
     await t.advance(20);
   }
   return {
-    ...{ t, demo, frames, raw, wrap, descriptor },
+    t,
+    demo,
+    frames,
+    raw,
+    wrap,
+    descriptor,
     up: (packet) => raw(wrap(fromHex(packet))),
     down: (kind) => frames.flatMap(unwrap).filter((packet) => packet.startsWith(descriptor(kind))),
     setLink: (up) => ((link.up = up), driver.signalRoom()),

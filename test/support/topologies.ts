@@ -1,6 +1,23 @@
 import { join, relative } from 'node:path';
-import { Cmd, CmdReg, CmdResponse, F32, Log, Ping, Sched, Serial, TopologyError, U32 } from 'tprime';
-import { channel, command, defineComponent, definePort, event, input, output } from 'tprime';
+import {
+  Cmd,
+  CmdReg,
+  CmdResponse,
+  F32,
+  Log,
+  Ping,
+  Sched,
+  Serial,
+  TopologyError,
+  U32,
+  channel,
+  command,
+  defineComponent,
+  definePort,
+  event,
+  input,
+  output,
+} from 'tprime';
 import { z } from 'zod';
 import { loadTopology } from '../../framework/topology/load.js';
 import { endpointName } from '../../framework/topology/model.js';

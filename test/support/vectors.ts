@@ -12,7 +12,10 @@ const Point = defineStruct('Demo.Point', { x: I16, y: I16 });
 const counts = defineArray('Demo.Counts', U16, 2);
 
 const NAMED = [
-  ...[Mode, Vec3, Bytes4, Point],
+  Mode,
+  Vec3,
+  Bytes4,
+  Point,
   defineEnum('Demo.Level', { LOW: -1, MID: 0, HIGH: 100000 }, I32),
   defineEnum('Demo.Trim', { DOWN: -300, UP: 300 }, I16),
   defineArray('Demo.Names', string(8), 2),

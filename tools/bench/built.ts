@@ -36,10 +36,8 @@ async function startUp(args: readonly string[], sign: string): Promise<{ ms: num
 export async function measureBuiltNode(): Promise<Row[]> {
   if (process.platform !== 'linux') return [];
   const [port] = await freePorts(1);
-  const [out, peer] = [
-    mkdtempSync(join(tmpdir(), 'tprime-bench-')),
-    createServer((socket) => socket.on('error', () => undefined).resume()),
-  ];
+  const out = mkdtempSync(join(tmpdir(), 'tprime-bench-'));
+  const peer = createServer((socket) => socket.on('error', () => undefined).resume());
   try {
     peer.listen(port, '127.0.0.1');
     execFileSync(process.execPath, [TPRIME, 'build', 'tprime:demo', '--out', out], {
@@ -51,7 +49,10 @@ export async function measureBuiltNode(): Promise<Row[]> {
       node: () => startUp([join(out, 'payload'), '--json', '--set', 'timer.hz=1000'], 'camera.Temperature'),
     });
     const row = (name: string, key: 'ms' | 'megabytes', unit: string, atMost: number): Row => ({
-      ...{ name, unit, measured: figureOf(node.map((round) => round[key])), target: { atMost } },
+      name,
+      unit,
+      measured: figureOf(node.map((round) => round[key])),
+      target: { atMost },
       baseline: { name: 'node', figure: figureOf(bare.map((round) => round[key])) },
     });
     return [

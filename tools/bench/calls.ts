@@ -1,6 +1,16 @@
 import { EventEmitter } from 'node:events';
-import { BufferGet, BufferSend, F32, U32, createDeployment, defineComponent, definePort, input, output } from 'tprime';
-import type { Context } from 'tprime';
+import {
+  BufferGet,
+  BufferSend,
+  F32,
+  U32,
+  createDeployment,
+  defineComponent,
+  definePort,
+  input,
+  output,
+  type Context,
+} from 'tprime';
 import { BufferManager } from 'tprime/components';
 import { crowd, mitt, stirCrowd } from './crowd.js';
 import { figureOf, interleave, nanosecondsEach, requireThat, type Row } from './measure.js';
@@ -41,8 +51,10 @@ export async function measureCalls(): Promise<Row[]> {
     },
     connections: [
       ...crowd.connections(),
-      ...['caller.now -> callee.now', 'caller.later -> callee.later'],
-      ...['caller.get -> pool.bufferGetCallee', 'caller.give -> pool.bufferSendIn'],
+      'caller.now -> callee.now',
+      'caller.later -> callee.later',
+      'caller.get -> pool.bufferGetCallee',
+      'caller.give -> pool.bufferSendIn',
     ],
   });
   await deployment.start();
@@ -88,8 +100,11 @@ export async function measureCalls(): Promise<Row[]> {
   await deployment.stop();
 
   const row = (name: string, own: number[], baseline: string, other: number[], atMost: number): Row => ({
-    ...{ name, unit: 'ns', measured: figureOf(own) },
-    ...{ baseline: { name: baseline, figure: figureOf(other) }, target: { atMost } },
+    name,
+    unit: 'ns',
+    measured: figureOf(own),
+    baseline: { name: baseline, figure: figureOf(other) },
+    target: { atMost },
   });
   return [
     row('Sync port call', rounds.sync, 'EventEmitter', rounds.emit, 1),

@@ -1,12 +1,24 @@
-import { ArrayMap, BlockPool, Deque, FifoQueue, IntrusiveList, ListNode, ObjectPool } from 'tprime/containers';
-import { RedBlackTreeMap, Stack, StridedMap, Vector } from 'tprime/containers';
+import {
+  ArrayMap,
+  BlockPool,
+  Deque,
+  FifoQueue,
+  IntrusiveList,
+  ListNode,
+  ObjectPool,
+  RedBlackTreeMap,
+  Stack,
+  StridedMap,
+  Vector,
+} from 'tprime/containers';
 import { MemoryQueue } from 'tprime/io';
 import { figureOf, interleave, nanosecondsEach, type Row } from './measure.js';
 
 /** Fills a container with `size` items, and gives one step that leaves it as full. `at` is below `size`. */
 type Prepare = (size: number) => (at: number) => unknown;
 
-const [SMALL, LARGE] = [1000, 10_000];
+const SMALL = 1000;
+const LARGE = 10_000;
 const range = (size: number): number[] => Array.from({ length: size }, (_, index) => index);
 
 function filled<C extends { push(item: number): unknown }>(container: C, size: number): C {
@@ -57,7 +69,8 @@ const CASES: readonly (readonly [name: string, cost: '1' | 'log n' | 'n', prepar
     'Deque swap',
     '1',
     (size) => {
-      const [a, b] = [filled(new Deque<number>(size), size), new Deque<number>(size)];
+      const a = filled(new Deque<number>(size), size);
+      const b = new Deque<number>(size);
       return () => a.swap(b);
     },
   ],
@@ -85,7 +98,8 @@ const CASES: readonly (readonly [name: string, cost: '1' | 'log n' | 'n', prepar
     'IntrusiveList unlink and push',
     '1',
     (size) => {
-      const [list, nodes] = [new IntrusiveList(), range(size).map(() => new ListNode())];
+      const list = new IntrusiveList();
+      const nodes = range(size).map(() => new ListNode());
       for (const node of nodes) list.push(node);
       return (at) => nodes[at]!.unlink() && list.push(nodes[at]!);
     },
@@ -124,8 +138,11 @@ export async function measureContainers(): Promise<Row[]> {
     };
     const { small, large } = await interleave(9, { small: trial(SMALL), large: trial(LARGE) });
     rows.push({
-      ...{ name: `${name}, O(${cost})`, unit: 'ns', measured: figureOf(large) },
-      ...{ baseline: { name: 'a tenth the size', figure: figureOf(small) }, target: { atMost: ALLOWED[cost] } },
+      name: `${name}, O(${cost})`,
+      unit: 'ns',
+      measured: figureOf(large),
+      baseline: { name: 'a tenth the size', figure: figureOf(small) },
+      target: { atMost: ALLOWED[cost] },
     });
   }
   return rows;

@@ -3,8 +3,23 @@
 
 import { EventEmitter } from 'node:events';
 import mittModule from 'mitt';
-import { F32, F64, I16, I32, U16, U32, U8, bool, string } from 'tprime';
-import { defineComponent, definePort, input, output, type Component, type Type } from 'tprime';
+import {
+  F32,
+  F64,
+  I16,
+  I32,
+  U16,
+  U32,
+  U8,
+  bool,
+  defineComponent,
+  definePort,
+  input,
+  output,
+  string,
+  type Component,
+  type Type,
+} from 'tprime';
 
 export const mitt = mittModule as unknown as typeof mittModule.default;
 
@@ -64,7 +79,8 @@ export const crowd = {
 
 /** Gives the baselines the same variety. */
 export async function stirCrowd(): Promise<void> {
-  const [events, bus] = [new EventEmitter(), mitt()];
+  const events = new EventEmitter();
+  const bus = mitt();
   for (const { field, handler } of MEMBERS) {
     events.on(field, handler);
     bus.on(field, handler);

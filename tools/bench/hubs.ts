@@ -17,7 +17,8 @@ async function startPair(script: string, ports: number): Promise<{ sender: Child
 
 /** Calls between two processes, over TCP on loopback. */
 export async function measureHubs(): Promise<Row[]> {
-  const [raw, own] = [await startPair('./raw-peer.js', 1), await startPair('./hub-peer.js', 2)];
+  const raw = await startPair('./raw-peer.js', 1);
+  const own = await startPair('./hub-peer.js', 2);
   const pairs = { raw, hub: own, link: own };
 
   /** In millions a second, from the first send to the last arrival. */
@@ -49,7 +50,10 @@ export async function measureHubs(): Promise<Row[]> {
       other: number[],
       target: Row['target'],
     ): Row => ({
-      ...{ name, unit, measured: figureOf(own), target },
+      name,
+      unit,
+      measured: figureOf(own),
+      target,
       baseline: { name: baseline, figure: figureOf(other) },
     });
     const trip = (name: string, at: 0 | 1, atMost: number): Row =>

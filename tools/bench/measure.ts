@@ -17,7 +17,8 @@ export interface Row {
 export function percentile(values: ArrayLike<number>, fraction: number): number {
   const sorted = Float64Array.from(values).sort();
   const at = (sorted.length - 1) * fraction;
-  const [below = NaN, above = NaN] = [sorted[Math.floor(at)], sorted[Math.ceil(at)]];
+  const below = sorted[Math.floor(at)] ?? NaN;
+  const above = sorted[Math.ceil(at)] ?? NaN;
   return below + (above - below) * (at % 1);
 }
 

@@ -26,7 +26,8 @@ export class Tally {
 
   /** Gives the time at which that much has arrived. */
   expect(goal: number): Promise<number> {
-    [this.count, this.#goal] = [0, goal];
+    this.count = 0;
+    this.#goal = goal;
     return new Promise((resolve) => (this.#reached = resolve));
   }
 

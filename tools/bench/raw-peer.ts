@@ -5,7 +5,8 @@ import { once } from 'node:events';
 import { connect, createServer, type Socket } from 'node:net';
 import { Tally, serve, timeTrips, type Sender } from './protocol.js';
 
-const [MESSAGE, BLOCK] = [new Uint8Array(16), new Uint8Array(64 * 1024)];
+const MESSAGE = new Uint8Array(16);
+const BLOCK = new Uint8Array(64 * 1024);
 
 /** The connections come in this order: calls, bulk, round trips. */
 async function rawReceiver(port: number, tally: Tally): Promise<void> {
@@ -27,7 +28,9 @@ async function rawSender(port: number): Promise<Sender> {
     await once(socket, 'connect');
     return socket;
   };
-  const [calls, bulk, echo] = [await dial(), await dial(), await dial()];
+  const calls = await dial();
+  const bulk = await dial();
+  const echo = await dial();
   const flood = async (socket: Socket, data: Uint8Array, count: number): Promise<void> => {
     for (let sent = 0; sent < count; sent++) if (!socket.write(data)) await once(socket, 'drain');
   };

@@ -35,7 +35,8 @@ const deployment = await createDeployment(
     },
     connections: [
       ...['sample', 'ping', 'bulk'].map((port) => `source.${port} -> sink.${port}`),
-      ...['sink.pong -> source.pong', 'source.get -> pool.bufferGetCallee'],
+      'sink.pong -> source.pong',
+      'source.get -> pool.bufferGetCallee',
     ],
   },
   { node, set: [`payload_to_flight.driver.port=${dialled}`, 'payload_to_flight.driver.retryMaxMs=100'] },
@@ -61,9 +62,14 @@ process.on('message', () => {
   const { rss, heapUsed } = process.memoryUsage();
   if (tally.outOfOrder > 0) faults.add('calls were lost, repeated or out of order');
   process.send!({
-    ...{ rssMB: rss / 1e6, heapMB: heapUsed / 1e6, descriptors: readdirSync('/dev/fd').length },
-    ...{ buffersOut: total('.CurrBuffs'), buffersPeak: total('.HiBuffs') },
-    ...{ pausesMs: pausesMs.splice(0), calls: total('hub.CallsReceived'), faults: [...faults] },
+    rssMB: rss / 1e6,
+    heapMB: heapUsed / 1e6,
+    descriptors: readdirSync('/dev/fd').length,
+    buffersOut: total('.CurrBuffs'),
+    buffersPeak: total('.HiBuffs'),
+    pausesMs: pausesMs.splice(0),
+    calls: total('hub.CallsReceived'),
+    faults: [...faults],
   } satisfies Vitals);
 });
 process.on('disconnect', () => process.exit());

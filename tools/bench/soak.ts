@@ -72,23 +72,20 @@ for (let sample = 1; sample <= samples; sample++) {
   for (const socket of carried) socket.resetAndDestroy();
   if (sample % every !== 0 && sample < samples) continue;
   for (const { name, history } of nodes) {
-    const [recent, { buffersOut, buffersPeak, calls }] = [history.slice(-every), history.at(-1)!];
+    const recent = history.slice(-every);
+    const { buffersOut, buffersPeak, calls } = history.at(-1)!;
     const pauses = recent.flatMap(({ pausesMs }) => pausesMs);
     printRow(
-      ...[
-        sample,
-        name,
-        median(recent, 'rssMB').toFixed(1),
-        median(recent, 'heapMB').toFixed(1),
-        median(recent, 'descriptors'),
-      ],
-      ...[
-        `${buffersOut} / ${buffersPeak}`,
-        percentile(pauses, 0.99).toFixed(1),
-        percentile(pauses, 1).toFixed(1),
-        calls,
-        cuts,
-      ],
+      sample,
+      name,
+      median(recent, 'rssMB').toFixed(1),
+      median(recent, 'heapMB').toFixed(1),
+      median(recent, 'descriptors'),
+      `${buffersOut} / ${buffersPeak}`,
+      percentile(pauses, 0.99).toFixed(1),
+      percentile(pauses, 1).toFixed(1),
+      calls,
+      cuts,
     );
   }
 }
@@ -97,7 +94,8 @@ proxy.close();
 
 const problems = nodes.flatMap(({ name, history }) => {
   const quarter = Math.floor(samples / 4);
-  const [early, late] = [history.slice(quarter, 2 * quarter), history.slice(-quarter - 1)];
+  const early = history.slice(quarter, 2 * quarter);
+  const late = history.slice(-quarter - 1);
   const found = [
     ...history.at(-1)!.faults,
     median(late, 'rssMB') > (1 + ALLOWED_GROWTH) * median(early, 'rssMB') && 'its memory grew',

@@ -9,7 +9,8 @@ const CYCLES = 500;
 type Lateness = number[];
 
 function withSetTimeout(): Promise<Lateness> {
-  const [origin, late] = [performance.now(), [] as Lateness];
+  const origin = performance.now();
+  const late = [] as Lateness;
   return new Promise((resolve) => {
     const untilNext = (): number => origin + late.length + 1 - performance.now();
     const tick = (): void => {

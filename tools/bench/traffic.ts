@@ -1,7 +1,6 @@
 // The two ends of the cross-process measurements, over tprime.
 
-import { BufferGet, BufferSend, F64, U32, defineComponent, definePort, input, output } from 'tprime';
-import type { Component } from 'tprime';
+import { BufferGet, BufferSend, F64, U32, defineComponent, definePort, input, output, type Component } from 'tprime';
 import { timeTrips, type Sender, type Tally } from './protocol.js';
 
 /** 16 bytes. */

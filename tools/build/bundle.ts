@@ -106,10 +106,20 @@ export async function bundle(code: string, sources: readonly ComponentSource[], 
   const natives = new Map<string, [name: string, folder: string]>();
   const { outputFiles, metafile } = await build({
     stdin: { contents: code, resolveDir: packageFolder() },
-    ...{ outfile, write: false, metafile: true, bundle: true, logLevel: 'silent' },
-    ...{ platform: 'node', target: 'node20.19', format: 'esm', tsconfigRaw: {}, loader: { '.node': 'copy' } },
+    outfile,
+    write: false,
+    metafile: true,
+    bundle: true,
+    logLevel: 'silent',
+    platform: 'node',
+    target: 'node20.19',
+    format: 'esm',
+    tsconfigRaw: {},
+    loader: { '.node': 'copy' },
     // Names are kept, for stack traces.
-    ...{ minifyWhitespace: true, minifySyntax: true, lineLimit: 200 },
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
     define: {
       'import.meta.url': '__fileUrl',
       'import.meta.dirname': '__dirname',

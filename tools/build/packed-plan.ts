@@ -26,9 +26,18 @@ export function pack({ name, wire, timeouts, directory, instances, connections }
   const numbers = new Map(instances.map((instance, number) => [instance, number]));
   const endpoint = ({ instance, port, index }: Endpoint): PackedEndpoint => [numbers.get(instance)!, port.name, index];
   return {
-    ...{ name, wire: wire.name, timeouts, directory },
+    name,
+    wire: wire.name,
+    timeouts,
+    directory,
     instances: instances.map(({ name, baseId, queueDepth, logLevel, generated, component, written, sizes }) => ({
-      ...{ name, baseId, queueDepth, logLevel, generated, component, config: written?.value },
+      name,
+      baseId,
+      queueDepth,
+      logLevel,
+      generated,
+      component,
+      config: written?.value,
       sizes: [...sizes].map(([port, size]) => [
         portsOf(component).inputs.get(port.name) === port ? 'inputs' : 'outputs',
         port.name,

@@ -43,9 +43,13 @@ export async function newComponent(name: string): Promise<void> {
   const instance = exported[0]!.toLowerCase() + exported.slice(1);
   report(
     written,
-    ...['', 'To run it, add these to your topology:'],
-    ...['components:', `  - ./components/${file}.ts`],
-    ...['instances:', `  ${instance}: { type: ${type} }`],
-    ...['connections:', `  - timer.tick -> ${instance}.run`],
+    '',
+    'To run it, add these to your topology:',
+    'components:',
+    `  - ./components/${file}.ts`,
+    'instances:',
+    `  ${instance}: { type: ${type} }`,
+    'connections:',
+    `  - timer.tick -> ${instance}.run`,
   );
 }

@@ -35,7 +35,8 @@ async function startHere(
 ): Promise<Commandable> {
   const sampler = served && (await import('../launch/sampler.js'));
   const node = hostNode(plan, {
-    ...{ output, format },
+    output,
+    format,
     prepare: (runtime) => sampler?.sampleNode(runtime, plan, (sample) => served!.picture.add(sample)),
   });
   const elsewhere = (name: string): Promise<never> => Promise.reject(new Error(`The node ${name} runs elsewhere`));

@@ -45,24 +45,29 @@ export function describeTopology(topology: Topology): Description {
     nodes: model.nodes.map(({ name }) => name),
     links: model.links,
     instances: instances.map(({ name, node, type, definition }, index) => ({
-      ...{ name, node, type, box: boxId(index), hasQueue: definition.spec.kind !== 'passive' },
+      name,
+      node,
+      type,
+      box: boxId(index),
+      hasQueue: definition.spec.kind !== 'passive',
     })),
     drawings: { plain: drawingOf(model, false), patterns: drawingOf(model, true) },
     channels: instances.flatMap(({ name, node, type, definition }) =>
       Object.entries(definition.dictionary.telemetry).map(([channel, spec]) => ({
-        ...{
-          name: `${name}.${channel}`,
-          node,
-          builtIn: /^(Svc|Drv)\./.test(type),
-          description: spec.description,
-          limits: limitsOf(spec),
-        },
+        name: `${name}.${channel}`,
+        node,
+        builtIn: /^(Svc|Drv)\./.test(type),
+        description: spec.description,
+        limits: limitsOf(spec),
         series: firstSeries(spec.type, PLOTTED_SERIES).map(({ label }) => channel + label),
       })),
     ),
     commands: instances.flatMap(({ name, node, definition }) =>
       Object.entries(definition.dictionary.commands).map(([command, { args, description }]) => ({
-        ...{ name: `${name}.${command}`, node, description, args: describeType(args) },
+        name: `${name}.${command}`,
+        node,
+        description,
+        args: describeType(args),
       })),
     ),
   };

@@ -50,7 +50,8 @@ export function topologySchema({ transports, linkOptions }: TopologyHost, compon
   const configOf = (name: string): Json => ({ $ref: `#/definitions/${name}` });
   const { properties: shared } = convert(SCHEMA.defaults) as { properties: Json };
   const { properties: machine } = convert(SCHEMA.machine) as { properties: Json };
-  const [node, baseId] = [convert(SCHEMA.node), convert(SCHEMA.baseId)];
+  const node = convert(SCHEMA.node);
+  const baseId = convert(SCHEMA.baseId);
   const provider = { anyOf: [text, object({ instance: text, for: listOf(text) }, { required: ['instance'] })] };
 
   const instance = object(

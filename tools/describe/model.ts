@@ -57,12 +57,21 @@ export function modelOf({ name, nodes, platforms, instances, connections, links 
     instances: instances
       .filter((instance) => instance.name !== RUNTIME_INSTANCE)
       .map(({ name, node, baseId, queueDepth, config, generated, component: { definition } }) => ({
-        ...{ name, node, type: definition.spec.name, baseId, queueDepth, config, definition, generated },
+        name,
+        node,
+        type: definition.spec.name,
+        baseId,
+        queueDepth,
+        config,
+        definition,
+        generated,
       })),
     connections: connections
       .filter(({ from }) => from.instance.name !== RUNTIME_INSTANCE)
       .map(({ from, to, pattern }) => ({
-        ...{ from: endpointOf(from), to: endpointOf(to), type: from.port.port.name },
+        from: endpointOf(from),
+        to: endpointOf(to),
+        type: from.port.port.name,
         ...(pattern !== undefined && { pattern }),
       })),
     links: links.map(({ between, kind }) => ({ between, kind })),

@@ -40,7 +40,8 @@ export function lineOf(record: EventRecord | LogRecord): Line {
 
 function channelSampler(spec: ChannelSpec): { add(value: unknown): void; take(): [Value, Point[]] } {
   const format = compileFormat(spec.format ?? '{}', [spec.type]);
-  const [plotted, limits] = [firstSeries(spec.type, PLOTTED_SERIES), limitsOf(spec)];
+  const plotted = firstSeries(spec.type, PLOTTED_SERIES);
+  const limits = limitsOf(spec);
   const limited = limits.length > 0 ? [...seriesOf(spec.type)] : [];
   const recent = new Deque<{ at: number; value: unknown }>(POINTS_PER_SAMPLE, { overwrite: true });
   const finite = (number: number): number | null => (Number.isFinite(number) ? number : null);
@@ -84,18 +85,24 @@ export function sampleNode(runtime: NodeRuntime, plan: NodePlan, send: (sample: 
   runtime.on('log', (record) => lines.push(record));
   runtime.on('telemetry', ({ name, value }) => (channels.get(name)!.add(value), written.add(name)));
 
-  let [last, skipped, busy] = [performance.now(), 0, false];
+  let last = performance.now();
+  let skipped = 0;
+  let busy = false;
   async function sample(running: boolean): Promise<void> {
     const now = performance.now();
     const taken: Sample = {
-      ...{ node: plan.name, running, elapsedMs: now - last },
+      node: plan.name,
+      running,
+      elapsedMs: now - last,
       lines: [...lines].map(lineOf),
       skipped: lines.overwritten - skipped,
       channels: [...written].map((name) => [name, ...channels.get(name)!.take()]),
       calls: counters.filter(({ count }) => count > 0).map(({ output, count }) => [output, count]),
       loads: runtime.loads(),
     };
-    [last, skipped, busy] = [now, lines.overwritten, true];
+    last = now;
+    skipped = lines.overwritten;
+    busy = true;
     lines.clear();
     written.clear();
     for (const counter of counters) counter.count = 0;

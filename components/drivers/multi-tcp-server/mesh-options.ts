@@ -16,7 +16,11 @@ export const meshConfig = driverSchema({
   peers: z.array(z.string()).default([]),
   maxPeers: z.int().min(1).max(1024).default(64),
   recvBufferSize: z.int().min(1).max(MAX_SWARM_PACKET).default(MAX_SWARM_PACKET),
-  ...{ noDelay, keepAliveMs, idleTimeoutMs, sendTimeoutMs, connectTimeoutMs },
+  noDelay,
+  keepAliveMs,
+  idleTimeoutMs,
+  sendTimeoutMs,
+  connectTimeoutMs,
 }).transform((config, issues) => {
   const refuse = (message: string, ...path: (string | number)[]): Address[] => (
     issues.addIssue({ code: 'custom', message, path }),

@@ -1,7 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type AddressInfo } from 'node:net';
-import type { Address } from '../../os/ip/address.js';
-import { ipFailure } from '../../os/ip/address.js';
+import { ipFailure, type Address } from '../../os/ip/address.js';
 import { TcpClientSocket } from '../../os/ip/tcp-client-socket.js';
 import { TcpConnection } from '../../os/ip/tcp-connection.js';
 import type { DriverContext } from '../shared/driver-parts.js';

@@ -193,7 +193,8 @@ export class Mesh implements Socket, Outbox {
   }
 
   async #admit(session: PeerSession): Promise<boolean> {
-    const [id, address] = [session.id!, formatAddress(session.address)];
+    const id = session.id!;
+    const address = formatAddress(session.address);
     if (id === this.config.id && this.#reachesItself(session)) return false;
     if (this.#roster.hasRival(session)) await this.context.clock.sleep(HANDOVER_MS);
     if (id === this.config.id || this.#roster.hasRival(session)) this.observer.duplicate({ id, address });

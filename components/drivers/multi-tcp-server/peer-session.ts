@@ -69,7 +69,8 @@ export class PeerSession {
       at += part.length;
       if ((this.#filled += part.length) < this.#piece.length) return;
       const whole = this.#piece;
-      [this.#piece, this.#filled] = [new Uint8Array(4), 0];
+      this.#piece = new Uint8Array(4);
+      this.#filled = 0;
       if (this.id === undefined) await this.#identify(readUnsigned(whole, 0, 4));
       else if (!this.#inPacket) this.#expect(readUnsigned(whole, 0, 4));
       else {
@@ -103,7 +104,8 @@ export class PeerSession {
 
   #expect(length: number): void {
     if (length > 0 && length <= MAX_SWARM_PACKET) {
-      [this.#piece, this.#inPacket] = [new Uint8Array(length), true];
+      this.#piece = new Uint8Array(length);
+      this.#inPacket = true;
       return;
     }
     this.#reportDrop('its length is impossible, so its connection is ended');

@@ -41,9 +41,12 @@ export const brokerKeys = {
     .max(64)
     .default([`${LOOPBACK}:${USUAL_PORT}`]),
   user: z.string().min(1).optional(),
-  ...{ passwordFile: filePath.optional(), passwordEnv: variable.optional() },
-  ...{ tokenFile: filePath.optional(), tokenEnv: variable.optional() },
-  ...{ nkeyFile: filePath.optional(), credsFile: filePath.optional() },
+  passwordFile: filePath.optional(),
+  passwordEnv: variable.optional(),
+  tokenFile: filePath.optional(),
+  tokenEnv: variable.optional(),
+  nkeyFile: filePath.optional(),
+  credsFile: filePath.optional(),
   tls: z
     .object({ caFile: filePath.optional(), ...certificateKeys, serverName: host.optional() })
     .refine(

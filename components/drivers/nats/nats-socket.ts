@@ -1,8 +1,16 @@
 import { Arrivals, QUEUE_FULL } from '../../os/sockets/arrivals.js';
 import type { DriverContext } from '../shared/driver-parts.js';
 import type { MessageSink } from '../shared/message-outbox.js';
-import { CLOSED_HERE, NOT_OPEN, SUCCESS, failure } from '../../os/sockets/socket.js';
-import type { Received, Socket, SocketFailure, SocketResult } from '../../os/sockets/socket.js';
+import {
+  CLOSED_HERE,
+  NOT_OPEN,
+  SUCCESS,
+  failure,
+  type Received,
+  type Socket,
+  type SocketFailure,
+  type SocketResult,
+} from '../../os/sockets/socket.js';
 import { connectToBroker, type BrokerConnection } from './broker.js';
 import type { BrokerSettings } from './nats-options.js';
 
@@ -53,7 +61,8 @@ export class NatsSocket implements Socket, MessageSink<never> {
   }
 
   refusal(data: Uint8Array): SocketFailure | undefined {
-    const [subject, limit] = [this.routing.subjectFor(data), this.#connection?.maxBytes];
+    const subject = this.routing.subjectFor(data);
+    const limit = this.#connection?.maxBytes;
     if (limit === undefined) return NOT_OPEN;
     if (typeof subject !== 'string') return subject;
     return data.length > limit
@@ -63,7 +72,8 @@ export class NatsSocket implements Socket, MessageSink<never> {
 
   /** The client would buffer without limit, so a send counts as done only once the server has confirmed it. */
   send(data: Uint8Array): Promise<SocketResult> {
-    const [connection, refusal] = [this.#connection!, this.refusal(data)];
+    const connection = this.#connection!;
+    const refusal = this.refusal(data);
     if (refusal) return Promise.resolve(refusal);
     const subject = this.routing.subjectFor(data) as string;
     try {

@@ -147,7 +147,9 @@ export function streamDriver(
   const outbox = new StreamOutbox(context, socket);
   const receive: TakeAtOnce = (data) => inbox.deliverAtOnce(data);
   return driverCore(context, {
-    ...{ ...options, socket, outbox },
+    ...options,
+    socket,
+    outbox,
     atOnce: (data) => outbox.answering(receive, data),
     deliver: ({ data }) => inbox.deliver(data),
   });

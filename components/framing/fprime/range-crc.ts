@@ -47,7 +47,10 @@ export class RangeCrc {
   }
 
   of(start: number, end: number): number {
-    if (this.#known === 0) [this.#origin, this.#known] = [start, 1];
+    if (this.#known === 0) {
+      this.#origin = start;
+      this.#known = 1;
+    }
     let carried = this.#runningAt(start);
     powers ??= makePowers();
     for (let rest = end - start, digit = 0; rest > 0; rest >>>= 8)

@@ -11,23 +11,31 @@ import {
   Tlm,
   U32,
   ValueError,
-} from '../../../framework/index.js';
-import {
   channel,
   defineComponent,
+  deserialize,
   event,
   input,
   output,
   serialize,
-  deserialize,
   type FwBuffer,
 } from '../../../framework/index.js';
 import type { Paced } from '../../common/retry.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { reportChanges, telemetryMs } from '../../common/telemetry-period.js';
 import { FaultKind, TransportFault, faultDetail, faultOutput } from '../../common/transport-fault.js';
-import { HUB_HEADER_BYTES, HUB_TYPE, MAX_HUB_PAYLOAD, RESPONSE_PROFILE, type HubHeader } from './hub-message.js';
-import { commandPayload, payloadViews, readCommand, readHubHeader, writeHubMessage } from './hub-message.js';
+import {
+  HUB_HEADER_BYTES,
+  HUB_TYPE,
+  MAX_HUB_PAYLOAD,
+  RESPONSE_PROFILE,
+  commandPayload,
+  payloadViews,
+  readCommand,
+  readHubHeader,
+  writeHubMessage,
+  type HubHeader,
+} from './hub-message.js';
 
 const portCount = z.int().min(0).max(LIMITS.portArraySize);
 const serialPorts = { config: 'serialPorts' };
@@ -79,7 +87,10 @@ export const GenericHub = defineComponent({
 }).implement(({ config, wire, out, log, tlm, clock, reportDrop, signalRoom, contain }) => {
   /** By message type. */
   const targets: readonly (readonly (Paced & { readonly connected: boolean })[])[] = [
-    ...[out.serialOut, out.bufferOut, [out.eventOut], [out.tlmOut]],
+    out.serialOut,
+    out.bufferOut,
+    [out.eventOut],
+    [out.tlmOut],
     ...(config.commandPorts > 0 ? [out.cmdDispOut, out.cmdRespOut] : []),
   ];
   /** A message whose receiver had no room. */
@@ -201,14 +212,12 @@ export const GenericHub = defineComponent({
       faultIn: ({ kind, detail }) => fault(kind, detail),
     },
     hasRoom: {
-      ...{
-        serialIn: canSend,
-        bufferIn: canSend,
-        eventIn: canSend,
-        tlmIn: canSend,
-        cmdDispIn: canSend,
-        cmdRespIn: canSend,
-      },
+      serialIn: canSend,
+      bufferIn: canSend,
+      eventIn: canSend,
+      tlmIn: canSend,
+      cmdDispIn: canSend,
+      cmdRespIn: canSend,
       fromBufferDriver: () => !held,
     },
     stop() {

@@ -50,7 +50,8 @@ export class Handshake {
 
   /** Whether a packet belongs to the session, which it may just have begun. */
   admits(packet: Uint8Array): boolean {
-    const [listener, dialler] = [u32(packet, AT.session), u32(packet, AT.session + 4)];
+    const listener = u32(packet, AT.session);
+    const dialler = u32(packet, AT.session + 4);
     if (this.#isCurrent(listener, dialler)) return true;
     if (this.#listens && packet[0] !== KIND.reset && !this.#host.isUp())
       this.#host.reply(words(KIND.reset, listener, dialler));

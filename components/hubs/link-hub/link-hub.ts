@@ -1,5 +1,17 @@
-import { BufferSend, FwBuffer, Serial, U32, U64, bool, channel, defineComponent } from '../../../framework/index.js';
-import { event, input, output, string } from '../../../framework/index.js';
+import {
+  BufferSend,
+  FwBuffer,
+  Serial,
+  U32,
+  U64,
+  bool,
+  channel,
+  defineComponent,
+  event,
+  input,
+  output,
+  string,
+} from '../../../framework/index.js';
 import { ByteStreamReady, Disconnect } from '../../common/byte-stream-model.js';
 import { ConfirmSender } from '../../common/datagram-ports.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';

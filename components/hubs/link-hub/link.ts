@@ -190,7 +190,8 @@ export class Link {
     const { sender, receiver, lanes } = this.halves;
     const { next, arrived } = receiver.receipt;
     const { held, crowded } = lanes.receipt;
-    const [{ sequence, firstCall }, poll] = [sender, this.#statusDue === 'poll'];
+    const { sequence, firstCall } = sender;
+    const poll = this.#statusDue === 'poll';
     this.#statusDue = 'no';
     this.#transmitInSession(writeStatus({ sequence, firstCall, poll, echo: this.#echo, next, arrived, held, crowded }));
   }

@@ -65,7 +65,10 @@ export class Packer {
     const packet = this.#packets[this.#head];
     if (!packet) return undefined;
     if (packet === this.#open) this.#open = undefined;
-    if (++this.#head * 2 >= this.#packets.length) [this.#packets, this.#head] = [this.#packets.slice(this.#head), 0];
+    if (++this.#head * 2 >= this.#packets.length) {
+      this.#packets = this.#packets.slice(this.#head);
+      this.#head = 0;
+    }
     return packet;
   }
 

@@ -37,7 +37,8 @@ export class PortMap {
   packets(): Uint8Array[] {
     const hashes = this.#entries.map(([hash]) => hash);
     return Array.from({ length: Math.ceil(hashes.length / HASHES_PER_PACKET) }, (_, i) => {
-      const [start, end] = [i * HASHES_PER_PACKET, (i + 1) * HASHES_PER_PACKET];
+      const start = i * HASHES_PER_PACKET;
+      const end = (i + 1) * HASHES_PER_PACKET;
       return words(KIND.map, i === 0 ? 0 : hashes[start]!, (hashes[end] ?? 2 ** 32) - 1, ...hashes.slice(start, end));
     });
   }

@@ -57,7 +57,8 @@ export class Receiver {
   passedBy(sequence: number, firstCall: number): void {
     if (this.#config.delivery === 'reliable' || ahead(sequence, this.#next) <= 0) return;
     this.#host.lost(Math.max(0, ahead(firstCall, this.#nextCall)));
-    [this.#next, this.#nextCall] = [sequence, firstCall];
+    this.#next = sequence;
+    this.#nextCall = firstCall;
     this.#assemblies.clear();
   }
 
@@ -81,7 +82,9 @@ export class Receiver {
   }
 
   #assemble(packet: Uint8Array): void {
-    const [port, total, offset] = [u16(packet, AT.partPort), u32(packet, AT.partTotal), u32(packet, AT.partOffset)];
+    const port = u16(packet, AT.partPort);
+    const total = u32(packet, AT.partTotal);
+    const offset = u32(packet, AT.partOffset);
     const piece = packet.subarray(AT.partData);
     const lane = this.#config.receives[port]?.lane;
     if (lane === undefined || total > this.#config.maxCallBytes || offset + piece.length > total)

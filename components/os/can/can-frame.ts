@@ -10,7 +10,9 @@ export interface CanFrame {
   readonly data: Uint8Array;
 }
 
-const [EXTENDED, REMOTE, ERROR] = [0x8000_0000, 0x4000_0000, 0x2000_0000];
+const EXTENDED = 0x8000_0000;
+const REMOTE = 0x4000_0000;
+const ERROR = 0x2000_0000;
 const ID_BITS = 0x1fff_ffff;
 const BIT_RATE_SWITCH = 1;
 const CLASSIC_BYTES = 16;

@@ -20,9 +20,19 @@ export interface RawListener {
   failed(why: SocketFailure): void;
 }
 
-const [PF_CAN, CAN_RAW, SOCK_RAW, SOCK_NONBLOCK, SOCK_CLOEXEC] = [29, 1, 3, 0x800, 0x80000];
-const [SOL_SOCKET, SO_ERROR, SO_RCVBUF, SO_RXQ_OVFL] = [1, 4, 8, 40];
-const [SOL_CAN_RAW, ERROR_FILTER, OWN_MESSAGES, FD_FRAMES] = [101, 2, 4, 5];
+const PF_CAN = 29;
+const CAN_RAW = 1;
+const SOCK_RAW = 3;
+const SOCK_NONBLOCK = 0x800;
+const SOCK_CLOEXEC = 0x80000;
+const SOL_SOCKET = 1;
+const SO_ERROR = 4;
+const SO_RCVBUF = 8;
+const SO_RXQ_OVFL = 40;
+const SOL_CAN_RAW = 101;
+const ERROR_FILTER = 2;
+const OWN_MESSAGES = 4;
+const FD_FRAMES = 5;
 const MSG_CONFIRM = 0x800;
 /** Then the rest of the event loop gets its turn. */
 const FRAMES_PER_TURN = 256;
@@ -64,7 +74,8 @@ function bindTo(libc: Libc, fd: number, name: string): void {
 }
 
 function reader(libc: Libc, fd: number, listener: RawListener, isOpen: () => boolean): () => void {
-  const [raw, control] = [new Uint8Array(FD_BYTES), new Uint32Array(16)];
+  const raw = new Uint8Array(FD_BYTES);
+  const control = new Uint32Array(16);
   // The one control message is the count of frames that the system has dropped, after a size and two ints.
   const countAt = libc.pointerBytes / 4 + 2;
   let overruns = 0;
@@ -103,7 +114,8 @@ export async function openRawCan(name: string, listener: RawListener): Promise<S
     if (fd !== undefined) closeSync(fd);
     return canFailure('FAILED_TO_OPEN', error);
   }
-  const [own, watcher] = [fd, (readiness ??= new Readiness(libc))];
+  const own = fd;
+  const watcher = (readiness ??= new Readiness(libc));
   let open = true;
   watcher.watch(
     own,

@@ -12,7 +12,8 @@ export function parseHosts(entry: string): Address[] {
   if (name === undefined) throw new Error('expected address:port, with an IPv6 address in brackets');
   if (bracketed === undefined ? !host.safeParse(name).success : isIP(name) !== 6)
     throw new Error('that is not a host name or an IP address');
-  const [first, last] = [Number(from), Number(to)];
+  const first = Number(from);
+  const last = Number(to);
   if (first < 1 || last > 65_535 || last < first) throw new Error('a port must be from 1 to 65535');
   if (last - first >= MAX_RANGE) throw new Error(`a range can have at most ${MAX_RANGE} ports`);
   return Array.from({ length: last - first + 1 }, (_, i) => ({ host: name.toLowerCase(), port: first + i }));

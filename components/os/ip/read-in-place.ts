@@ -16,7 +16,8 @@ export function readingInPlace(create: (onread: OnReadOpts) => NetSocket): NetSo
   const socket = create({
     buffer: BLOCK,
     callback(size) {
-      const [data, take] = [BLOCK.subarray(0, size), takers.get(socket)];
+      const data = BLOCK.subarray(0, size);
+      const take = takers.get(socket);
       const rest = take && socket.readableLength === 0 ? take(data) : data;
       return rest === undefined || socket.push(Buffer.from(rest));
     },
@@ -31,5 +32,9 @@ export function acceptedInPlace(accepted: NetSocket): NetSocket {
   if (typeof handle?.useUserBuffer !== 'function') return accepted;
   owner._handle = null;
   accepted.destroy();
-  return readingInPlace((onread) => new NetSocket({ allowHalfOpen: true, ...{ handle, onread, pauseOnCreate: true } }));
+  return readingInPlace((onread) => {
+    // Node takes these, although its typings list only the first.
+    const options = { allowHalfOpen: true, handle, onread, pauseOnCreate: true };
+    return new NetSocket(options);
+  });
 }

@@ -1,13 +1,27 @@
 import { isIP } from 'node:net';
 import type { z } from 'zod';
 import { Arrivals, QUEUE_FULL } from '../sockets/arrivals.js';
-import { ALREADY_OPEN, CLOSED_HERE, NOT_OPEN, SUCCESS, failure } from '../sockets/socket.js';
-import type { Received, SocketFailure, SocketResult } from '../sockets/socket.js';
+import {
+  ALREADY_OPEN,
+  CLOSED_HERE,
+  NOT_OPEN,
+  SUCCESS,
+  failure,
+  type Received,
+  type SocketFailure,
+  type SocketResult,
+} from '../sockets/socket.js';
 import { checkOptions, type Address } from './address.js';
 import type { IpSocket } from './ip-socket.js';
 import { bindUdp, type UdpBinding } from './udp-binding.js';
-import { directionProblem, udpRecv, udpSchema, udpSend } from './udp-options.js';
-import type { CheckedUdpOptions, UdpOptions } from './udp-options.js';
+import {
+  directionProblem,
+  udpRecv,
+  udpSchema,
+  udpSend,
+  type CheckedUdpOptions,
+  type UdpOptions,
+} from './udp-options.js';
 
 export interface Datagram extends Received {
   readonly from: Address;

@@ -31,8 +31,13 @@ async function load(): Promise<Libc> {
   const library = koffi.load(null);
   const vector = koffi.struct({ base: 'void *', length: 'size_t' });
   const message = koffi.struct({
-    ...{ name: 'void *', nameLength: 'uint32', vectors: koffi.pointer(vector), vectorCount: 'size_t' },
-    ...{ control: 'void *', controlLength: 'size_t', flags: 'int' },
+    name: 'void *',
+    nameLength: 'uint32',
+    vectors: koffi.pointer(vector),
+    vectorCount: 'size_t',
+    control: 'void *',
+    controlLength: 'size_t',
+    flags: 'int',
   });
   const checked = (name: string, result: string, parameters: (string | ReturnType<typeof koffi.inout>)[]): Call => {
     const call = library.func(name, result, parameters) as Call;

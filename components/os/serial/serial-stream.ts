@@ -12,7 +12,9 @@ export interface SerialHandle {
   close(): Promise<void>;
 }
 
-const [READABLE, WRITABLE, DISCONNECT] = [1, 2, 4];
+const READABLE = 1;
+const WRITABLE = 2;
+const DISCONNECT = 4;
 const READ_BYTES = 16 * 1024;
 
 const hungUp = (): Error => Object.assign(new Error(), { code: 'EIO' });

@@ -1,7 +1,16 @@
 import type { Cancellable } from '../../../framework/index.js';
 import type { Address } from '../ip/address.js';
-import { CLOSED_HERE, PEER_CLOSED, SUCCESS, failure, silence } from '../sockets/socket.js';
-import type { Connection, Received, SocketFailure, SocketResult } from '../sockets/socket.js';
+import {
+  CLOSED_HERE,
+  PEER_CLOSED,
+  SUCCESS,
+  failure,
+  silence,
+  type Connection,
+  type Received,
+  type SocketFailure,
+  type SocketResult,
+} from '../sockets/socket.js';
 import type { SimulatedNetwork, Station } from './network.js';
 import { Wire, type Arrival } from './wire.js';
 
@@ -40,11 +49,10 @@ export class SimulatedConnection implements Connection {
     b: StreamEnd,
     bytesPerSecond?: number,
   ): [SimulatedConnection, SimulatedConnection] {
-    const [first, second] = [
-      new SimulatedConnection(network, a, b, bytesPerSecond),
-      new SimulatedConnection(network, b, a, bytesPerSecond),
-    ];
-    [first.#other, second.#other] = [second, first];
+    const first = new SimulatedConnection(network, a, b, bytesPerSecond);
+    const second = new SimulatedConnection(network, b, a, bytesPerSecond);
+    first.#other = second;
+    second.#other = first;
     return [first, second];
   }
 
@@ -60,7 +68,8 @@ export class SimulatedConnection implements Connection {
       (arrival) => this.#other.#arrive(arrival),
     );
     this.#forget = network.whenKilled(own.station, () => {
-      [this.#killed, this.#reader] = [true, undefined];
+      this.#killed = true;
+      this.#reader = undefined;
       this.abort();
     });
   }

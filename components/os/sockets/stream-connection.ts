@@ -1,6 +1,16 @@
 import type { Duplex } from 'node:stream';
-import { CLOSED_HERE, PEER_CLOSED, SUCCESS, failure, silence } from './socket.js';
-import type { Connection, Received, SocketFailure, SocketResult, TakeAtOnce } from './socket.js';
+import {
+  CLOSED_HERE,
+  PEER_CLOSED,
+  SUCCESS,
+  failure,
+  silence,
+  type Connection,
+  type Received,
+  type SocketFailure,
+  type SocketResult,
+  type TakeAtOnce,
+} from './socket.js';
 
 export interface StreamTimeouts {
   /** Ends the connection if one send takes longer. 0, the default, never does. */

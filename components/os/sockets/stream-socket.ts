@@ -1,5 +1,15 @@
-import { ALREADY_OPEN, CLOSED_HERE, NOT_OPEN, SUCCESS } from './socket.js';
-import type { Connection, Received, Socket, SocketFailure, SocketResult, TakeAtOnce } from './socket.js';
+import {
+  ALREADY_OPEN,
+  CLOSED_HERE,
+  NOT_OPEN,
+  SUCCESS,
+  type Connection,
+  type Received,
+  type Socket,
+  type SocketFailure,
+  type SocketResult,
+  type TakeAtOnce,
+} from './socket.js';
 
 /** A Socket over one stream at a time. Subclasses say how a stream is obtained. */
 export abstract class StreamSocket implements Socket {

@@ -9,8 +9,13 @@ import {
   channel,
   command,
   defineComponent,
+  defineEnum,
+  event,
+  input,
+  output,
+  string,
+  type Time,
 } from '../../../framework/index.js';
-import { defineEnum, event, input, output, string, type Time } from '../../../framework/index.js';
 import { pingInput, pingOutput } from '../../common/ping.js';
 import { ANY_TIME_BASE } from '../../common/packets.js';
 import { confine } from '../../os/disk/confinement.js';
@@ -101,7 +106,8 @@ export const CmdSequencer = defineComponent({
         wire,
         await readWhole(disk, await confine(disk, config.root, fileName), config.maxFileBytes),
       );
-      const [{ timeBase, timeContext }, now] = [sequence, time()];
+      const { timeBase, timeContext } = sequence;
+      const now = time();
       if (timeBase !== ANY_TIME_BASE && timeBase !== now.base)
         throw new Error(`its time base is ${timeBase}, not ${now.base}`);
       if (timeContext !== ANY_CONTEXT && timeContext !== now.context)

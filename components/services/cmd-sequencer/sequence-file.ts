@@ -19,7 +19,9 @@ export interface Sequence {
 
 const HEADER_BYTES = 11;
 const RECORD_HEADER_BYTES = 13;
-const [ABSOLUTE, RELATIVE, END] = [0, 1, 2];
+const ABSOLUTE = 0;
+const RELATIVE = 1;
+const END = 2;
 
 /** Checks all of it, and throws an error that says what is wrong. */
 export function readSequence(wire: Wire, bytes: Uint8Array): Sequence {
@@ -36,13 +38,15 @@ export function readSequence(wire: Wire, bytes: Uint8Array): Sequence {
     const refuse = (why: string): Error => new Error(`record ${number} ${why}`);
     const kind = at < end ? file[at] : undefined;
     if (kind === END) {
-      [at, ended] = [at + 1, true];
+      at = at + 1;
+      ended = true;
       continue;
     }
     const start = at + RECORD_HEADER_BYTES;
     if (start > end || start + file.readUInt32BE(at + 9) > end) throw refuse('is missing or cut short');
     if (kind !== ABSOLUTE && kind !== RELATIVE) throw refuse('is of an unknown kind');
-    const [seconds, microseconds] = [file.readUInt32BE(at + 1), file.readUInt32BE(at + 5)];
+    const seconds = file.readUInt32BE(at + 1);
+    const microseconds = file.readUInt32BE(at + 5);
     const packet = file.subarray(start, (at = start + file.readUInt32BE(at + 9)));
     const command = readCommandPacket(wire, packet);
     if (microseconds >= 1e6) throw refuse('has an invalid time');

@@ -10,8 +10,12 @@ import {
   U8,
   channel,
   command,
+  defineComponent,
+  event,
+  input,
+  output,
+  string,
 } from '../../../framework/index.js';
-import { defineComponent, event, input, output, string } from '../../../framework/index.js';
 import { readCommandPacket } from '../../common/packets.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { pingInput, pingOutput } from '../../common/ping.js';

@@ -124,7 +124,8 @@ export const Health = defineComponent({
         if (key > pinged.key || key === 0) log.HLTH_PING_WRONG_KEY({ ...pinged, badKey: key });
         if (key !== pinged.key) return;
         if (pinged.warned) log.HLTH_PING_RECOVERED(pinged);
-        [pinged.waited, pinged.warned] = [0, false];
+        pinged.waited = 0;
+        pinged.warned = false;
       },
     },
     commands: {
@@ -137,7 +138,8 @@ export const Health = defineComponent({
       HLTH_PING_ENABLE({ entry, enable }) {
         const pinged = find(entry);
         if (!pinged) return 'VALIDATION_ERROR';
-        [pinged.enabled, pinged.waited] = [enable === 'ENABLED', 0];
+        pinged.enabled = enable === 'ENABLED';
+        pinged.waited = 0;
         log.HLTH_CHECK_PING({ enabled: enable, entry });
         return 'OK';
       },

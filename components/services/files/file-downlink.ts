@@ -9,8 +9,8 @@ import {
   event,
   output,
   string,
+  type CommandStatus,
 } from '../../../framework/index.js';
-import type { CommandStatus } from '../../../framework/index.js';
 import { confine } from '../../os/disk/confinement.js';
 import { blocksOf, diskOf, reasonOf, withFile, type OpenFile } from '../../os/disk/disk.js';
 import { fileName, reason, root } from '../storage-names.js';
@@ -69,7 +69,9 @@ export const FileDownlink = defineComponent({
     const end = length === 0 ? size : Math.min(size, startOffset + length);
     log.SendStarted({ fileSize: end - startOffset, ...request });
 
-    let [index, offset, checksum] = [0, startOffset, 0];
+    let index = 0;
+    let offset = startOffset;
+    let checksum = 0;
     await send({ kind: 'START', index, size, source, destination }, canceled);
     try {
       for await (const block of blocksOf(file, startOffset, end)) {

@@ -100,7 +100,8 @@ export const FileManager = defineComponent({
         }),
       MoveFile: (args) =>
         attempt('move', args.sourceFileName, async () => {
-          const [from, to] = [await entry(args.sourceFileName), await entry(args.destFileName)];
+          const from = await entry(args.sourceFileName);
+          const to = await entry(args.destFileName);
           if (!(await disk.entry(dirname(to)))) throw new Error("the destination's folder does not exist");
           await disk.rename(from, to);
           log.MoveFileSucceeded(args);

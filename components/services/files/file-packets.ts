@@ -54,7 +54,8 @@ export function readFilePacket(wire: Wire, bytes: Uint8Array): FilePacket {
   const number = (width: number): number => take(width).reduce((value, byte) => value * 256 + byte, 0);
   const path = (): string => utf8.decode(take(number(1)));
 
-  const [kind, index] = [KINDS[number(1)], number(4)];
+  const kind = KINDS[number(1)];
+  const index = number(4);
   if (!kind) throw new Error('its kind is unknown');
   const readers: Record<typeof kind, () => FilePacket> = {
     START: () => ({ kind: 'START', index, size: number(4), source: path(), destination: path() }),

@@ -10,8 +10,11 @@ import {
   command,
   defineComponent,
   defineEnum,
+  event,
+  input,
+  output,
+  type ValueOf,
 } from '../../../framework/index.js';
-import { event, input, output, type ValueOf } from '../../../framework/index.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { reportChanges, telemetryMs } from '../../common/telemetry-period.js';
 

@@ -9,8 +9,11 @@ import {
   command,
   defineComponent,
   defineEnum,
+  event,
+  input,
+  output,
+  string,
 } from '../../../framework/index.js';
-import { event, input, output, string } from '../../../framework/index.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { confine } from '../../os/disk/confinement.js';
 import { beginReplacement, diskOf, readWhole, reasonOf } from '../../os/disk/disk.js';
@@ -88,7 +91,9 @@ export const PrmDb = defineComponent({
   }
 
   async function save(): Promise<void> {
-    const [path, records, bytes] = [await storedFile(), active.size, writeParameterFile(active, config.crc)];
+    const path = await storedFile();
+    const records = active.size;
+    const bytes = writeParameterFile(active, config.crc);
     const file = await beginReplacement(disk, path, `${path}.part`);
     try {
       await file.write(0, bytes);
@@ -137,7 +142,8 @@ export const PrmDb = defineComponent({
         const changed = staged && new Map([...(mergesIntoActive ? active : []), ...staged]);
         if (!changed || !fitsAFile(changed)) return 'VALIDATION_ERROR';
         log.PrmDbCommitComplete({ records: staged!.size });
-        [active, staged] = [changed, undefined];
+        active = changed;
+        staged = undefined;
         return 'OK';
       },
     },

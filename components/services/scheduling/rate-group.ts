@@ -38,7 +38,10 @@ export interface RateGroup {
 
 export function rateGroup({ config, out, log, tlm, clock }: Context<AnyRateGroup>): RateGroup {
   const counter = new TickCounter();
-  let [cycles, slips, latestTime, longestTime] = [0, 0, 0, 0];
+  let cycles = 0;
+  let slips = 0;
+  let latestTime = 0;
+  let longestTime = 0;
 
   return {
     arrive(cycle, late) {

@@ -109,7 +109,8 @@ function compatible(output: PortEntry, input: PortEntry): boolean {
 
 function describeMismatch(from: OpenEndpoint, to: OpenEndpoint): string | undefined {
   if (compatible(from.port, to.port)) return undefined;
-  const [output, input] = [from.port, to.port];
+  const output = from.port;
+  const input = to.port;
   if (isSerial(output.port) || isSerial(input.port)) {
     return `${portName(from)} -> ${portName(to)}: a port that returns a value cannot connect to a serial port.`;
   }

@@ -32,7 +32,8 @@ export function checkMachines(
   const machines = new Map<string, Machine>(
     instances.map(({ node }) => [node, { platform: undefined, features: new Set() }]),
   );
-  const [all, files] = [[...machines.values()], weakestFirst(draft.files)];
+  const all = [...machines.values()];
+  const files = weakestFirst(draft.files);
   for (const { field } of files) describe(all, field.only(['platform', 'features']), '', faults);
   for (const { field } of files) {
     validate(SCHEMA.map, field.child('nodes'), 'nodes', faults, {});

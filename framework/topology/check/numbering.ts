@@ -96,7 +96,8 @@ export function numberPorts(
       [...side.values()]
         .filter((port) => port.role === 'declared' || byPort.has(port))
         .map((port) => new Indices(instance, port, byPort.get(port) ?? [], side === table.outputs, faults));
-    const [inputs, outputs] = [open(table.inputs), open(table.outputs)];
+    const inputs = open(table.inputs);
+    const outputs = open(table.outputs);
 
     const partners = new Map<Indices, Indices>();
     for (const output of outputs) {
@@ -120,10 +121,13 @@ function numberMatched(output: Indices, input: Indices, excused: boolean): void 
   const [calls, answers] = [output, input].map(({ ends }) => groupBy(ends, ({ far }) => far.instance));
   const open: [End, End][] = [];
   for (const peer of new Set([...calls!.keys(), ...answers!.keys()])) {
-    const [sent, received] = [calls!.get(peer) ?? [], answers!.get(peer) ?? []];
+    const sent = calls!.get(peer) ?? [];
+    const received = answers!.get(peer) ?? [];
     for (let i = 0; i < Math.max(sent.length, received.length); i++) {
-      const [call, answer] = [sent[i], received[i]];
-      const [callIndex, answerIndex] = [call?.near.index, answer?.near.index];
+      const call = sent[i];
+      const answer = received[i];
+      const callIndex = call?.near.index;
+      const answerIndex = answer?.near.index;
       if (!call || !answer) {
         if ((callIndex ?? answerIndex) !== undefined || excused || peer.excused.size > 0) continue;
         const [has, lacks] = call ? [output, input] : [input, output];

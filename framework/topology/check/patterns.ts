@@ -1,7 +1,19 @@
 import { portsOf, type PortEntry } from '../../component/port-table.js';
 import type { Port } from '../../component/port.js';
-import { Cmd, CmdReg, CmdResponse, Log, LogText, Ping } from '../../component/standard-ports.js';
-import { PrmGet, PrmRequest, PrmSet, PrmValue, TimeGet, Tlm } from '../../component/standard-ports.js';
+import {
+  Cmd,
+  CmdReg,
+  CmdResponse,
+  Log,
+  LogText,
+  Ping,
+  PrmGet,
+  PrmRequest,
+  PrmSet,
+  PrmValue,
+  TimeGet,
+  Tlm,
+} from '../../component/standard-ports.js';
 import type { Entry } from '../draft.js';
 import type { Field } from '../input/field.js';
 import { isPlainObject } from '../input/loose-text.js';
@@ -101,7 +113,8 @@ export function applyPatterns(
       const isFar = client.node !== provider.instance.node && !provider.ports.includes(undefined);
       for (const [strand, { providerSide, ownIndex, only }] of strands.entries()) {
         if (only === (isFar ? 'near' : 'far')) continue;
-        const [mine, theirs] = [clientPorts[strand]!, provider.ports[strand]];
+        const mine = clientPorts[strand]!;
+        const theirs = provider.ports[strand];
         if (!theirs || wired.get(client)?.some(({ port }) => port === mine)) continue;
         const near: OpenEndpoint = { instance: client, port: mine, index: 0 };
         const far: OpenEndpoint = { instance: provider.instance, port: theirs, index: ownIndex ? undefined : 0 };

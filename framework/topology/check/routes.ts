@@ -87,7 +87,8 @@ export function checkCrossings(
   const unlinked = new Set<string>();
   for (const connection of connections) {
     const { from, to, field } = connection;
-    const [here, there] = [from.instance.node, to.instance.node];
+    const here = from.instance.node;
+    const there = to.instance.node;
     if (here === there) continue;
     const name = `${portName(from)} -> ${portName(to)}`;
     const pair = [here, there].sort().join(' ');
@@ -105,7 +106,8 @@ export function checkCrossings(
 }
 
 function reportUnlinked({ from, to, field }: OpenConnection, routes: Routes, faults: Faults): void {
-  const [here, there] = [from.instance.node, to.instance.node];
+  const here = from.instance.node;
+  const there = to.instance.node;
   for (const [{ name, node, field: declared }, other] of [
     [from.instance, there],
     [to.instance, here],

@@ -64,7 +64,8 @@ export function validate<T>(
 ): z.ZodSafeParseResult<T> | { success: false; data?: never } {
   const misspelt = new Set<string>();
   for (const { path, known } of unknownKeys(schema, field.value)) {
-    const [parent, key] = [path.slice(0, -1), String(path.at(-1))];
+    const parent = path.slice(0, -1);
+    const key = String(path.at(-1));
     const hint = known.length > 0 ? faults.hint(key, known) : ' It takes none.';
     faults.add(field.at(path).keyPosition(), `Unknown key "${key}" in ${label(subject, parent)}.${hint}`);
     misspelt.add(label(subject, [...parent, faults.closest(key, known) ?? key]));

@@ -49,7 +49,8 @@ describe('Udp', () =>
     type: Udp,
     messages: true,
     async setup() {
-      const [port, peer] = [await freePort(), await udpPeer()];
+      const port = await freePort();
+      const peer = await udpPeer();
       const write = (data, _, done) => void peer.send(data, port).then(() => done());
       const stream = new Duplex({ objectMode: true, read() {}, write });
       peer.socket.on('message', (data) => stream.push(data));

@@ -72,7 +72,8 @@ test('MESH-3 the dialler sends its id first, and the listener answers with its o
 
 test('MESH-4 a duplicate id is turned away with an event, and the first keeps its place', async () => {
   const one = await member(1);
-  const [first, second] = [await meshPeer(one.port, 2), await meshPeer(one.port, 2)];
+  const first = await meshPeer(one.port, 2);
+  const second = await meshPeer(one.port, 2);
   await until(() => second.socket.closed);
   const twin = await member(1, { peers: [`127.0.0.1:${one.port}`] });
   await until(() => twin.logged('driver.DuplicateId').length && one.logged('driver.DuplicateId').length > 1);
@@ -98,7 +99,8 @@ test('MESH-5 a silent handshake, on either side, gives an event and keeps nobody
 
 test('MESH-6 a peer that stops reading holds up no other, in bounded memory', async () => {
   const one = await member(1);
-  const [slow, quick] = [await meshPeer(one.port, 2), await meshPeer(one.port, 3)];
+  const slow = await meshPeer(one.port, 2);
+  const quick = await meshPeer(one.port, 3);
   slow.socket.pause();
   const big = numbered(60_000);
   for (let refusals = 0; refusals < 20; await turns(1)) refusals = one.to(2, big) === 'SEND_RETRY' ? refusals + 1 : 0;

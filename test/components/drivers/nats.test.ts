@@ -111,7 +111,9 @@ describe.skipIf(lacks('nats-server'))('with a real server', () => {
   });
 
   test('NATS-6 a nats link loses no call when a server of its cluster is killed', async () => {
-    const [servers, [a, b], total] = [await natsCluster(3), ends(), 30_000];
+    const servers = await natsCluster(3);
+    const [a, b] = ends();
+    const total = 30_000;
     const run = await pair(a, b, { kind: 'nats', settings: { servers: servers.map(({ address }) => address) } });
     const [left] = [await run('left'), await run('right')];
     for (let n = 0; n < total; n++) {

@@ -63,7 +63,8 @@ test.skipIf(lacks('IPv6 on loopback', hasIpv6))('TCP-4 both ends work over IPv6'
 });
 
 test('TCP-5 the client binds the local address that it is given', async () => {
-  const [{ port, sockets }, localPort] = [await listen(), await freePort()];
+  const { port, sockets } = await listen();
+  const localPort = await freePort();
   await driven(TcpClient, { port, localHost: '127.0.0.2', localPort });
   expect(await until(() => sockets[0])).toMatchObject({ remoteAddress: '127.0.0.2', remotePort: localPort });
 });
@@ -196,7 +197,8 @@ test('TCP-16 the answers to one read leave in one write, and buffers from the he
     }),
   );
   const { values } = await deploy({ echo, driver: { type: TcpServer, config: { port: 0, recvBufferSize: 2 } } }, [
-    ...['driver.recv -> echo.recv', 'echo.send -> driver.send'],
+    'driver.recv -> echo.recv',
+    'echo.send -> driver.send',
   ]);
   const [port] = values('driver.Port');
   const peer = await dial(port);

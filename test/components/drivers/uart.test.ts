@@ -17,7 +17,9 @@ async function uart(config = {}, options) {
 describe.skipIf(lacks('socat'))('LinuxUartDriver', () => {
   test('UART-1 64 KiB reach a slow reader in order, while as much comes the other way', async () => {
     const device = devicePath();
-    const [line, data, chunks] = [await plug(device), numbered(65_536), []];
+    const line = await plug(device);
+    const data = numbered(65_536);
+    const chunks = [];
     const { send, received } = await driven(LinuxUartDriver, { device });
     expect(send(data)).toBe('SEND_OK');
     line.write(data);

@@ -79,7 +79,8 @@ test('UDP-4 an empty datagram and the largest are valid, and one too large is an
 });
 
 test('UDP-5 what the pool cannot hold, or the queue, is counted', async () => {
-  const [peer, gate] = [await udpPeer(), deferred()];
+  const peer = await udpPeer();
+  const gate = deferred();
   const options = { bins: [{ size: 8, count: 1 }], consume: () => gate.promise };
   const { port, chunks, dropped, logged } = await udp({ recv: { port: 0 }, recvQueueDepth: 2 }, options);
   await peer.send(numbered(9), port);

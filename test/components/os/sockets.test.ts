@@ -57,8 +57,17 @@ describe('the IP layer', () => {
       open.open(),
     ];
     expect(await Promise.all(results.map(status))).toEqual([
-      ...['NOT_CONFIGURED', 'NOT_CONFIGURED', 'NOT_CONFIGURED', 'INVALID_ADDRESS', 'INVALID_ADDRESS'],
-      ...['FAILED_TO_SET_OPTIONS', 'FAILED_TO_BIND', 'FAILED_TO_BIND', 'DISCONNECTED', 'DISCONNECTED', 'ALREADY_OPEN'],
+      'NOT_CONFIGURED',
+      'NOT_CONFIGURED',
+      'NOT_CONFIGURED',
+      'INVALID_ADDRESS',
+      'INVALID_ADDRESS',
+      'FAILED_TO_SET_OPTIONS',
+      'FAILED_TO_BIND',
+      'FAILED_TO_BIND',
+      'DISCONNECTED',
+      'DISCONNECTED',
+      'ALREADY_OPEN',
     ]);
   });
 
@@ -89,7 +98,8 @@ describe('the IP layer', () => {
   });
 
   test('SOCK-5 a UDP socket works in either direction, and the one not configured returns a status', async () => {
-    const [receiver, sender] = [made(UdpSocket), made(UdpSocket)];
+    const receiver = made(UdpSocket);
+    const sender = made(UdpSocket);
     receiver.configureRecv({ port: 0 });
     await receiver.open();
     sender.configureSend({ host: 'localhost', port: receiver.address.port });
@@ -108,7 +118,9 @@ describe('the IP layer', () => {
 describe('SocketReadTask', () => {
   /** A task whose waits are recorded, and take no time. */
   function task(socket, options = {}) {
-    const [waits, states, data] = [[], [], []];
+    const waits = [];
+    const states = [];
+    const data = [];
     const sleep = (ms) => (waits.push(ms), new Promise(setImmediate));
     const running = new SocketReadTask(socket, {
       onData: (chunk) => data.push(text(chunk)),

@@ -3,7 +3,9 @@ import { sequenceFile, vehicle, word } from '../../support/ground.js';
 
 const START_SECONDS = 1_893_456_000;
 const setCount = (count) => `000000000101${word(count)}`;
-const [ABSOLUTE, RELATIVE, END] = [0, 1, 2];
+const ABSOLUTE = 0;
+const RELATIVE = 1;
+const END = 2;
 const THREE = sequenceFile([1, 2, 3].map((count) => [RELATIVE, 10, 0, setCount(count)]));
 
 async function sequencer(file = THREE, options = {}) {

@@ -75,7 +75,8 @@ describe('FileDownlink', () => {
   ])('FILE-3 %s %j sends those bytes, numbered, with their checksum', async (name, args, from, to) => {
     const t = await start();
     expect(await t.command[name](args)).toBe('OK');
-    const [packets, part] = [sent(t), content.subarray(from, to)];
+    const packets = sent(t);
+    const part = content.subarray(from, to);
     expect(Buffer.concat(packets.flatMap(({ data }) => data ?? [])).equals(part)).toBe(true);
     expect(packets.at(-1)).toEqual({ kind: 'END', index: packets.length - 1, checksum: addToChecksum(0, from, part) });
   });

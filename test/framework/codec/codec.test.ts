@@ -1,6 +1,27 @@
 import fc from 'fast-check';
-import { F32, F64, I16, I32, I64, I8, U16, U32, U64, U8, bool, bytes, string } from 'tprime';
-import { Severity, Time, ValueError, defineArray, defineEnum, defineStruct, deserialize, serialize } from 'tprime';
+import {
+  F32,
+  F64,
+  I16,
+  I32,
+  I64,
+  I8,
+  Severity,
+  Time,
+  U16,
+  U32,
+  U64,
+  U8,
+  ValueError,
+  bool,
+  bytes,
+  defineArray,
+  defineEnum,
+  defineStruct,
+  deserialize,
+  serialize,
+  string,
+} from 'tprime';
 import { expect, test } from 'vitest';
 import { fitText } from '../../../framework/codec/blobs.js';
 import { codecOf } from '../../../framework/codec/codec.js';
@@ -9,13 +30,28 @@ import { fromHex, hex } from '../../support/network.js';
 const Mode = defineEnum('Test.Mode', ['OFF', 'ON']);
 const Inner = defineStruct('Test.Inner', { mode: Mode, path: defineArray('Test.Path', I16, 3), at: Time });
 const Everything = defineStruct('Test.Everything', {
-  ...{ u8: U8, u16: U16, u32: U32, u64: U64, i8: I8, i32: I32, i64: I64, f32: F32, f64: F64 },
-  ...{ flag: bool, text: string(60), blob: bytes(20_000), inner: Inner },
+  u8: U8,
+  u16: U16,
+  u32: U32,
+  u64: U64,
+  i8: I8,
+  i32: I32,
+  i64: I64,
+  f32: F32,
+  f64: F64,
+  flag: bool,
+  text: string(60),
+  blob: bytes(20_000),
+  inner: Inner,
 });
 
 const int = (min, max) => fc.integer({ min, max });
 const everything = fc.record({
-  ...{ u8: int(0, 255), u16: int(0, 65535), u32: int(0, 2 ** 32 - 1), i8: int(-128, 127), i32: fc.integer() },
+  u8: int(0, 255),
+  u16: int(0, 65535),
+  u32: int(0, 2 ** 32 - 1),
+  i8: int(-128, 127),
+  i32: fc.integer(),
   u64: fc.bigInt(0n, 2n ** 64n - 1n),
   i64: fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n),
   f32: fc.double({ min: -1e38, max: 1e38 }),

@@ -1,5 +1,24 @@
-import { F32, FwBuffer, Sched, U32, U8, channel, command, event, input, output, parameter, string } from 'tprime';
-import { BufferGet, DefinitionError, defineArray, defineComponent, defineEnum, definePort, defineStruct } from 'tprime';
+import {
+  BufferGet,
+  DefinitionError,
+  F32,
+  FwBuffer,
+  Sched,
+  U32,
+  U8,
+  channel,
+  command,
+  defineArray,
+  defineComponent,
+  defineEnum,
+  definePort,
+  defineStruct,
+  event,
+  input,
+  output,
+  parameter,
+  string,
+} from 'tprime';
 import { expect, test } from 'vitest';
 
 const define = (members) => defineComponent({ name: 'Test.Thing', kind: 'active', ...members });
@@ -14,8 +33,13 @@ test('ids and opcodes follow declaration order, and continue from one that is gi
     parameters: { Gain: parameter(F32), Bias: parameter(F32, { setOpcode: 0x20 }) },
   });
   expect(numbers(dictionary.commands, 'opcode')).toEqual({
-    ...{ A: 0, B: 0x10, C: 0x11 },
-    ...{ GAIN_PRM_SET: 0x12, GAIN_PRM_SAVE: 0x13, BIAS_PRM_SET: 0x20, BIAS_PRM_SAVE: 0x21 },
+    A: 0,
+    B: 0x10,
+    C: 0x11,
+    GAIN_PRM_SET: 0x12,
+    GAIN_PRM_SAVE: 0x13,
+    BIAS_PRM_SET: 0x20,
+    BIAS_PRM_SAVE: 0x21,
   });
   expect(numbers(dictionary.events, 'id')).toEqual({ First: 0, Second: 1 });
   expect(numbers(dictionary.telemetry, 'id')).toEqual({ X: 5, Y: 6 });
@@ -25,7 +49,8 @@ test('ids and opcodes follow declaration order, and continue from one that is gi
 test('one definition takes several implementations, and runs none of them', () => {
   const definition = define({ inputs: { run: input.async(Sched) } });
   const never = () => expect.unreachable();
-  const [real, simulated] = [definition.implement(never), definition.implement(never)];
+  const real = definition.implement(never);
+  const simulated = definition.implement(never);
   expect(real).not.toBe(simulated);
   expect(real.definition).toBe(simulated.definition);
 });

@@ -20,7 +20,8 @@ test.each([ArrayMap, RedBlackTreeMap])('$name behaves as a Map does', (Kind) => 
     fc.property(fc.nat(40), fc.boolean(), steps, (capacity, typed, steps) => {
       const storage = { keys: new Uint8Array(capacity), values: new Int16Array(capacity) };
       const links = new Int32Array(RedBlackTreeMap.linksNeeded(capacity)).fill(7);
-      const [real, model] = [typed ? new Kind(storage, { links }) : new Kind(capacity), new Map()];
+      const real = typed ? new Kind(storage, { links }) : new Kind(capacity);
+      const model = new Map();
       for (const [choice, key, value] of steps) {
         const fits = model.has(key) || model.size < capacity;
         if (choice < 60) expect(real.set(key, value)).toBe(fits && Boolean(model.set(key, value)));
@@ -29,7 +30,10 @@ test.each([ArrayMap, RedBlackTreeMap])('$name behaves as a Map does', (Kind) => 
         const probe = value % 41;
         const order = Kind === ArrayMap ? [...model] : [...model].sort(([a], [b]) => a - b);
         expect([String([...real]), real.size, real.has(probe), real.get(probe)]).toEqual([
-          ...[String(order), model.size, model.has(probe), model.get(probe)],
+          String(order),
+          model.size,
+          model.has(probe),
+          model.get(probe),
         ]);
         if (Kind === RedBlackTreeMap) blackHeight(real.links);
       }
@@ -44,7 +48,8 @@ test.each([ArrayMap, RedBlackTreeMap])('$name behaves as a Map does', (Kind) => 
 test.each([ArraySet, RedBlackTreeSet])('$name behaves as a Set does', (Kind) => {
   fc.assert(
     fc.property(fc.nat(20), steps, (capacity, steps) => {
-      const [real, model] = [new Kind(new Float64Array(capacity)), new Set()];
+      const real = new Kind(new Float64Array(capacity));
+      const model = new Set();
       for (const [choice, item] of steps) {
         const fits = model.has(item) || model.size < capacity;
         if (choice < 60) expect(real.add(item)).toBe(fits && Boolean(model.add(item)));
@@ -54,7 +59,10 @@ test.each([ArraySet, RedBlackTreeSet])('$name behaves as a Set does', (Kind) => 
       expect([[...real], real.full, real.has(3)]).toEqual([items, model.size === capacity, model.has(3)]);
       for (let probe = -1; probe < 42 && Kind === RedBlackTreeSet; probe++) {
         expect([real.first, real.last, real.floor(probe), real.ceiling(probe)]).toEqual([
-          ...[items[0], items.at(-1), items.findLast((item) => item <= probe), items.find((item) => item >= probe)],
+          items[0],
+          items.at(-1),
+          items.findLast((item) => item <= probe),
+          items.find((item) => item >= probe),
         ]);
       }
     }),
@@ -73,7 +81,8 @@ test('a large tree stays balanced as it fills in order and empties at random', (
 });
 
 test.each([ArraySet, RedBlackTreeSet])('the current item of a $name can be deleted while iterating', (Kind) => {
-  const [set, seen] = [new Kind(50), []];
+  const set = new Kind(50);
+  const seen = [];
   for (let item = 0; set.add(item); item++);
   for (const item of set) if (seen.push(item) && item % 10 !== 0) set.delete(item);
   expect([seen.length, [...set]]).toEqual([50, [0, 10, 20, 30, 40]]);

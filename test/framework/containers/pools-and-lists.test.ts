@@ -9,7 +9,8 @@ test.each([
 ])('%s lends each item to one owner at a time, and finds a double release', (_, make) => {
   fc.assert(
     fc.property(fc.nat(6), fc.array(fc.option(fc.nat(), { freq: 2 }), { size: 'medium' }), (capacity, steps) => {
-      const [pool, held] = [make(capacity), new Map()];
+      const pool = make(capacity);
+      const held = new Map();
       steps.forEach((choice, mark) => {
         if (choice === null || held.size === 0) {
           const item = pool.acquire();
@@ -49,13 +50,13 @@ test('intrusive lists behave as arrays do, and an item is in one at a time', () 
   fc.assert(
     fc.property(fc.array(fc.tuple(action, fc.nat(1), fc.nat(5), fc.nat(5)), { size: 'medium' }), (steps) => {
       const jobs = Array.from({ length: 6 }, (_, id) => new Job(id));
-      const [lists, models] = [
-        [new IntrusiveList(), new IntrusiveList()],
-        [[], []],
-      ];
+      const lists = [new IntrusiveList(), new IntrusiveList()];
+      const models = [[], []];
       const remove = (model, id) => model.includes(id) && model.splice(model.indexOf(id), 1).length > 0;
       for (const [action, which, id, next] of steps) {
-        const [list, model, job] = [lists[which], models[which], jobs[id]];
+        const list = lists[which];
+        const model = models[which];
+        const job = jobs[id];
         const addAt = (index) => !models.flat().includes(id) && Boolean(model.splice(index, 0, id));
         if (action === 'push') expect(list.push(job)).toBe(addAt(model.length));
         else if (action === 'unshift') expect(list.unshift(job)).toBe(addAt(0));
@@ -74,7 +75,9 @@ test('intrusive lists behave as arrays do, and an item is in one at a time', () 
 });
 
 test('an item can be unlinked while iterating', () => {
-  const [list, jobs, seen] = [new IntrusiveList(), [0, 1, 2, 3].map((id) => new Job(id)), []];
+  const list = new IntrusiveList();
+  const jobs = [0, 1, 2, 3].map((id) => new Job(id));
+  const seen = [];
   for (const job of jobs) list.push(job);
   for (const { id } of list) if (seen.push(id) < 3) jobs[id === 0 ? 0 : 2].unlink();
   expect(seen).toEqual([0, 1, 3]);
@@ -83,7 +86,8 @@ test('an item can be unlinked while iterating', () => {
 test('an observable value tells each present observer of each change', () => {
   fc.assert(
     fc.property(fc.array(fc.tuple(fc.constantFrom('set', 'observe', 'leave'), fc.nat(3))), (steps) => {
-      const [value, observers] = [new ObservableValue(0, 2), []];
+      const value = new ObservableValue(0, 2);
+      const observers = [];
       for (const [action, number] of steps) {
         const previous = value.value;
         if (action === 'leave') observers.pop()?.leave();
@@ -103,7 +107,8 @@ test('an observable value tells each present observer of each change', () => {
 });
 
 test('an observer that throws or sets the value again leaves the others with the latest', () => {
-  const [value, heard] = [new ObservableValue(0), []];
+  const value = new ObservableValue(0);
+  const heard = [];
   value.observe((now) => now > 10 && value.set(10));
   value.observe((now) => expect(now).not.toBe(5));
   value.observe((now) => heard.push(now));

@@ -47,8 +47,10 @@ test.each(KINDS)(
     });
     fc.assert(
       fc.property(fc.nat(8), fc.boolean(), steps, (capacity, typed, steps) => {
-        const [real, other] = [new Kind(typed ? new Int16Array(capacity) : capacity), new Kind(capacity)];
-        let [model, otherModel] = [[], []];
+        const real = new Kind(typed ? new Int16Array(capacity) : capacity);
+        const other = new Kind(capacity);
+        let model = [];
+        let otherModel = [];
         for (const [name, index, value] of steps) {
           if (name === 'swap') {
             real.swap(other);
@@ -59,8 +61,12 @@ test.each(KINDS)(
             else expect(real[name](...args)).toBe(expected);
           }
           expect([[...real], [...other], ends(real), real.size, real.empty, real.full]).toEqual([
-            ...[model, otherModel, modelEnds(model)],
-            ...[model.length, model.length === 0, model.length === capacity],
+            model,
+            otherModel,
+            modelEnds(model),
+            model.length,
+            model.length === 0,
+            model.length === capacity,
           ]);
         }
       }),

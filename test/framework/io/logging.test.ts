@@ -29,7 +29,8 @@ test.each([
 
 test('each logger has a filter that can change, and nothing is formatted below it', () => {
   const { texts, logging } = recording({ level: 'warn' });
-  const [a, b] = [logging.logger('a'), logging.logger('b')];
+  const a = logging.logger('a');
+  const b = logging.logger('b');
   let formatted = 0;
   a.info('%s', { toString: () => formatted++ });
   expect([logging.setLevel('debug', 'b'), logging.setLevel('debug', 'c')]).toEqual([true, false]);

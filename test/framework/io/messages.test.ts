@@ -12,7 +12,8 @@ test('a memory queue behaves as an array of messages does, with reads between al
   const steps = fc.array(fc.tuple(fc.constantFrom('allocate', 'commit', 'release'), fc.nat(24)), { size: 'large' });
   fc.assert(
     fc.property(fc.integer({ min: 4, max: 80 }), steps, (bytes, steps) => {
-      const [queue, model] = [new MemoryQueue(new Uint8Array(100).subarray(3, 3 + bytes)), []];
+      const queue = new MemoryQueue(new Uint8Array(100).subarray(3, 3 + bytes));
+      const model = [];
       let allocated;
       steps.forEach(([action, size], mark) => {
         if (action === 'release') {
@@ -47,7 +48,8 @@ test('a bad size is refused', () => {
 });
 
 test('forward leaves in the reader whatever the writer cannot take', () => {
-  const [from, to] = [new MemoryQueue(100), new MemoryQueue(10)];
+  const from = new MemoryQueue(100);
+  const to = new MemoryQueue(10);
   for (const message of [[1], [2], [3], Array(7).fill(4)]) writeMessage(from, Uint8Array.from(message));
   expect([forward(from, to, 1), forward(from, to), drain(to)]).toEqual([1, 1, [[1], [2]]]);
   expect(() => forward(from, to)).toThrow('7 bytes can never fit a writer that takes 6');
@@ -55,7 +57,8 @@ test('forward leaves in the reader whatever the writer cannot take', () => {
 });
 
 test('a full writer does not hold up the others of a split writer, and what it misses is counted', () => {
-  const [small, large] = [new MemoryQueue(10), new MemoryQueue(100)];
+  const small = new MemoryQueue(10);
+  const large = new MemoryQueue(100);
   const split = new SplitWriter([small, large]);
   for (const message of [Array(9).fill(0), [1], [2], [3]])
     expect(writeMessage(split, Uint8Array.from(message))).toBe(true);

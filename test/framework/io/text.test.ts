@@ -8,7 +8,8 @@ const pieces = fc.array(fc.string({ unit: fc.constantFrom('a', '$&', '\r', '\n',
 test('a string output keeps whole characters from the start, and counts the rest', () => {
   fc.assert(
     fc.property(fc.nat(20), pieces, (capacity, pieces) => {
-      const [output, all] = [new StringOutput(capacity), pieces.join('')];
+      const output = new StringOutput(capacity);
+      const all = pieces.join('');
       for (const piece of pieces) output.write(piece);
       expect([output.text, output.text.length + output.dropped]).toEqual([
         all.slice(0, capacity).replace(/\ud83d$/, ''),

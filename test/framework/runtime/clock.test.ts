@@ -16,7 +16,8 @@ function manualClock() {
   const [clock] = createClock(source, (_, callback) => callback);
   const fire = (lateBy) => {
     const { due, callback } = pending;
-    [now, pending] = [due + lateBy, undefined];
+    now = due + lateBy;
+    pending = undefined;
     callback();
   };
   return { clock, fire, nextDue: () => pending?.due };
@@ -74,7 +75,8 @@ test('timer callbacks, and callbacks wrapped by contain, are contained', async (
 });
 
 test('precise timers fire by themselves, never early, and not once cancelled', async () => {
-  const [began, fired] = [performance.now(), new Map()];
+  const began = performance.now();
+  const fired = new Map();
   const arm = (ms) => preciselyAfter(ms, () => fired.set(ms, performance.now() - began));
   arm(1).cancel();
   for (const ms of [150.5, 0, 2.25]) arm(ms);

@@ -1,5 +1,26 @@
-import { Cmd, CmdReg, CmdResponse, F32, Log, LogText, PrmGet, PrmSet, TimeGet, Tlm, U32, U8 } from 'tprime';
-import { channel, command, defineEnum, definePort, event, input, output, parameter, string } from 'tprime';
+import {
+  Cmd,
+  CmdReg,
+  CmdResponse,
+  F32,
+  Log,
+  LogText,
+  PrmGet,
+  PrmSet,
+  TimeGet,
+  Tlm,
+  U32,
+  U8,
+  channel,
+  command,
+  defineEnum,
+  definePort,
+  event,
+  input,
+  output,
+  parameter,
+  string,
+} from 'tprime';
 import { describe, expect, test } from 'vitest';
 import { deploy, probe } from '../../support/deploy.js';
 import { fromHex, hex } from '../../support/network.js';
@@ -113,7 +134,8 @@ describe('events and telemetry', () => {
     const running = await deploy({ sink, a: { type: a.type, baseId: 0x100 } }, [], { patterns });
     a.log.Moved({ what: 'arm', by: 1.5 });
     a.tlm.Speed(1.5);
-    const [severity, text] = ['ACTIVITY_HI', 'Moved arm by 1.5'];
+    const severity = 'ACTIVITY_HI';
+    const text = 'Moved arm by 1.5';
     expect(running.events).toEqual([
       { kind: 'event', node: 'main', time, name: 'a.Moved', severity, args: { what: 'arm', by: 1.5 }, text },
     ]);

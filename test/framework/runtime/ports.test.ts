@@ -171,7 +171,8 @@ describe('a failing handler is contained, and reported with its instance and por
       'a.send -> b.take',
       'b.send -> c.keep',
     ]);
-    const [first, second] = [a.out.get({ size: 1 }), a.out.get({ size: 1 })];
+    const first = a.out.get({ size: 1 });
+    const second = a.out.get({ size: 1 });
     a.out.send({ buffer: first });
     passOn = true;
     a.out.send({ buffer: second });

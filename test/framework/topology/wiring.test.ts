@@ -31,8 +31,12 @@ describe('matched ports', () => {
       'a.pong -> h.back',
     ];
     expect(wiring(await load(json(instances, connections)))).toEqual([
-      ...['h.send[1] -> a.ping', 'h.send[2] -> b.ping', 'h.send[0] -> c.ping'],
-      ...['c.pong -> h.back[0]', 'b.pong -> h.back[2]', 'a.pong -> h.back[1]'],
+      'h.send[1] -> a.ping',
+      'h.send[2] -> b.ping',
+      'h.send[0] -> c.ping',
+      'c.pong -> h.back[0]',
+      'b.pong -> h.back[2]',
+      'a.pong -> h.back[1]',
     ]);
   });
 
@@ -55,8 +59,12 @@ describe('patterns', () => {
         patterns: { command: 'd' },
       }),
     ).toEqual([
-      ...['d.send[0] -> s.$cmd', 's.$cmdReg -> d.register[0]', 's.$cmdResponse -> d.status'],
-      ...['d.send[1] -> t.$cmd', 't.$cmdReg -> d.register[1]', 't.$cmdResponse -> d.status'],
+      'd.send[0] -> s.$cmd',
+      's.$cmdReg -> d.register[0]',
+      's.$cmdResponse -> d.status',
+      'd.send[1] -> t.$cmd',
+      't.$cmdReg -> d.register[1]',
+      't.$cmdResponse -> d.status',
     ]);
   });
 

@@ -66,7 +66,8 @@ describe('output', () => {
     ['one', TWO_NODES],
   ])('with --json is one object per line and nothing else, on the node %s', async (node, topology) => {
     const running = await run(project(`console.log('loading');\n${talker}`, topology), '--json', '--for', '1ms').ended;
-    const [time, text] = [expect.closeTo(Date.now() / 1000, -3), 'a\nb\x1b[2J\x9b\u202e'];
+    const time = expect.closeTo(Date.now() / 1000, -3);
+    const text = 'a\nb\x1b[2J\x9b\u202e';
     expect(running.records().filter(({ name }) => name.startsWith('a.'))).toEqual([
       { kind: 'event', node, time, name: 'a.Said', severity: 'ACTIVITY_HI', args: { text }, text: `Said ${text}` },
       { kind: 'telemetry', node, time, name: 'a.Big', value: '9223372036854775808' },

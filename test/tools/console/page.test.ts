@@ -26,7 +26,8 @@ test.skipIf(lacks('chromium', executablePath !== ''))(
     const browser = await chromium.launch({ executablePath, args: ['--disable-background-networking'] });
     onTestFinished(() => browser.close());
     const page = await browser.newPage();
-    const [problems, origins] = [[], new Set()];
+    const problems = [];
+    const origins = new Set();
     page.on('pageerror', (error) => problems.push(error.message));
     page.on('console', (message) => message.type() === 'error' && problems.push(message.text()));
     page.on('request', (request) => origins.add(new URL(request.url()).origin));

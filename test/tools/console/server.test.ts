@@ -46,8 +46,12 @@ test('CON-2 a command is checked by its definition, and its response is kept', a
     await ask('/api/command', { body: ' '.repeat(2 ** 20 + 1) }),
   ];
   expect(refused.map(({ status, text }) => `${status} ${text.slice(0, 24)}`)).toEqual([
-    ...['400 pose.at[1]: 256 is outsi', "400 raw: 'xy' is not pairs o", "400 there is no field 'extra"],
-    ...["404 There is no command 'con", '400 The request is not JSON', '413 A command can have at mo'],
+    '400 pose.at[1]: 256 is outsi',
+    "400 raw: 'xy' is not pairs o",
+    "400 there is no field 'extra",
+    "404 There is no command 'con",
+    '400 The request is not JSON',
+    '413 A command can have at mo',
   ]);
   await command('dial.ALL', args);
   const { commands, lines } = await update(({ lines }) => lines.some(({ name }) => name === 'dial'));

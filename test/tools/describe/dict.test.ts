@@ -76,7 +76,8 @@ test.each([
   ['3.5', 'ref-3.5'],
   ['4.1', 'ref'],
 ])('for GDS %s, %s dials -a and -p, and answers a command on a real socket', async (version, file) => {
-  const [{ wrap, descriptor }, { port, sockets }] = [GROUND[version], await listen()];
+  const { wrap, descriptor } = GROUND[version];
+  const { port, sockets } = await listen();
   const running = tprime(['run', `topologies/${file}.yaml`, '--json', '-a', 'localhost', '-p', String(port)], {
     env: { TPRIME_DATA: folderWith({}) },
   });

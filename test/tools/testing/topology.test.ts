@@ -54,7 +54,8 @@ test.each([
     { a: { type }, pool: { type: BufferManager }, timer: { type: Timer, config: { hz: 1 } } },
     ['timer.tick -> a.run', 'a.get -> pool.bufferGetCallee'],
   );
-  const [careless, prepared] = [await testTopology(topology, { seed: 5 }), await testTopology(topology)];
+  const careless = await testTopology(topology, { seed: 5 });
+  const prepared = await testTopology(topology);
   for (const t of [careless, prepared]) await t.advance('1s');
   prepared.expectFailure(message);
   await expect(careless.finish()).rejects.toThrow(
@@ -71,7 +72,9 @@ test('the same seed gives the same bytes on the link at the same times, and anot
     await t.advance('10s');
     return [t.log, t.callsOf('flight_to_payload.driver.recv')];
   }
-  const [first, again, other] = [await trace(7), await trace(7), await trace(8)];
+  const first = await trace(7);
+  const again = await trace(7);
+  const other = await trace(8);
   expect(first[1].map(({ args }) => Buffer.from(args.buffer).toString('hex')).join()).toContain('deadbeef');
   expect(again).toEqual(first);
   expect(other).not.toEqual(first);
@@ -107,24 +110,21 @@ test('drivers that are wired by hand find each other by address', async () => {
   const driver = (type, config) => ({ type, config });
   const t = await testTopology(
     topologyOf({
-      ...{
-        server: driver(TcpServer, { port: 7 }),
-        rival: driver(TcpServer, { port: 7 }),
-        udp: driver(Udp, { recv: { port: 7 } }),
-      },
-      ...{ client: driver(TcpClient, { host: 'localhost', port: 7 }), lost: driver(TcpClient, { port: 8 }) },
+      server: driver(TcpServer, { port: 7 }),
+      rival: driver(TcpServer, { port: 7 }),
+      udp: driver(Udp, { recv: { port: 7 } }),
+      client: driver(TcpClient, { host: 'localhost', port: 7 }),
+      lost: driver(TcpClient, { port: 8 }),
     }),
   );
   await t.advance('5s');
   expect(t.log.map(({ name }) => name).sort()).toEqual([
-    ...[
-      'client.Connected',
-      'lost.ConnectFailed',
-      'rival.ListenFailed',
-      'server.Connected',
-      'server.Listening',
-      'udp.PortOpened',
-    ],
+    'client.Connected',
+    'lost.ConnectFailed',
+    'rival.ListenFailed',
+    'server.Connected',
+    'server.Listening',
+    'udp.PortOpened',
   ]);
 });
 

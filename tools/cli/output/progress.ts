@@ -22,7 +22,8 @@ export class Progress {
     process.stderr.write(
       `\r\x1b[KSimulated ${clockFace(virtualMs)}${share}, ${Math.round(virtualMs / (now - this.#began))} times real time`,
     );
-    [this.#drawnAt, this.#visible] = [now, true];
+    this.#drawnAt = now;
+    this.#visible = true;
   }
 
   clear(): void {

@@ -19,7 +19,9 @@ function rowOf({ time, name, args, status }: SentCommand): HTMLElement {
 
 /** Given no update, nothing can be sent. */
 export function commandsPanel({ commands, nodes }: Description): (update?: Update) => void {
-  const [chooser, send, outcome] = [inputById('command'), inputById('send'), byId('outcome')];
+  const chooser = inputById('command');
+  const send = inputById('send');
+  const outcome = byId('outcome');
   let chosen: { readonly command: CommandInfo; readonly form: FormField } | undefined;
   let awaited: number | undefined;
   let running = new Set<string>();
@@ -53,7 +55,8 @@ export function commandsPanel({ commands, nodes }: Description): (update?: Updat
   byId('form').addEventListener('submit', (event) => {
     event.preventDefault();
     if (sending) return;
-    [awaited, sending] = [undefined, true];
+    awaited = undefined;
+    sending = true;
     setText(outcome, 'waiting', 'muted');
     void ask<SentCommand>('command', { name: chosen!.command.name, args: chosen!.form.read() })
       .then(

@@ -26,8 +26,11 @@ function rowOf({ time, node, severity, name, text }: Line): HTMLElement {
 }
 
 export function eventsPanel({ nodes }: Description): (update: Update) => void {
-  const [table, pause] = [byId('lines'), byId('pause')];
-  const [severity, node, search] = [inputById('severity'), inputById('event-node'), inputById('event-filter')];
+  const table = byId('lines');
+  const pause = byId('pause');
+  const severity = inputById('severity');
+  const node = inputById('event-node');
+  const search = inputById('event-filter');
   let kept: Line[] = [];
   /** What was kept when it was paused. */
   let frozen: Line[] | undefined;

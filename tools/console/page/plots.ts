@@ -46,7 +46,11 @@ function chartOptions(channel: ChannelInfo): UPlot.Options {
     return all.length === 0 ? [0, 1] : uPlot.rangeNum(Math.min(...all), Math.max(...all), 0.05, true);
   };
   return {
-    ...{ width: 0, height: 0, legend: { show: false }, cursor: { show: false }, padding: [10, 22, 0, 0] },
+    width: 0,
+    height: 0,
+    legend: { show: false },
+    cursor: { show: false },
+    padding: [10, 22, 0, 0],
     scales: { x: { time: false }, y: { range: yRange } },
     axes: [
       { ...axis, size: 28, values: (_, ticks) => ticks.map((value) => (value === 0 ? 'now' : `${value} s`)) },
@@ -68,7 +72,8 @@ export class Plots {
   }
 
   add(channel: ChannelInfo): void {
-    const [area, latest] = [element('div'), element('span')];
+    const area = element('div');
+    const latest = element('span');
     const keys =
       channel.series.length > 1
         ? channel.series.map((label, index) => element('span', { className: SERIES_COLOURS[index] }, `— ${label}`))

@@ -26,7 +26,8 @@ export function telemetryPanel({ channels }: Description, plots: Plots): (update
         { htmlFor: box.id, title: channel.description ?? '' },
         ...channel.name.split(/(?<=\.)/).flatMap((part) => [part, element('wbr')]),
       );
-      const [value, age] = [cell(''), cell('', 'number muted')];
+      const value = cell('');
+      const age = cell('', 'number muted');
       const row = element('tr', {}, element('td', {}, box), element('td', {}, name), value, limitsCell(channel), age);
       box.addEventListener(
         'change',
@@ -49,7 +50,8 @@ export function telemetryPanel({ channels }: Description, plots: Plots): (update
   });
 
   return (update) => {
-    const [values, nodes] = [new Map(update.values), new Map(update.nodes)];
+    const values = new Map(update.values);
+    const nodes = new Map(update.nodes);
     for (const { channel, row, value, age } of rows) {
       const latest = values.get(channel.name);
       // In words too, for those who cannot tell the colours apart.

@@ -22,7 +22,9 @@ function reachable(from: string, links: Description['links'], states: Update['li
 
 export async function topologyPanel({ instances, links, drawings }: Description): Promise<(update: Update) => void> {
   const viz = await Viz.instance();
-  const [graph, asTable, zoom] = [byId('graph'), inputById('as-table'), inputById('zoom')];
+  const graph = byId('graph');
+  const asTable = inputById('as-table');
+  const zoom = inputById('zoom');
   const loadCells = instances.map(({ name, type, node }) => {
     const cells = [0, 1, 2].map(() => cell('', 'number'));
     byId('instances').append(element('tr', {}, cell(name), cell(type, 'muted'), cell(node), ...cells));
@@ -72,7 +74,8 @@ export async function topologyPanel({ instances, links, drawings }: Description)
 
   function show(update: Update): void {
     latest = update;
-    const [rates, loads] = [new Map(update.rates), new Map(update.loads)];
+    const rates = new Map(update.rates);
+    const loads = new Map(update.loads);
     instances.forEach(({ name, box, hasQueue }, index) => {
       const load = loads.get(name);
       const dropping = (load?.dropped ?? 0) > 0;

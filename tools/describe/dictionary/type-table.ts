@@ -53,7 +53,8 @@ export class TypeTable {
     if (shape.kind === 'string' || shape.kind === 'bytes')
       return { name: 'string', kind: 'string', size: shape.maxBytes };
 
-    const [earlier, signature] = [this.#known.get(type.name), signatureOf(type)];
+    const earlier = this.#known.get(type.name);
+    const signature = signatureOf(type);
     if (!earlier) {
       const definition = { qualifiedName: type.name, ...this.#define(type, user), default: valueJson(type) };
       this.#known.set(type.name, { signature, user, definition });

@@ -7,9 +7,17 @@ import { integerType } from './type-table.js';
 
 /** A descriptor that is missing here stops the ground system's reception, so all are listed. */
 const APIDS = {
-  ...{ FW_PACKET_COMMAND: 0, FW_PACKET_TELEM: 1, FW_PACKET_LOG: 2, FW_PACKET_FILE: 3, FW_PACKET_PACKETIZED_TLM: 4 },
-  ...{ FW_PACKET_DP: 5, FW_PACKET_IDLE: 6, FW_PACKET_HAND: 0xfe, FW_PACKET_UNKNOWN: 0xff },
-  ...{ SPP_IDLE_PACKET: 0x7ff, INVALID_UNINITIALIZED: 0x800 },
+  FW_PACKET_COMMAND: 0,
+  FW_PACKET_TELEM: 1,
+  FW_PACKET_LOG: 2,
+  FW_PACKET_FILE: 3,
+  FW_PACKET_PACKETIZED_TLM: 4,
+  FW_PACKET_DP: 5,
+  FW_PACKET_IDLE: 6,
+  FW_PACKET_HAND: 0xfe,
+  FW_PACKET_UNKNOWN: 0xff,
+  SPP_IDLE_PACKET: 0x7ff,
+  INVALID_UNINITIALIZED: 0x800,
 };
 const TIME_BASES = { TB_NONE: 0, TB_PROC_TIME: 1, TB_WORKSTATION_TIME: 2, TB_SC_TIME: 3, TB_DONT_CARE: 0xffff };
 
@@ -20,8 +28,13 @@ export function wireEnums({ descriptorBytes }: WireProfile): Type[] {
 export function wireAliases({ descriptorBytes }: WireProfile): object[] {
   const widths = {
     FwPacketDescriptorType: 8 * descriptorBytes,
-    ...{ FwOpcodeType: 32, FwEventIdType: 32, FwChanIdType: 32, FwTlmPacketizeIdType: 16 },
-    ...{ FwSizeStoreType: 16, FwTimeBaseStoreType: 16, FwTimeContextStoreType: 8 },
+    FwOpcodeType: 32,
+    FwEventIdType: 32,
+    FwChanIdType: 32,
+    FwTlmPacketizeIdType: 16,
+    FwSizeStoreType: 16,
+    FwTimeBaseStoreType: 16,
+    FwTimeContextStoreType: 8,
   };
   return Object.entries(widths).map(([qualifiedName, bits]) => {
     const type = integerType(`U${bits}`);

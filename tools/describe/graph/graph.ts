@@ -35,7 +35,8 @@ export function graphOf({ name, nodes, instances, connections, links }: Model, w
   const arrows = new Map<string, Arrow & { lines: string[]; connections: ModelConnection[] }>();
   for (const connection of connections) {
     const { pattern } = connection;
-    const [from, to] = [drawn.get(connection.from.instance), drawn.get(connection.to.instance)];
+    const from = drawn.get(connection.from.instance);
+    const to = drawn.get(connection.to.instance);
     if (!from || !to || (pattern !== undefined && !withPatterns)) continue;
     const style = pattern === undefined ? (from.node === to.node ? 'plain' : 'remote') : 'pattern';
     const key = `${from.id} ${to.id} ${style}`;

@@ -33,7 +33,8 @@ function parse(file: string): Locate {
   };
 
   return (path, part, within) => {
-    let [key, value] = [root, root];
+    let key = root;
+    let value = root;
     const complete = path.every((name) => {
       const next = step(value, name);
       if (next) [key, value] = next;

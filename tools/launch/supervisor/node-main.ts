@@ -47,7 +47,10 @@ async function run({ file, overrides, texts, compiled, output: format, forward, 
   };
   const sampler = sampled ? await import('../sampler.js') : undefined;
   node = hostNode(plan, {
-    ...{ output, format, onRecord, watch: forward?.watch },
+    output,
+    format,
+    onRecord,
+    watch: forward?.watch,
     prepare: (runtime) => sampler?.sampleNode(runtime, plan, (sample) => send({ kind: 'sample', sample })),
   });
   if (await node.started) void report({ kind: 'started' });

@@ -54,10 +54,8 @@ export class NodeProcess implements NodeHandle {
     });
 
     // On standard output the node has put its own tag, on those lines that need one.
-    const [lines, errors] = [
-      new TaggedOutput(output, '', LONGEST_LINE),
-      new TaggedOutput(errorOutput, nodeTag(plan.name)),
-    ];
+    const lines = new TaggedOutput(output, '', LONGEST_LINE);
+    const errors = new TaggedOutput(errorOutput, nodeTag(plan.name));
     child.stdout?.setEncoding('utf8').on('data', (text: string) => lines.write(text));
     child.stderr?.setEncoding('utf8').on('data', (text: string) => errors.write(text));
 

@@ -1,8 +1,20 @@
 import { codecOf, encode } from '../../../framework/codec/codec.js';
 import { isSerial } from '../../../framework/component/port.js';
 import type { ComponentSpec } from '../../../framework/component/spec.js';
-import { BufferGet, FwBuffer, PrmGet, PrmSet, defineComponent, input, output } from '../../../framework/index.js';
-import type { BufferPool, Component, Output, Port, TopologyDefinition } from '../../../framework/index.js';
+import {
+  BufferGet,
+  FwBuffer,
+  PrmGet,
+  PrmSet,
+  defineComponent,
+  input,
+  output,
+  type BufferPool,
+  type Component,
+  type Output,
+  type Port,
+  type TopologyDefinition,
+} from '../../../framework/index.js';
 import { buffersIn } from '../../../framework/runtime/buffers-in.js';
 import { snapshot } from '../../../framework/runtime/snapshot.js';
 import { childOf } from '../../../framework/topology/input/field.js';
@@ -59,7 +71,8 @@ export class Counterpart {
         inputs.map(([name, { port }]) => [name, output(port, { size: 'auto', optional: true })]),
       ),
     }).implement(({ out, signalRoom, wire }) => {
-      [this.senders, this.signalRoom] = [out, signalRoom];
+      this.senders = out;
+      this.signalRoom = signalRoom;
       const getPrm = ({ id }: { id: number }): { found: boolean; value: Uint8Array } => {
         const [name, { type }] = Object.entries(dictionary.parameters).find(([, parameter]) => parameter.id === id)!;
         const value = childOf(this.options.params, name);

@@ -1,9 +1,24 @@
 import type { Duplex } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
-import { BufferManager, ByteStreamReady, ByteStreamRecv, ByteStreamSend } from '../../../components/index.js';
-import type { SendStatus } from '../../../components/index.js';
-import { BufferSend, FwBuffer, Sched, defineComponent, input, output } from '../../../framework/index.js';
-import type { Component, Context, Deployment, EventRecord } from '../../../framework/index.js';
+import {
+  BufferManager,
+  ByteStreamReady,
+  ByteStreamRecv,
+  ByteStreamSend,
+  type SendStatus,
+} from '../../../components/index.js';
+import {
+  BufferSend,
+  FwBuffer,
+  Sched,
+  defineComponent,
+  input,
+  output,
+  type Component,
+  type Context,
+  type Deployment,
+  type EventRecord,
+} from '../../../framework/index.js';
 import { createDeployment } from '../../launch/create-deployment.js';
 
 /** The far end of one case. */
@@ -79,9 +94,13 @@ export class Bench {
         client: { type: client },
       },
       connections: [
-        ...['client.send -> driver.send', 'client.giveBack -> driver.recvReturnIn', 'client.poll -> pool.schedIn'],
-        ...['driver.ready -> client.ready', 'driver.recv -> client.recv'],
-        ...['driver.allocate -> pool.bufferGetCallee', 'driver.deallocate -> pool.bufferSendIn'],
+        'client.send -> driver.send',
+        'client.giveBack -> driver.recvReturnIn',
+        'client.poll -> pool.schedIn',
+        'driver.ready -> client.ready',
+        'driver.recv -> client.recv',
+        'driver.allocate -> pool.bufferGetCallee',
+        'driver.deallocate -> pool.bufferSendIn',
       ],
     });
     this.deployment.on('event', (event) => this.events.push(event));

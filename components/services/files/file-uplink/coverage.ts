@@ -10,7 +10,8 @@ export class Coverage {
   add(start: number, end: number): boolean {
     const ranges = this.#ranges;
     const after = ranges.findLastIndex((range) => range.start <= start) + 1;
-    const [before, next] = [ranges[after - 1], ranges[after]];
+    const before = ranges[after - 1];
+    const next = ranges[after];
     if (start === end || (before && end <= before.end)) return false;
     if ((before && start < before.end) || (next && end > next.start)) throw new Error('two of its packets overlap');
 

@@ -44,7 +44,8 @@ describe.each(['tcp', 'udp'])('over %s', (kind) => {
       const total = 20_000;
       const [a, b] = ends(input.async(Sample, { depth: 2 }), ({ n }) => (n % 50 === 0 ? turns(1) : undefined));
       const run = await pair(a, b, { kind, delivery });
-      const [left, right] = [await run('left'), await run('right')];
+      const left = await run('left');
+      const right = await run('right');
       let waits = 0;
       for (let n = 0; n < total; n++) {
         if (!a.out.send.writable && ++waits) await a.out.send.ready();
@@ -67,7 +68,8 @@ describe.each(['tcp', 'udp'])('over %s', (kind) => {
       10_000,
     ]);
 
-    const [right, left] = [await run('right'), await run('left')];
+    const right = await run('right');
+    const left = await run('left');
     await left.nth('LinkUp');
     for (let n = 0; n < 3000; n++) a.out.send(sample(n));
     await left.deployment.stop();
@@ -85,7 +87,8 @@ describe.each(['tcp', 'udp'])('over %s', (kind) => {
       ['a.get -> here.bufferGetCallee', 'a.send -> b.take', 'b.give -> there.bufferSendIn'],
       { links: [{ kind }] },
     );
-    const [left, right] = [await run('left'), await run('right')];
+    const left = await run('left');
+    const right = await run('right');
     const sent = [a.out.get({ size: 3 }), ...[17, 16].map((MiB) => new FwBuffer(numbered(MiB * 2 ** 20)))];
     const expected = [Buffer.from(sent[0].data), sent[2].data];
     sent.forEach((pixels, n) => a.out.send({ n, pixels }));
@@ -101,7 +104,8 @@ describe.each(['tcp', 'udp'])('over %s', (kind) => {
 });
 
 test('LINK-6 a receiver with no room holds up only its own lane, whose order across ports is kept', async () => {
-  const [gate, order] = [deferred(), []];
+  const gate = deferred();
+  const order = [];
   const a = probe({
     outputs: { data: output(Count), mark: output(Count), urgent: output(Count), other: output(Count) },
   });

@@ -63,7 +63,8 @@ describe.each(['tcp', 'udp'])('over %s', (kind) => {
     let room = false;
     const b = probe({ inputs: { take: input.sync(Count) } }, { hasRoom: { take: () => room } });
     const run = await linked({ a: on(from, a), b: on(to, b) }, ['a.send -> b.take'], { links: [{ kind }] });
-    const [sender, first] = [await run(from, [`${from}_to_${to}.hub.telemetryMs=1`]), await run(to)];
+    const sender = await run(from, [`${from}_to_${to}.hub.telemetryMs=1`]);
+    const first = await run(to);
     await sender.nth('LinkUp');
     for (const n of [1, 2, 3]) a.out.send({ n });
     const latest = (channel) => sender.values(`${from}_to_${to}.hub.${channel}`).at(-1);
@@ -82,7 +83,8 @@ describe.each(['tcp', 'udp'])('over %s', (kind) => {
 });
 
 test('LINK-11 heartbeats find a peer that has gone silent, and the link resumes with nothing lost', async () => {
-  const [port, joined] = [await freePort(), []];
+  const port = await freePort();
+  const joined = [];
   const proxy = await listen(0, async (near) => {
     near.pause();
     const far = await dial(port);
@@ -129,7 +131,8 @@ test('LINK-12 a stray that knows the greeting is dropped when it proves no link'
 test('LINK-12 stray datagrams do not take the replies of a UDP link', async () => {
   const [a, b] = ends();
   const run = await linked({ a: on('right', a), b: on('left', b) }, ['a.send -> b.take'], { links: [{ kind: 'udp' }] });
-  const [right, stray] = [await run('right'), await udpPeer()];
+  const right = await run('right');
+  const stray = await udpPeer();
   await run('left');
   await right.nth('LinkUp');
   for (let n = 0; n < 20; n++) {

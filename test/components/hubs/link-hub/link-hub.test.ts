@@ -26,7 +26,8 @@ async function joined(config, pass = (packet, deliver) => deliver(packet)) {
     },
     { inputs: { from, take: ({ data }) => taken.push(hex(data)) } },
   );
-  const [taken, carried] = [[], [{ name: 'x' }]];
+  const taken = [];
+  const carried = [{ name: 'x' }];
   const hub = (role, way) => ({
     type: LinkHub,
     config: { role, [way]: carried, packetBytes: 64, retryMs: 1, ...config },
@@ -37,7 +38,8 @@ async function joined(config, pass = (packet, deliver) => deliver(packet)) {
       `wire.into -> ${name}.fromBufferDriver`,
       `wire.ready -> ${name}.driverReady`,
     ]),
-    ...['wire.send -> d.serialIn', 'l.serialOut -> wire.take'],
+    'wire.send -> d.serialIn',
+    'l.serialOut -> wire.take',
   ]);
   for (const ready of wire.out.ready) ready();
   await until(() => running.logged('l.LinkUp').length);
@@ -115,8 +117,11 @@ test('LINK-18 its packets are those of the specification', async () => {
   send([0xab]);
   await until(() => taken.length);
   await turns();
-  const [hello, welcome] = [hex(packets[1][0]), hex(packets[0][0])];
-  const [digest, nonce, session] = ['021fcc7a', hello.slice(18, 26), welcome.slice(26)];
+  const hello = hex(packets[1][0]);
+  const welcome = hex(packets[0][0]);
+  const digest = '021fcc7a';
+  const nonce = hello.slice(18, 26);
+  const session = welcome.slice(26);
   const none = '00000000';
   expect([hello, welcome]).toEqual([
     `0100000001${digest}${nonce}${none}${none}`,

@@ -12,7 +12,8 @@ import { until } from '../../../support/wait.js';
 const keyFile = (text = randomBytes(32).toString('hex')) => join(folderWith({ key: `${text}\r\n` }), 'key');
 
 async function meet(listenerTls, diallerTls, settings = {}) {
-  const [[a, b], port] = [ends(), await freePort()];
+  const [a, b] = ends();
+  const port = await freePort();
   const right = await (await pair(a, b, { settings: { port, tls: listenerTls } }))('right');
   const left = await (
     await pair(a, b, { settings: { port: (await settings.through?.(port)) ?? port, tls: diallerTls } })
@@ -75,14 +76,16 @@ test('LINK-13 a secret written where a name belongs, or half a configuration, is
 describe.skipIf(lacks('openssl'))('mutual certificates', () => {
   test('LINK-14 each end can have its own', async () => {
     const sign = authority();
-    const [{ caFile, ...listener }, { certFile, keyFile }] = [sign('flight', 'DNS:flight'), sign('payload')];
+    const { caFile, ...listener } = sign('flight', 'DNS:flight');
+    const { certFile, keyFile } = sign('payload');
     const tls = { caFile, serverName: 'flight', listener, dialler: { certFile, keyFile } };
     const { b } = await meet(tls, tls);
     expect(await until(() => b.calls.take[0])).toEqual({ n: 0x53454352 });
   });
 
   test("LINK-14 a dialler of another authority is refused, and so is a listener under another's name", async () => {
-    const [ours, theirs] = [authority(), authority()];
+    const ours = authority();
+    const theirs = authority();
     const server = ours('flight');
     const { right } = await meet(server, { ...theirs('intruder'), caFile: server.caFile });
     expect((await right.nth('Refused')).cause).toMatch(/^TLS failed: .*(VERIFY|CERT)/);

@@ -27,7 +27,8 @@ describe.each(['3.5', '4.1'])('GDS %s', (version) => {
   };
 
   test.each(Object.keys(BAD))('GND-3 %s is an event, and the next command works', async (name) => {
-    const [[send, event], link] = [BAD[name], await vehicle(version)];
+    const [send, event] = BAD[name];
+    const link = await vehicle(version);
     await send(link);
     await link.up(`${link.descriptor(0)}0000010100000007`);
     await link.t.waitForEvent(event, { args: event.endsWith('OpCodeError') ? { error: 'FORMAT_ERROR' } : {} });

@@ -7,7 +7,8 @@ import { vehicle } from '../../../support/ground.js';
 import { fromHex, hex } from '../../../support/network.js';
 import { readVectors } from '../../../support/vectors.js';
 
-const [v3, v4] = [readVectors('gds-3.5'), readVectors('gds-4.1')];
+const v3 = readVectors('gds-3.5');
+const v4 = readVectors('gds-4.1');
 const withBigints = (values) => values.map((value) => (/^-?\d{16,}$/.test(value) ? BigInt(value) : value));
 const local = (name) => name.split('.').at(-1);
 
