@@ -45,7 +45,12 @@ export async function measureCalls(): Promise<Row[]> {
     name: 'Calls',
     instances: {
       ...crowd.instances(),
-      caller: { type: Caller.implement(({ out }) => ((ports = out), {})) },
+      caller: {
+        type: Caller.implement(({ out }) => {
+          ports = out;
+          return {};
+        }),
+      },
       callee: { type: Callee },
       pool: { type: BufferManager },
     },

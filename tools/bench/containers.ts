@@ -37,7 +37,10 @@ function poolSteps<T>(pool: {
   capacity: number;
 }): ReturnType<Prepare> {
   const items = range(pool.capacity).map(() => pool.acquire()!);
-  return (at) => (pool.release(items[at]!), pool.acquire());
+  return (at) => {
+    pool.release(items[at]!);
+    return pool.acquire();
+  };
 }
 
 const CASES: readonly (readonly [name: string, cost: '1' | 'log n' | 'n', prepare: Prepare])[] = [
@@ -118,7 +121,11 @@ const CASES: readonly (readonly [name: string, cost: '1' | 'log n' | 'n', prepar
     (size) => {
       const queue = new MemoryQueue(20 * size);
       while (queue.allocate(16)) queue.commit();
-      return () => (queue.release(), queue.allocate(16), queue.commit());
+      return () => {
+        queue.release();
+        queue.allocate(16);
+        return queue.commit();
+      };
     },
   ],
 ];

@@ -38,7 +38,10 @@ function member<T>(field: string, type: Type<T>, value: T, handler: (args: Recor
       inputs: { now: input.sync(port), later: input.async(port) },
       outputs: { toNow: output(port), toLater: output(port) },
     }).implement(({ out }) => {
-      made.stir = () => (out.toNow(made.args as never), out.toLater(made.args as never));
+      made.stir = () => {
+        out.toNow(made.args as never);
+        out.toLater(made.args as never);
+      };
       return { inputs: { now: handler, later: handler } };
     }),
   };

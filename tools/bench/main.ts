@@ -1,13 +1,13 @@
 import { Argument, program } from 'commander';
 import { availableParallelism, cpus } from 'node:os';
 import { measureBuiltNode } from './built.js';
-import { measureTimer } from './timer.js';
 import { measureCalls } from './calls.js';
 import { measureContainers } from './containers.js';
 import { measureHubs } from './hubs.js';
 import type { Row } from './measure.js';
 import { measureSimulation } from './simulation.js';
 import { judged, tableOf } from './table.js';
+import { measureTimer } from './timer.js';
 
 const GROUPS: Readonly<Record<string, () => Row[] | Promise<Row[]>>> = {
   calls: measureCalls,

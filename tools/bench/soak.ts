@@ -30,7 +30,10 @@ const proxy = createServer({ noDelay: true }, (near) => {
   ] as const)
     from
       .on('error', () => undefined)
-      .on('close', () => (carried.delete(near), to.destroy()))
+      .on('close', () => {
+        carried.delete(near);
+        to.destroy();
+      })
       .pipe(to);
   carried.add(near);
 });

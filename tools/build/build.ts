@@ -4,13 +4,13 @@ import { THIS_PLATFORM } from '../../framework/component/requirements.js';
 import type { Fault } from '../../framework/index.js';
 import type { Topology } from '../../framework/topology/model.js';
 import { writeDictionary } from '../describe/dictionary/dictionary.js';
-import { runTarget } from './targets.js';
 import { UsageError } from '../launch/usage-error.js';
 import { MARK, bundle, type Bundle } from './bundle.js';
-import { builtFile, findSources } from './component-sources.js';
+import { findSources } from './component-sources.js';
 import { entrySource } from './entry-source.js';
 import { copyPackages } from './native-packages.js';
 import { pack } from './packed-plan.js';
+import { runTarget } from './targets.js';
 
 /** By renaming, so that a node which starts meanwhile finds the old file or the new. */
 function replaceFile(path: string, content: string | Uint8Array, mode = 0o644): void {
@@ -24,11 +24,15 @@ function requireReplaceable(path: string): void {
   throw new UsageError(`${path} exists, and is not a built node. Choose another --out`);
 }
 
-/** Writes an executable for each node, the dictionary, the native packages and what the generators give. */
+/**
+ * Writes an executable for each node, the dictionary, the native packages and what the generators give. `runner` is
+ * the module whose `runBuiltNode` each executable calls.
+ */
 export async function buildTopology(
   topology: Topology,
   file: string,
   folder: string,
+  runner: string,
 ): Promise<{ written: string[]; warnings: Fault[] }> {
   const out = resolve(folder);
   const { text: dictionary, warnings } = writeDictionary(topology, file);
@@ -37,9 +41,7 @@ export async function buildTopology(
   for (const plan of topology.nodes) {
     const path = join(out, plan.name);
     requireReplaceable(path);
-    const { code, sources } = entrySource(pack(plan), builtFile('tools/cli/built-node/main.js'), (component) =>
-      found.get(component)!,
-    );
+    const { code, sources } = entrySource(pack(plan), runner, (component) => found.get(component)!);
     const made = await bundle(code, sources, path);
     const platform = topology.platforms.get(plan.name)!;
     if (made.natives.size > 0 && !`${THIS_PLATFORM}-`.startsWith(`${platform}-`)) {

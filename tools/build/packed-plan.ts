@@ -1,5 +1,6 @@
 // A node's plan as it is stored in its executable. Configuration is kept as written, so that --set can still go over it.
 
+import { z } from 'zod';
 import { WIRE_PROFILES, type WireProfileName } from '../../config/wire-profiles.js';
 import { portsOf } from '../../framework/component/port-table.js';
 import type { Component } from '../../framework/index.js';
@@ -8,7 +9,6 @@ import { Field, childOf } from '../../framework/topology/input/field.js';
 import { overrideLogLevels, parseOverrides, type Overrides } from '../../framework/topology/input/overrides.js';
 import { validate } from '../../framework/topology/input/validate.js';
 import type { Connection, Endpoint, Instance, NodePlan } from '../../framework/topology/model.js';
-import { z } from 'zod';
 
 type PackedEndpoint = readonly [instance: number, port: string, index: number];
 

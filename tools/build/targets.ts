@@ -3,8 +3,8 @@ import { dirname, relative, resolve, sep } from 'node:path';
 import type { ModuleSource, Topology } from '../../framework/topology/model.js';
 import { messageOf, show } from '../../framework/types/errors.js';
 import { isRecord } from '../../framework/types/rules.js';
-import { importModule } from '../launch/loader/modules.js';
 import { modelOf, type Model } from '../describe/model.js';
+import { importModule } from '../launch/loader/modules.js';
 
 type Files = Readonly<Record<string, string | Uint8Array>>;
 

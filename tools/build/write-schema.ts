@@ -1,8 +1,8 @@
 // The last step of the package's own build: the schema that editors read, which no command has to run for.
 
 import { writeFileSync } from 'node:fs';
-import { createHost } from '../launch/loader/host.js';
 import { topologySchema } from '../describe/json-schema.js';
+import { createHost } from '../launch/loader/host.js';
 
 const host = createHost();
 writeFileSync(

@@ -1,9 +1,9 @@
+import { escapeControls } from '../../framework/io/index.js';
 import type { Overrides } from '../../framework/topology/input/overrides.js';
 import { loadTopology } from '../../framework/topology/load.js';
-import { createHost } from '../launch/loader/host.js';
 import { formatExpanded } from '../describe/expanded.js';
+import { createHost } from '../launch/loader/host.js';
 import { printWarnings } from './output/faults.js';
-import { escapeControls } from '../../framework/io/index.js';
 
 function count(items: readonly unknown[], noun: string): string {
   return `${items.length} ${noun}${items.length === 1 ? '' : 's'}`;

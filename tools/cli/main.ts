@@ -1,14 +1,19 @@
 import { Command, CommanderError, Option } from 'commander';
 import { VERSION } from '../../config/version.js';
-import { check } from './check.js';
-import { config, dict, graph, schema } from './describe.js';
-import { TOPOLOGY_OPTIONS, addOptions, optionOf } from './options.js';
 import { EXIT } from '../launch/process/process-end.js';
+import { build } from './build.js';
+import { check } from './check.js';
+import { config } from './config.js';
+import { dict } from './dict.js';
+import { graph } from './graph.js';
+import { newComponent, newProject } from './new.js';
+import { TOPOLOGY_OPTIONS, addOptions, optionOf } from './options.js';
 import { runProgram } from './program.js';
-import { build, newComponent, newProject, target } from './project.js';
 import { run } from './run.js';
 import { RUNNING_OPTIONS, parsePort } from './running-options.js';
+import { schema } from './schema.js';
 import { SIMULATION_OPTIONS } from './simulate.js';
+import { target } from './target.js';
 
 /** The other commands fail only by throwing. */
 let status: number = EXIT.clean;
@@ -32,7 +37,9 @@ const consoleOption = optionOf({
 addOptions(onTopology('run', 'run a topology, one process per node'), [...RUNNING_OPTIONS, ...SIMULATION_OPTIONS])
   .option('--node <name>', 'run only this node')
   .addOption(consoleOption.preset('0').conflicts('sim'))
-  .action(async (...args: Parameters<typeof run>) => void (status = await run(...args)));
+  .action(async (...args: Parameters<typeof run>) => {
+    status = await run(...args);
+  });
 
 onTopology('check', 'report every fault in a topology, without running it')
   .option('--expand', 'print what each node runs, with includes, patterns, defaults and links written out')

@@ -1,10 +1,10 @@
 import { describeError } from '../../framework/runtime/reporter.js';
 import { TopologyError } from '../../framework/topology/fault.js';
 import { messageOf } from '../../framework/types/errors.js';
-import { printFaults } from './output/faults.js';
 import { complain } from '../launch/process/complain.js';
-import { UsageError } from '../launch/usage-error.js';
 import { EXIT, endProcess } from '../launch/process/process-end.js';
+import { UsageError } from '../launch/usage-error.js';
+import { printFaults } from './output/faults.js';
 
 function report(error: unknown): number {
   if (error instanceof TopologyError) printFaults(error.faults);

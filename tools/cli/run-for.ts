@@ -1,8 +1,8 @@
 import type { Outcome } from '../../framework/index.js';
 import { systemTime } from '../../framework/runtime/time-source.js';
-import type { LineOutput } from '../launch/process/line-output.js';
+import type { Running } from '../launch/node-handle.js';
 import { complain } from '../launch/process/complain.js';
-import type { Running } from '../launch/hosted-node.js';
+import type { LineOutput } from '../launch/process/line-output.js';
 import { EXIT } from '../launch/process/process-end.js';
 
 /** Stops it `ms` after it has started, unless it stops before. */

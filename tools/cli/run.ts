@@ -1,21 +1,23 @@
 import { wantsColour } from '../../framework/io/colour.js';
 import { loadTopology } from '../../framework/topology/load.js';
-import type { NodePlan, Topology } from '../../framework/topology/model.js';
-import type { SendCommand } from '../console/commander.js';
+import type { Topology } from '../../framework/topology/model.js';
 import type { ConsoleServer } from '../console/server.js';
+import { Feed } from '../launch/feed.js';
 import { chooseNode } from '../launch/loader/choose-node.js';
 import { createHost } from '../launch/loader/host.js';
 import { compiledModules } from '../launch/loader/modules.js';
-import { printWarnings } from './output/faults.js';
+import type { Running } from '../launch/node-handle.js';
 import { LineOutput, errorOutput } from '../launch/process/line-output.js';
-import type { OutputOptions } from './output/record-lines.js';
-import { hostNode, type Running } from '../launch/hosted-node.js';
+import { EXIT, onStopSignal } from '../launch/process/process-end.js';
 import type { Assignment } from '../launch/supervisor/messages.js';
 import { Supervisor } from '../launch/supervisor/supervisor.js';
 import { UsageError } from '../launch/usage-error.js';
-import type { RunningOptions } from './running-options.js';
-import { EXIT, onStopSignal } from '../launch/process/process-end.js';
+import { printWarnings } from './output/faults.js';
+import { printerFor } from './output/print-node.js';
+import { eventLine, type OutputOptions } from './output/record-lines.js';
 import { exitStatus, runFor } from './run-for.js';
+import { runHere } from './run-here.js';
+import type { RunningOptions } from './running-options.js';
 import { simulate, type SimulationOptions } from './simulate.js';
 
 interface RunOptions extends RunningOptions, SimulationOptions {
@@ -25,46 +27,25 @@ interface RunOptions extends RunningOptions, SimulationOptions {
   readonly console?: number;
 }
 
-type Commandable = Running & { readonly send: SendCommand };
+type Checked = Pick<Assignment, 'file' | 'overrides' | 'texts'>;
 
-async function startHere(
-  plan: NodePlan,
+/** Starts each node in a process of its own. */
+function supervise(
+  { nodes }: Topology,
+  checked: Checked,
+  feed: Feed,
   output: LineOutput,
   format: OutputOptions,
-  served?: ConsoleServer,
-): Promise<Commandable> {
-  const sampler = served && (await import('../launch/sampler.js'));
-  const node = hostNode(plan, {
-    output,
-    format,
-    prepare: (runtime) => sampler?.sampleNode(runtime, plan, (sample) => served!.picture.add(sample)),
-  });
-  const elsewhere = (name: string): Promise<never> => Promise.reject(new Error(`The node ${name} runs elsewhere`));
-  return { ...node, send: (where, name, args) => (where === plan.name ? node.command(name, args) : elsewhere(where)) };
-}
-
-async function start(
-  topology: Topology,
-  only: NodePlan | undefined,
-  assignment: Assignment & { readonly output: OutputOptions },
-  output: LineOutput,
-  consolePort: number | undefined,
-): Promise<Running> {
-  let served: ConsoleServer | undefined;
-  if (consolePort !== undefined) {
-    const { serveConsole } = await import('../console/server.js');
-    const here = (only ? [only] : topology.nodes).map(({ name }) => name);
-    served = await serveConsole(topology, here, consolePort, (...command) => running.send(...command));
-  }
-  const running: Commandable = only
-    ? await startHere(only, output, assignment.output, served)
-    : new Supervisor(topology.nodes, { ...assignment, sampled: served !== undefined }, output, served?.picture);
-  if (served) (assignment.output.json ? errorOutput : output).write(`Console: ${served.url}\n`);
-  return {
-    started: running.started,
-    stopped: running.stopped.finally(() => served?.close()),
-    stop: () => running.stop(),
+): Running {
+  feed.on('supervision', ({ event }) => output.write(eventLine(event, format)));
+  const assignment = {
+    ...checked,
+    compiled: compiledModules(),
+    exclusiveOutput: format.json,
+    inheritsFlags: true,
+    observer: printerFor(format),
   };
+  return new Supervisor(nodes, feed, assignment, output);
 }
 
 export async function run(file: string, options: RunOptions): Promise<number> {
@@ -91,13 +72,20 @@ export async function run(file: string, options: RunOptions): Promise<number> {
     const surroundings = { output, format, interrupted: () => interrupted };
     return exitStatus(await simulate(topology, only ? [only] : nodes, options, surroundings), output);
   }
-  const running = await start(
-    topology,
-    only,
-    { file, overrides, texts, compiled: compiledModules(), output: format },
-    output,
-    options.console,
-  );
+
+  const feed = new Feed(nodes[0]!.directory);
+  let served: ConsoleServer | undefined;
+  if (options.console !== undefined) {
+    const { serveConsole } = await import('../console/server.js');
+    const here = (only ? [only] : nodes).map(({ name }) => name);
+    served = await serveConsole(topology, here, options.console, feed);
+  }
+  const running = only
+    ? runHere(only, feed, output, format)
+    : supervise(topology, { file, overrides, texts }, feed, output, format);
+  if (served) (json ? errorOutput : output).write(`Console: ${served.url}\n`);
   stop = () => running.stop();
-  return exitStatus(await runFor(running, options.for), output);
+  const outcome = await runFor(running, options.for);
+  await served?.close();
+  return exitStatus(outcome, output);
 }

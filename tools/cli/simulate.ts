@@ -1,12 +1,13 @@
 import { linkConditions, type LinkConditions } from '../../components/os/simulated-network/medium.js';
 import type { Outcome } from '../../framework/index.js';
 import type { NodePlan, Topology } from '../../framework/topology/model.js';
-import { stopInOrder } from '../launch/stop-in-order.js';
+import { Feed } from '../launch/feed.js';
 import type { LineOutput } from '../launch/process/line-output.js';
+import { DEFAULT_SEED, Simulator } from '../launch/simulator.js';
+import { stopInOrder } from '../launch/stop-in-order.js';
 import { printNode } from './output/print-node.js';
 import { Progress } from './output/progress.js';
 import type { OutputOptions } from './output/record-lines.js';
-import { DEFAULT_SEED, Simulator } from '../launch/simulator.js';
 import type { OptionSpec } from './running-options.js';
 
 export interface SimulationOptions {
@@ -60,13 +61,15 @@ export async function simulate(
     lines = '';
   }
 
+  const feed = new Feed(topology.nodes[0]!.directory);
+  const batch = { write: (text: string) => (lines += text) };
   const finishers: (() => void)[] = [];
   const nodes = plans.map((plan) => {
-    const node = simulator.start(plan, () => undefined, {
-      prepare: (runtime) =>
-        finishers.push(printNode(runtime, plan, { write: (text) => (lines += text) }, { ...format, utc: true }, clock)),
+    finishers.push(printNode(feed, plan, batch, { ...format, utc: true }, clock));
+    const node = simulator.start(plan, feed);
+    void node.stopped.then((outcome) => {
+      if (!outcome.ok) failure ??= `node ${plan.name}: ${outcome.reason}`;
     });
-    void node.stopped.then((outcome) => outcome.ok || (failure ??= `node ${plan.name}: ${outcome.reason}`));
     return node;
   });
 

@@ -1,15 +1,14 @@
 import { fitText } from '../../framework/codec/blobs.js';
 import { codecOf } from '../../framework/codec/codec.js';
 import { Deque } from '../../framework/containers/index.js';
-import type { CommandStatus, Type } from '../../framework/index.js';
+import type { Type } from '../../framework/index.js';
 import type { Topology } from '../../framework/topology/model.js';
 import { ValueError, messageOf, show } from '../../framework/types/errors.js';
-import { toJson } from '../cli/output/record-lines.js';
+import { toJson } from '../describe/json-values.js';
+import type { Feed } from '../launch/feed.js';
 import { Refusal } from './guard.js';
 import type { SentCommand } from './protocol.js';
 import { fromJson } from './shapes.js';
-
-export type SendCommand = (node: string, name: string, args: Record<string, unknown>) => Promise<CommandStatus>;
 
 const HISTORY = 100;
 const MAX_UNANSWERED = 64;
@@ -17,16 +16,16 @@ const MAX_UNANSWERED = 64;
 /** Checks and sends the page's commands, and remembers how the latest were answered. */
 export class Commander {
   readonly history = new Deque<SentCommand>(HISTORY, { overwrite: true });
-  readonly #known = new Map<string, { node: string; args: Type }>();
+  readonly #known = new Map<string, { args: Type }>();
   #unanswered = 0;
 
   constructor(
     { instances }: Topology,
-    private readonly deliver: SendCommand,
+    private readonly feed: Feed,
   ) {
-    for (const { name, node, component } of instances)
+    for (const { name, component } of instances)
       for (const [command, { args }] of Object.entries(component.definition.dictionary.commands))
-        this.#known.set(`${name}.${command}`, { node, args });
+        this.#known.set(`${name}.${command}`, { args });
   }
 
   send(request: unknown): SentCommand {
@@ -45,9 +44,13 @@ export class Commander {
     const sent: SentCommand = { id, time: Date.now() / 1000, name: name!, args: fitText(toJson(args), 500) };
     this.history.push(sent);
     this.#unanswered++;
-    void this.deliver(command.node, name!, args)
+    void this.feed
+      .command(name!, args)
       .catch((error: unknown) => `No answer: ${messageOf(error)}`)
-      .then((status) => ((sent.status = status), this.#unanswered--));
+      .then((status) => {
+        sent.status = status;
+        this.#unanswered--;
+      });
     return sent;
   }
 }

@@ -2,8 +2,9 @@ import type { Topology } from '../../framework/topology/model.js';
 import { toDot } from '../describe/graph/formats.js';
 import { boxId, graphOf } from '../describe/graph/graph.js';
 import { modelOf, portLabel, type Model, type ModelEndpoint } from '../describe/model.js';
+import { PLOTTED_SERIES, firstSeries, limitsOf } from '../launch/series.js';
 import type { Description, Drawing } from './protocol.js';
-import { PLOTTED_SERIES, describeType, firstSeries, limitsOf } from './shapes.js';
+import { describeType } from './shapes.js';
 
 /** Beyond this many boxes and arrows, the layout would freeze the page. */
 const MAX_DRAWN = 800;

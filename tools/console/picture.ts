@@ -1,8 +1,9 @@
 import { Deque } from '../../framework/containers/index.js';
 import type { EventRecord } from '../../framework/index.js';
 import type { LinkSummary } from '../../framework/topology/model.js';
+import type { Sample } from '../launch/sample.js';
+import { lineOf } from '../launch/sampler.js';
 import type { Line, NodeState, Point, Update, Value } from './protocol.js';
-import { lineOf, type Sample } from '../launch/sampler.js';
 
 const LINES = 2000;
 const POINTS_PER_CHANNEL = 1200;

@@ -1,5 +1,9 @@
 // What the console's server and its page say to each other. Types only.
 
+import type { Limit, Line, Load, Point, Value } from '../launch/sample.js';
+
+export type { Line, Load, Point, Value };
+
 export type Shape = { readonly name: string } & (
   | { readonly kind: 'integer'; readonly min: string; readonly max: string }
   | { readonly kind: 'float'; readonly max: number }
@@ -9,13 +13,6 @@ export type Shape = { readonly name: string } & (
   | { readonly kind: 'array'; readonly element: Shape; readonly length: number }
   | { readonly kind: 'struct'; readonly fields: readonly (readonly [string, Shape])[] }
 );
-
-export type Alarm = 'yellow' | 'orange' | 'red';
-export interface Limit {
-  readonly side: 'low' | 'high';
-  readonly level: Alarm;
-  readonly value: number;
-}
 
 export interface ChannelInfo {
   readonly name: string;
@@ -61,32 +58,6 @@ export interface Description {
   readonly drawings: { readonly plain: Drawing; readonly patterns: Drawing };
   readonly channels: readonly ChannelInfo[];
   readonly commands: readonly CommandInfo[];
-}
-
-export interface Line {
-  /** In seconds. */
-  readonly time: number;
-  readonly node: string;
-  /** An event's severity, or a log line's level. */
-  readonly severity: string;
-  readonly name: string;
-  readonly text: string;
-}
-
-export interface Value {
-  readonly text: string;
-  readonly alarm?: Alarm;
-  /** When it was written, in seconds by this machine's clock. */
-  readonly at: number;
-}
-
-/** The time, and then each series. What is not finite is null. */
-export type Point = readonly [number, ...(number | null)[]];
-
-export interface Load {
-  readonly queued: number;
-  readonly peak: number;
-  readonly dropped: number;
 }
 
 export interface SentCommand {

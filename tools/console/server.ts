@@ -10,15 +10,15 @@ import { failure } from '../../components/os/sockets/socket.js';
 import { findPackage } from '../../framework/topology/files.js';
 import type { Topology } from '../../framework/topology/model.js';
 import { messageOf } from '../../framework/types/errors.js';
+import type { Feed } from '../launch/feed.js';
 import { packageFolder } from '../launch/loader/package-folder.js';
-import { Commander, type SendCommand } from './commander.js';
+import { Commander } from './commander.js';
 import { describeTopology } from './description.js';
 import { HEADERS, Refusal, requireOwnOrigin, requireToken } from './guard.js';
 import { Picture } from './picture.js';
 
 export interface ConsoleServer {
   readonly url: string;
-  readonly picture: Picture;
   /** Gives a page that is watching a moment to fetch the last events, which may say why the run ended. */
   close(): Promise<void>;
 }
@@ -63,12 +63,14 @@ export async function serveConsole(
   topology: Topology,
   here: readonly string[],
   port: number,
-  deliver: SendCommand,
+  feed: Feed,
 ): Promise<ConsoleServer> {
   const token = randomBytes(18).toString('hex');
   const description = describeTopology(topology);
   const picture = new Picture(description.nodes, here, topology.links);
-  const commander = new Commander(topology, deliver);
+  const commander = new Commander(topology, feed);
+  feed.on('sample', (sample) => picture.add(sample));
+  feed.on('supervision', ({ event }) => picture.addEvent(event));
   const files = assets();
   let askedAt = -Infinity;
 
@@ -122,7 +124,6 @@ export async function serveConsole(
   server.on('error', () => undefined);
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/?token=${token}`,
-    picture,
     async close() {
       if (performance.now() - askedAt < 2 * LAST_LOOK_MS) await delay(LAST_LOOK_MS);
       server.close().closeAllConnections();

@@ -1,7 +1,7 @@
 import { Document, visit } from 'yaml';
 import { RUNTIME_INSTANCE } from '../../framework/component/runtime-component.js';
-import { endpointName, type NodePlan, type Topology } from '../../framework/topology/model.js';
 import { escapeControls } from '../../framework/io/index.js';
+import { endpointName, type NodePlan, type Topology } from '../../framework/topology/model.js';
 
 function describeNode({ name, wire, instances, connections }: NodePlan): string {
   const shown = instances.filter((instance) => instance.name !== RUNTIME_INSTANCE);

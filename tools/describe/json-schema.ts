@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { FILE_KEYS, PATTERN_NAMES, SCHEMA } from '../../framework/topology/schema.js';
 import type { Component } from '../../framework/index.js';
 import type { TopologyHost } from '../../framework/topology/host.js';
+import { FILE_KEYS, PATTERN_NAMES, SCHEMA } from '../../framework/topology/schema.js';
 import { isRecord } from '../../framework/types/rules.js';
 
 type Json = Record<string, unknown>;

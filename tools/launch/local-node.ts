@@ -1,35 +1,43 @@
 import { NodeRuntime, type Surroundings } from '../../framework/runtime/node-runtime.js';
 import { snapshot } from '../../framework/runtime/snapshot.js';
 import type { NodePlan } from '../../framework/topology/model.js';
-import type { NodeHandle, NodeRecord } from './node-handle.js';
+import type { Feed, FeedRecord } from './feed.js';
+import type { NodeHandle } from './node-handle.js';
+import { sampleNode } from './sampler.js';
 
 export interface LocalOptions {
-  readonly watch?: readonly string[];
   readonly surroundings?: Surroundings;
   /** Cuts it off from the world. Without this, a kill is a stop. */
   readonly isolate?: () => void;
+  /** Whether the last sample is still on its way, in which case the next has to wait. */
+  readonly isSendingSample?: () => boolean;
   /** Called before it starts. */
   readonly prepare?: (runtime: NodeRuntime) => void;
 }
 
-function watchCalls(runtime: NodeRuntime, name: string, onRecord: (record: NodeRecord) => void): void {
-  const dot = name.lastIndexOf('.');
-  runtime.tap(name.slice(0, dot), name.slice(dot + 1), undefined, (args, portNum) =>
-    onRecord({ kind: 'call', name, portNum, args: snapshot(args) }),
-  );
-}
-
 /** Starts a node in this process. */
-export function startLocalNode(
-  plan: NodePlan,
-  onRecord: (record: NodeRecord) => void,
-  options: LocalOptions = {},
-): NodeHandle {
+export function startLocalNode(plan: NodePlan, feed: Feed, options: LocalOptions = {}): NodeHandle {
   const runtime = new NodeRuntime(plan, options.surroundings);
   let killed = false;
-  const pass = (record: NodeRecord): void => void (killed || onRecord(record));
-  for (const kind of ['event', 'telemetry', 'log'] as const) runtime.on(kind, pass);
-  for (const name of options.watch ?? []) watchCalls(runtime, name, pass);
+
+  function publish(record: FeedRecord): void {
+    if (!killed) feed.publish(record);
+  }
+
+  function watch(name: string): void {
+    const dot = name.lastIndexOf('.');
+    runtime.tap(name.slice(0, dot), name.slice(dot + 1), undefined, (args, portNum) =>
+      publish({ kind: 'call', node: plan.name, name, portNum, args: snapshot(args) }),
+    );
+  }
+
+  for (const kind of ['event', 'telemetry', 'log'] as const) runtime.on(kind, publish);
+  for (const output of feed.watchedOn(plan.name)) watch(output);
+  if (feed.wanted.includes('sample')) sampleNode(runtime, plan, publish, options.isSendingSample);
+  feed.attach(plan.name, {
+    command: (name, args) => runtime.command(name, args),
+    watch: (output) => Promise.resolve(watch(output)),
+  });
   options.prepare?.(runtime);
 
   return {
@@ -38,8 +46,6 @@ export function startLocalNode(
       () => false,
     ),
     stopped: runtime.stopped,
-    command: (name, args) => runtime.command(name, args),
-    watch: (name) => Promise.resolve(watchCalls(runtime, name, pass)),
     stopDownTo: (level) => runtime.stopDownTo(level),
     stop: () => runtime.stop(),
     kill() {

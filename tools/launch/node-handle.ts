@@ -1,23 +1,15 @@
-import type { CommandStatus, EventRecord, LogRecord, Outcome, TelemetryRecord } from '../../framework/index.js';
+import type { Outcome } from '../../framework/index.js';
 
-/** A call that was seen on a watched output. A buffer in its arguments is shown as a copy of its bytes. */
-export interface CallRecord {
-  readonly kind: 'call';
-  /** The output, as `instance.port`. */
-  readonly name: string;
-  readonly portNum: number;
-  readonly args: unknown;
-}
-
-export type NodeRecord = EventRecord | TelemetryRecord | LogRecord | CallRecord;
-
-/** One life of one node, wherever it runs. */
-export interface NodeHandle {
+/** What the command line starts and stops: one node in this process, or many in processes of their own. */
+export interface Running {
   /** Resolves to whether it started. */
   readonly started: Promise<boolean>;
   readonly stopped: Promise<Outcome>;
-  command(name: string, args: Readonly<Record<string, unknown>>): Promise<CommandStatus>;
-  watch(output: string): Promise<unknown>;
+  stop(): unknown;
+}
+
+/** One life of one node, wherever it runs. It is observed and commanded through the feed that it was started with. */
+export interface NodeHandle extends Running {
   stopDownTo(level: number): Promise<unknown>;
   stop(): Promise<unknown>;
   /** Ends it as a crash would, where that is possible. */

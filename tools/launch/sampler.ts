@@ -1,4 +1,4 @@
-// The console's part inside a node. Whatever the node does, it hands over a bounded sample five times a second.
+// Whatever a node does, this hands over a bounded sample of it five times a second.
 
 import { fitText } from '../../framework/codec/blobs.js';
 import { Deque } from '../../framework/containers/index.js';
@@ -6,21 +6,9 @@ import { compileFormat } from '../../framework/format/format.js';
 import type { ChannelSpec, EventRecord, LogRecord } from '../../framework/index.js';
 import type { NodeRuntime } from '../../framework/runtime/node-runtime.js';
 import { endpointName, type NodePlan } from '../../framework/topology/model.js';
-import { seconds } from '../cli/output/record-lines.js';
-import type { Line, Load, Point, Value } from '../console/protocol.js';
-import { PLOTTED_SERIES, firstSeries, limitsOf, seriesOf } from '../console/shapes.js';
-
-export interface Sample {
-  readonly node: string;
-  readonly running: boolean;
-  readonly elapsedMs: number;
-  readonly lines: readonly Line[];
-  /** How many older lines did not fit. */
-  readonly skipped: number;
-  readonly channels: readonly (readonly [name: string, latest: Value, points: readonly Point[]])[];
-  readonly calls: readonly (readonly [output: string, count: number])[];
-  readonly loads: readonly (readonly [instance: string, load: Load])[];
-}
+import { seconds } from '../describe/json-values.js';
+import type { Line, Point, Sample, Value } from './sample.js';
+import { PLOTTED_SERIES, firstSeries, limitsOf, seriesOf } from './series.js';
 
 const PERIOD_MS = 200;
 const LINES_PER_SAMPLE = 500;
@@ -65,8 +53,13 @@ function channelSampler(spec: ChannelSpec): { add(value: unknown): void; take():
   };
 }
 
-/** Call it before the node starts. No sample is taken while `send` is still busy with the one before. */
-export function sampleNode(runtime: NodeRuntime, plan: NodePlan, send: (sample: Sample) => unknown): void {
+/** Call it before the node starts. No sample is taken while `isSending` says that the one before is on its way. */
+export function sampleNode(
+  runtime: NodeRuntime,
+  plan: NodePlan,
+  send: (sample: Sample) => void,
+  isSending = (): boolean => false,
+): void {
   const lines = new Deque<EventRecord | LogRecord>(LINES_PER_SAMPLE, { overwrite: true });
   const channels = new Map<string, ReturnType<typeof channelSampler>>(
     plan.instances.flatMap(({ name, component }) =>
@@ -83,14 +76,17 @@ export function sampleNode(runtime: NodeRuntime, plan: NodePlan, send: (sample: 
   });
   runtime.on('event', (record) => lines.push(record));
   runtime.on('log', (record) => lines.push(record));
-  runtime.on('telemetry', ({ name, value }) => (channels.get(name)!.add(value), written.add(name)));
+  runtime.on('telemetry', ({ name, value }) => {
+    channels.get(name)!.add(value);
+    written.add(name);
+  });
 
   let last = performance.now();
   let skipped = 0;
-  let busy = false;
-  async function sample(running: boolean): Promise<void> {
+  function sample(running: boolean): void {
     const now = performance.now();
     const taken: Sample = {
+      kind: 'sample',
       node: plan.name,
       running,
       elapsedMs: now - last,
@@ -102,14 +98,17 @@ export function sampleNode(runtime: NodeRuntime, plan: NodePlan, send: (sample: 
     };
     last = now;
     skipped = lines.overwritten;
-    busy = true;
     lines.clear();
     written.clear();
     for (const counter of counters) counter.count = 0;
-    await send(taken);
-    busy = false;
+    send(taken);
   }
 
-  const timer = setInterval(() => void (busy || sample(true)), PERIOD_MS).unref();
-  void runtime.stopped.then(() => (clearInterval(timer), sample(false)));
+  const timer = setInterval(() => {
+    if (!isSending()) sample(true);
+  }, PERIOD_MS).unref();
+  void runtime.stopped.then(() => {
+    clearInterval(timer);
+    sample(false);
+  });
 }

@@ -2,8 +2,9 @@ import type { LinkConditions } from '../../components/os/simulated-network/mediu
 import { SimulatedNetwork } from '../../components/os/simulated-network/network.js';
 import { World } from '../../framework/simulation/world.js';
 import type { NodePlan, Topology } from '../../framework/topology/model.js';
+import type { Feed } from './feed.js';
 import { startLocalNode, type LocalOptions } from './local-node.js';
-import type { NodeHandle, NodeRecord } from './node-handle.js';
+import type { NodeHandle } from './node-handle.js';
 
 export const DEFAULT_SEED = 1;
 
@@ -19,17 +20,13 @@ export class Simulator {
     for (const { drivers } of links) this.network.pair(...drivers);
   }
 
-  start(
-    plan: NodePlan,
-    onRecord: (record: NodeRecord) => void,
-    options: Pick<LocalOptions, 'watch' | 'prepare'> = {},
-  ): NodeHandle {
+  start(plan: NodePlan, feed: Feed, options: Pick<LocalOptions, 'prepare'> = {}): NodeHandle {
     const surroundings = this.world.surroundings(plan.name);
     const isolate = (): void => {
       surroundings.freeze();
       this.network.kill(plan.name);
     };
-    return startLocalNode(plan, onRecord, { ...options, surroundings, isolate });
+    return startLocalNode(plan, feed, { ...options, surroundings, isolate });
   }
 
   /** Lets time pass until `work` settles, for at most `withinMs`. Rejects if it does not. */

@@ -1,30 +1,32 @@
 // What a built executable runs.
 
 import { wantsColour } from '../../../framework/io/colour.js';
+import { unpack, type PackedPlan } from '../../build/packed-plan.js';
+import { Feed } from '../../launch/feed.js';
+import { LineOutput } from '../../launch/process/line-output.js';
 import { EXIT, onStopSignal } from '../../launch/process/process-end.js';
+import { printWarnings } from '../output/faults.js';
 import { runProgram } from '../program.js';
 import { exitStatus, runFor } from '../run-for.js';
-import { printWarnings } from '../output/faults.js';
-import { LineOutput } from '../../launch/process/line-output.js';
-import { hostNode } from '../../launch/hosted-node.js';
+import { runHere } from '../run-here.js';
 import { readArguments, usageOf } from './arguments.js';
-import { unpack, type PackedPlan } from '../../build/packed-plan.js';
 
 export { LooseText } from '../../../framework/topology/input/loose-text.js';
 
 export function runBuiltNode(packed: PackedPlan): Promise<void> {
   return runProgram(async () => {
     const options = readArguments();
-    if (options.help) return (process.stdout.write(usageOf(packed.name)), EXIT.clean);
+    if (options.help) {
+      process.stdout.write(usageOf(packed.name));
+      return EXIT.clean;
+    }
     const { json = false, telemetry } = options;
     const { plan, faults } = unpack(packed, options);
     printWarnings(faults.warnings);
     const output = new LineOutput(json, () => void node.stop());
     onStopSignal(() => void node.stop());
-    const node = hostNode(plan, {
-      output,
-      format: { json, telemetry, nodeWidth: 0, colour: wantsColour(process.stdout) },
-    });
+    const format = { json, telemetry, nodeWidth: 0, colour: wantsColour(process.stdout) };
+    const node = runHere(plan, new Feed(plan.directory), output, format);
     return exitStatus(await runFor(node, options.for), output);
   });
 }

@@ -1,7 +1,7 @@
 import { isAbsolute, relative, sep } from 'node:path';
-import { formatPosition, type Fault } from '../../../framework/topology/fault.js';
-import { escapeControls } from '../../../framework/io/index.js';
 import { painter, wantsColour, type Paint } from '../../../framework/io/colour.js';
+import { escapeControls } from '../../../framework/io/index.js';
+import { formatPosition, type Fault } from '../../../framework/topology/fault.js';
 
 const EXCERPT_WIDTH = 120;
 

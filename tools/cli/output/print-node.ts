@@ -1,32 +1,45 @@
 import { compileFormat } from '../../../framework/format/format.js';
-import type { Cancellable, Deployment, TelemetryRecord } from '../../../framework/index.js';
+import type { Cancellable, TelemetryRecord } from '../../../framework/index.js';
 import type { TextOutput } from '../../../framework/io/index.js';
-import type { TimeSource } from '../../../framework/runtime/time-source.js';
+import { systemTime, type TimeSource } from '../../../framework/runtime/time-source.js';
 import type { NodePlan } from '../../../framework/topology/model.js';
+import type { Feed } from '../../launch/feed.js';
 import { errorOutput } from '../../launch/process/line-output.js';
+import type { Assignment } from '../../launch/supervisor/messages.js';
 import { eventLine, jsonLine, logLine, telemetryLine, type OutputOptions } from './record-lines.js';
 
 const TELEMETRY_PERIOD_MS = 1000;
 
 /** Prints a node's events, log lines and telemetry. Returns a function to call once it has stopped. */
 export function printNode(
-  deployment: Deployment,
+  feed: Feed,
   plan: NodePlan,
   output: TextOutput,
   options: OutputOptions,
-  time: TimeSource,
+  time: TimeSource = systemTime,
 ): () => void {
-  deployment.on('event', (record) => output.write(eventLine(record, options)));
-  deployment.on('log', (record) => (options.json ? errorOutput : output).write(logLine(record, options)));
+  const logOutput = options.json ? errorOutput : output;
+  feed.on('event', (record) => {
+    if (record.node === plan.name) output.write(eventLine(record, options));
+  });
+  feed.on('log', (record) => {
+    if (record.node === plan.name) logOutput.write(logLine(record, options));
+  });
   if (options.telemetry === false) return () => undefined;
-  if (!options.json) return printLatestValues(deployment, plan, output, options, time);
-  deployment.on('telemetry', (record) => output.write(jsonLine(record)));
+  if (!options.json) return printLatestValues(feed, plan, output, options, time);
+  feed.on('telemetry', (record) => {
+    if (record.node === plan.name) output.write(jsonLine(record));
+  });
   return () => undefined;
 }
 
+// A supervised node prints from inside its own process, for which this file is the ObserverModule.
+export { printNode as observe };
+export const printerFor = (options: OutputOptions): Assignment['observer'] => ({ module: import.meta.url, options });
+
 /** People get each channel at most once a second, when it has changed. */
 function printLatestValues(
-  deployment: Deployment,
+  feed: Feed,
   plan: NodePlan,
   output: TextOutput,
   options: OutputOptions,
@@ -44,7 +57,9 @@ function printLatestValues(
   }
 
   const latest = new Map<string, TelemetryRecord>();
-  deployment.on('telemetry', (record) => latest.set(record.name, record));
+  feed.on('telemetry', (record) => {
+    if (record.node === plan.name) latest.set(record.name, record);
+  });
   const print = (): void => {
     for (const record of latest.values()) {
       const channel = channels.get(record.name);
@@ -55,7 +70,11 @@ function printLatestValues(
     }
     latest.clear();
   };
-  const repeat = (): Cancellable => time.after(TELEMETRY_PERIOD_MS, () => (print(), (timer = repeat())));
+  const repeat = (): Cancellable =>
+    time.after(TELEMETRY_PERIOD_MS, () => {
+      print();
+      timer = repeat();
+    });
   let timer = repeat();
   return () => {
     timer.cancel();

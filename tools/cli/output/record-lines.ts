@@ -1,7 +1,8 @@
-import { LEVEL_STYLES } from '../../../framework/io/log-outputs.js';
 import type { EventRecord, LogRecord, Severity, TelemetryRecord, Time } from '../../../framework/index.js';
-import { escapeControls } from '../../../framework/io/index.js';
 import { painter, type Paint, type Style } from '../../../framework/io/colour.js';
+import { escapeControls } from '../../../framework/io/index.js';
+import { LEVEL_STYLES } from '../../../framework/io/log-outputs.js';
+import { seconds, toJson } from '../../describe/json-values.js';
 
 export interface OutputOptions {
   readonly json: boolean;
@@ -25,18 +26,6 @@ const SEVERITY_STYLES: Readonly<Record<Severity, Style>> = {
 };
 
 const LABEL_WIDTH = 'ACTIVITY_HI'.length;
-
-export function seconds(time: Time): number {
-  return time.seconds + time.microseconds / 1e6;
-}
-
-/** What JSON has no exact form for becomes a string. */
-function toJsonValue(_key: string, value: unknown): unknown {
-  if (typeof value === 'bigint' || (typeof value === 'number' && !Number.isFinite(value))) return String(value);
-  return value instanceof Uint8Array ? Buffer.from(value).toString('hex') : value;
-}
-
-export const toJson = (value: unknown): string => JSON.stringify(value, toJsonValue);
 
 export function jsonLine(record: EventRecord | TelemetryRecord): string {
   return `${escapeControls(toJson({ ...record, time: seconds(record.time) }))}\n`;

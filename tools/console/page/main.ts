@@ -18,7 +18,8 @@ async function insist<T>(path: () => string, onSilence?: () => void): Promise<T>
   for (;;) {
     try {
       const answer = await ask<T>(path());
-      [banner.hidden, heardAt] = [true, Date.now()];
+      banner.hidden = true;
+      heardAt = Date.now();
       return answer;
     } catch (error) {
       const why = error instanceof Refused ? error.message : 'The deployment does not answer';

@@ -29,10 +29,11 @@ export function telemetryPanel({ channels }: Description, plots: Plots): (update
       const value = cell('');
       const age = cell('', 'number muted');
       const row = element('tr', {}, element('td', {}, box), element('td', {}, name), value, limitsCell(channel), age);
-      box.addEventListener(
-        'change',
-        () => (box.checked ? plots.add(channel) : plots.remove(channel.name), limitChoice()),
-      );
+      box.addEventListener('change', () => {
+        if (box.checked) plots.add(channel);
+        else plots.remove(channel.name);
+        limitChoice();
+      });
       byId('channels').append(row);
       return { channel, row, box, value, age };
     });

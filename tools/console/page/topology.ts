@@ -37,7 +37,8 @@ export async function topologyPanel({ instances, links, drawings }: Description)
   function arrange(): void {
     if (drawing.dot === undefined) asTable.checked = true;
     asTable.disabled = drawing.dot === undefined;
-    graph.hidden = zoom.disabled = asTable.checked;
+    graph.hidden = asTable.checked;
+    zoom.disabled = asTable.checked;
     byId('wiring').hidden = !asTable.checked;
     const size = `${100 * zoom.valueAsNumber}%`;
     Object.assign(graph.querySelector('svg')?.style ?? {}, { width: size, height: size });

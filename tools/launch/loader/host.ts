@@ -1,13 +1,13 @@
 import { join } from 'node:path';
-import * as builtIns from '../../../components/index.js';
 import { linkOptions } from '../../../components/hubs/transports/link-end.js';
 import { natsLink } from '../../../components/hubs/transports/nats-link.js';
 import { tcpLink } from '../../../components/hubs/transports/tcp-link.js';
 import { uartLink } from '../../../components/hubs/transports/uart-link.js';
 import { udpLink } from '../../../components/hubs/transports/udp-link.js';
+import * as builtIns from '../../../components/index.js';
 import { isComponent } from '../../../framework/component/definition.js';
-import type { TopologyHost } from '../../../framework/topology/host.js';
 import { readTextFile } from '../../../framework/io/text-file.js';
+import type { TopologyHost } from '../../../framework/topology/host.js';
 import { locateInModule } from './locate.js';
 import { importModule } from './modules.js';
 import { packageFolder } from './package-folder.js';

@@ -1,7 +1,7 @@
+import type { TextOutput } from '../../../framework/io/index.js';
 import type { Overrides } from '../../../framework/topology/input/overrides.js';
-import type { Sample } from '../sampler.js';
-import type { NodeRecord } from '../node-handle.js';
-import type { OutputOptions } from '../../cli/output/record-lines.js';
+import type { NodePlan } from '../../../framework/topology/model.js';
+import type { CommandArgs, Feed, FeedKind, FeedRecord } from '../feed.js';
 
 /**
  * What a node needs in order to run. It includes the files as they were checked, so that a node
@@ -12,26 +12,39 @@ export interface Assignment {
   readonly overrides: Overrides;
   readonly texts: Record<string, string>;
   readonly compiled: Readonly<Record<string, string>>;
-  /** Present if it prints its events and telemetry. */
-  readonly output?: OutputOptions;
-  /** It sends samples for the console. */
-  readonly sampled?: boolean;
-  /** Present if it sends them to its parent, with the calls on these outputs. */
-  readonly forward?: { readonly watch: readonly string[] };
+  /** Its standard output is for the observer alone, and what else is written there goes to standard error. */
+  readonly exclusiveOutput?: boolean;
+  /** Its process gets the flags that Node was given here. */
+  readonly inheritsFlags?: boolean;
+  /** The URL of an ObserverModule, and what to pass to it. */
+  readonly observer?: { readonly module: string; readonly options: unknown };
+}
+
+/** Listens to a node's feed inside its process, so that no record has to cross to the parent, or is lost in a crash. */
+export interface ObserverModule {
+  /** Returns a function to call once the node has stopped. */
+  observe(feed: Feed, plan: NodePlan, output: TextOutput, options: unknown): () => void;
+}
+
+/** What the parent's feed wants of the node. */
+export interface Interest {
+  readonly kinds: readonly FeedKind[];
+  readonly outputs: readonly string[];
 }
 
 /** Each gets an `answer`. */
 export type Request =
   | { readonly kind: 'stop-down-to'; readonly level: number }
   | { readonly kind: 'watch'; readonly output: string }
-  | { readonly kind: 'command'; readonly name: string; readonly args: Readonly<Record<string, unknown>> };
+  | { readonly kind: 'command'; readonly name: string; readonly args: CommandArgs };
 
 export type Order =
-  ({ readonly kind: 'run' } & Assignment) | { readonly kind: 'stop' } | (Request & { readonly id: number });
+  | { readonly kind: 'run'; readonly assignment: Assignment; readonly interest: Interest }
+  | { readonly kind: 'stop' }
+  | (Request & { readonly id: number });
 
 export type Report =
   | { readonly kind: 'listening' | 'started' | 'signalled' }
   | { readonly kind: 'failed'; readonly reason: string }
-  | { readonly kind: 'sample'; readonly sample: Sample }
-  | { readonly kind: 'records'; readonly records: NodeRecord[] }
+  | { readonly kind: 'records'; readonly records: FeedRecord[] }
   | { readonly kind: 'answer'; readonly id: number; readonly result?: unknown; readonly error?: string };

@@ -2,17 +2,20 @@
 
 import { loadTopology } from '../../../framework/topology/load.js';
 import { messageOf } from '../../../framework/types/errors.js';
-import { EXIT, endProcess, onStopSignal } from '../process/process-end.js';
+import { Feed, type FeedRecord } from '../feed.js';
+import { hostNode } from '../hosted-node.js';
 import { chooseNode } from '../loader/choose-node.js';
 import { createHost } from '../loader/host.js';
 import { useCompiledModules } from '../loader/modules.js';
-import type { NodeHandle, NodeRecord } from '../node-handle.js';
+import type { NodeHandle } from '../node-handle.js';
 import { LineOutput, nodeTag } from '../process/line-output.js';
-import { hostNode } from '../hosted-node.js';
-import type { Assignment, Order, Report, Request } from './messages.js';
+import { EXIT, endProcess, onStopSignal } from '../process/process-end.js';
+import type { Assignment, Interest, ObserverModule, Order, Report, Request } from './messages.js';
 
-let node: NodeHandle | undefined;
-let unsent: NodeRecord[] = [];
+const name = process.argv[2]!;
+let hosted: { readonly node: NodeHandle; readonly feed: Feed } | undefined;
+let unsent: FeedRecord[] = [];
+let sendingSample = false;
 
 function send(message: Report): Promise<unknown> {
   // It fails only if the parent has gone, and then the node is stopping anyway.
@@ -32,37 +35,48 @@ function report(message: Report): Promise<unknown> {
 }
 
 function stop(): void {
-  if (node) void node.stop();
+  if (hosted) void hosted.node.stop();
   else process.exit(EXIT.clean);
 }
 
-async function run({ file, overrides, texts, compiled, output: format, forward, sampled }: Assignment): Promise<void> {
-  const output = new LineOutput(format?.json ?? false, stop, nodeTag(process.argv[2]!));
+function forward(record: FeedRecord): void {
+  unsent.push(record);
+  if (record.kind === 'sample') {
+    sendingSample = true;
+    void sendRecords().then(() => (sendingSample = false));
+  } else if (unsent.length === 1) {
+    setImmediate(() => void sendRecords());
+  }
+}
+
+async function run(assignment: Assignment, interest: Interest): Promise<void> {
+  const { file, overrides, texts, compiled, exclusiveOutput = false, observer } = assignment;
+  const output = new LineOutput(exclusiveOutput, stop, nodeTag(name));
   useCompiledModules(compiled);
-  const plan = chooseNode(await loadTopology(file, createHost(texts), overrides), process.argv[2], 'node');
-  const onRecord = (record: NodeRecord): void => {
-    if (forward && unsent.push(record) === 1) setImmediate(() => void sendRecords());
-    if (record.kind === 'event' && record.severity === 'FATAL')
-      void report({ kind: 'failed', reason: `${record.name}: ${record.text}` });
-  };
-  const sampler = sampled ? await import('../sampler.js') : undefined;
-  node = hostNode(plan, {
-    output,
-    format,
-    onRecord,
-    watch: forward?.watch,
-    prepare: (runtime) => sampler?.sampleNode(runtime, plan, (sample) => send({ kind: 'sample', sample })),
+  const plan = chooseNode(await loadTopology(file, createHost(texts), overrides), name, 'node');
+
+  const feed = new Feed(plan.directory);
+  for (const kind of interest.kinds) feed.on(kind, forward);
+  for (const watched of interest.outputs) await feed.watch(watched);
+  feed.on('event', (event) => {
+    if (event.severity === 'FATAL') void report({ kind: 'failed', reason: `${event.name}: ${event.text}` });
   });
+  const module = observer && ((await import(observer.module)) as ObserverModule);
+  const finishObserving = module?.observe(feed, plan, output, observer?.options);
+
+  const node = hostNode(plan, feed, { isSendingSample: () => sendingSample });
+  hosted = { node, feed };
   if (await node.started) void report({ kind: 'started' });
   const outcome = await node.stopped;
+  finishObserving?.();
   output.reportDropped();
   if (!outcome.ok) throw new Error(outcome.reason);
 }
 
-async function runToEnd(assignment: Assignment): Promise<void> {
+async function runToEnd(assignment: Assignment, interest: Interest): Promise<void> {
   let status: number = EXIT.clean;
   try {
-    await run(assignment);
+    await run(assignment, interest);
     await sendRecords();
   } catch (error) {
     status = EXIT.failure;
@@ -72,16 +86,23 @@ async function runToEnd(assignment: Assignment): Promise<void> {
   endProcess(status);
 }
 
-function serve(running: NodeHandle, request: Request): Promise<unknown> {
-  if (request.kind === 'stop-down-to') return running.stopDownTo(request.level);
-  return request.kind === 'watch' ? running.watch(request.output) : running.command(request.name, request.args);
+async function serve(request: Request): Promise<unknown> {
+  if (!hosted) throw new Error('The node is still starting');
+  switch (request.kind) {
+    case 'stop-down-to':
+      return hosted.node.stopDownTo(request.level);
+    case 'watch':
+      return hosted.feed.watch(request.output);
+    case 'command':
+      return hosted.feed.command(request.name, request.args);
+  }
 }
 
 process.on('message', (order: Order) => {
-  if (order.kind === 'run') return void runToEnd(order);
-  if (order.kind === 'stop' || (!node && order.kind === 'stop-down-to')) return stop();
+  if (order.kind === 'run') return void runToEnd(order.assignment, order.interest);
+  if (order.kind === 'stop' || (!hosted && order.kind === 'stop-down-to')) return stop();
   const { id } = order;
-  (node ? serve(node, order) : Promise.reject(new Error('The node is still starting'))).then(
+  serve(order).then(
     (result) => report({ kind: 'answer', id, result }),
     (error: unknown) => report({ kind: 'answer', id, error: messageOf(error) }),
   );

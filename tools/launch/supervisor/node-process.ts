@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { CommandStatus, Outcome } from '../../../framework/index.js';
 import { TaggedOutput, type TextOutput } from '../../../framework/io/index.js';
 import type { NodePlan } from '../../../framework/topology/model.js';
+import type { Feed } from '../feed.js';
 import { packageFolder } from '../loader/package-folder.js';
 import type { NodeHandle } from '../node-handle.js';
 import { errorOutput, nodeTag } from '../process/line-output.js';
@@ -33,24 +34,54 @@ export class NodeProcess implements NodeHandle {
   readonly #unanswered = new Map<number, (answer: { result?: unknown; error?: string }) => void>();
   #requests = 0;
   #assigned = false;
+  readonly #name: string;
 
-  constructor(plan: NodePlan, assignment: Assignment, output: TextOutput, onReport: (report: Report) => void) {
+  constructor(
+    plan: NodePlan,
+    feed: Feed,
+    assignment: Assignment,
+    output: TextOutput,
+    onReport?: (report: Report) => void,
+  ) {
     const child = fork(join(packageFolder(), 'dist/tools/launch/supervisor/node-main.js'), [plan.name], {
       stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
       serialization: 'advanced',
-      // A test runner's flags are for its own workers.
-      ...(!assignment.output && { execArgv: [] }),
+      execArgv: assignment.inheritsFlags ? process.execArgv : [],
     });
     let onStarted!: (started: boolean) => void;
     let failure: string | undefined;
     this.#child = child;
+    this.#name = plan.name;
     this.limitMs = plan.timeouts.stopMs + EXIT_ALLOWANCE_MS;
     child.on('message', (report: Report) => {
-      if (report.kind === 'listening') this.#order({ kind: 'run', ...assignment });
-      if (report.kind === 'started') onStarted((this.isRunning = true));
-      if (report.kind === 'failed') failure ??= report.reason;
-      if (report.kind === 'answer') this.#unanswered.get(report.id)?.(report);
-      onReport(report);
+      switch (report.kind) {
+        case 'listening':
+          this.#order({
+            kind: 'run',
+            assignment,
+            interest: { kinds: feed.wanted, outputs: feed.watchedOn(plan.name) },
+          });
+          break;
+        case 'started':
+          this.isRunning = true;
+          onStarted(true);
+          break;
+        case 'records':
+          for (const record of report.records) feed.publish(record);
+          break;
+        case 'failed':
+          failure ??= report.reason;
+          break;
+        case 'answer':
+          this.#unanswered.get(report.id)?.(report);
+          break;
+      }
+      onReport?.(report);
+    });
+    feed.attach(plan.name, {
+      command: (name, args) => this.#request({ kind: 'command', name, args }) as Promise<CommandStatus>,
+      // One that is not listening learns of it with its next assignment.
+      watch: async (watched) => this.#isListening && this.#request({ kind: 'watch', output: watched }),
     });
 
     // On standard output the node has put its own tag, on those lines that need one.
@@ -62,22 +93,25 @@ export class NodeProcess implements NodeHandle {
     this.exited = new Promise((resolve) => {
       child.on('error', (error) => {
         if (child.pid !== undefined) return;
-        onReport({ kind: 'failed', reason: `its process could not be started: ${error.message}` });
+        onReport?.({ kind: 'failed', reason: `its process could not be started: ${error.message}` });
         resolve({ code: null, signal: null });
       });
       // A process that the node started may keep the pipe open after the node has gone.
-      child.once('exit', () =>
-        setTimeout(() => (child.stdout?.destroy(), child.stderr?.destroy()), OUTPUT_AFTER_EXIT_MS).unref(),
-      );
+      const closePipes = (): void => {
+        child.stdout?.destroy();
+        child.stderr?.destroy();
+      };
+      child.once('exit', () => setTimeout(closePipes, OUTPUT_AFTER_EXIT_MS).unref());
       child.once('close', (code, signal) => {
-        if (!assignment.output?.json) lines.flush();
+        if (!assignment.exclusiveOutput) lines.flush();
         errors.flush();
         resolve({ code, signal });
       });
     });
     this.started = new Promise((resolve) => (onStarted = resolve));
     this.stopped = this.exited.then((exit): Outcome => {
-      onStarted((this.isRunning = false));
+      this.isRunning = false;
+      onStarted(false);
       for (const answer of this.#unanswered.values()) answer({ error: `The node ${plan.name} has ended` });
       return exit.code === 0 ? { ok: true } : { ok: false, reason: failure ?? `its process ${describeExit(exit)}` };
     });
@@ -87,21 +121,16 @@ export class NodeProcess implements NodeHandle {
     return this.#child.pid;
   }
 
-  command(name: string, args: Readonly<Record<string, unknown>>): Promise<CommandStatus> {
-    return this.request({ kind: 'command', name, args }) as Promise<CommandStatus>;
-  }
-
-  watch(output: string): Promise<unknown> {
-    return this.request({ kind: 'watch', output });
-  }
-
   /** This and `stop` resolve to false if the process did not obey within `limitMs`, and was killed. */
   stopDownTo(level: number): Promise<boolean> {
-    return this.#enforce(() => this.request({ kind: 'stop-down-to', level }).catch(() => undefined));
+    return this.#enforce(() => this.#request({ kind: 'stop-down-to', level }).catch(() => undefined));
   }
 
   stop(): Promise<boolean> {
-    return this.#enforce(() => (this.#order({ kind: 'stop' }), this.exited));
+    return this.#enforce(() => {
+      this.#order({ kind: 'stop' });
+      return this.exited;
+    });
   }
 
   kill(): Promise<unknown> {
@@ -109,8 +138,12 @@ export class NodeProcess implements NodeHandle {
     return this.exited;
   }
 
-  request(request: Request): Promise<unknown> {
-    if (!this.#assigned || !this.#child.connected) return Promise.reject(new Error('The node is not running'));
+  get #isListening(): boolean {
+    return this.#assigned && this.#child.connected;
+  }
+
+  #request(request: Request): Promise<unknown> {
+    if (!this.#isListening) return Promise.reject(new Error(`The node ${this.#name} is not running`));
     const id = this.#requests++;
     return new Promise((resolve, reject) => {
       this.#order({ ...request, id });
@@ -124,7 +157,10 @@ export class NodeProcess implements NodeHandle {
 
   async #enforce(order: () => Promise<unknown>): Promise<boolean> {
     let obeyed = true;
-    const timer = setTimeout(() => ((obeyed = false), void this.kill()), this.limitMs);
+    const timer = setTimeout(() => {
+      obeyed = false;
+      void this.kill();
+    }, this.limitMs);
     // Before it has its assignment, it has nothing to stop.
     await (this.#assigned ? order() : this.kill());
     clearTimeout(timer);

@@ -1,12 +1,11 @@
 import { RUNTIME_INSTANCE } from '../../../framework/component/runtime-component.js';
-import type { CommandStatus, Outcome, Severity } from '../../../framework/index.js';
+import type { Outcome, Severity } from '../../../framework/index.js';
+import type { TextOutput } from '../../../framework/io/index.js';
 import { systemTime } from '../../../framework/runtime/time-source.js';
 import type { NodePlan } from '../../../framework/topology/model.js';
-import type { Picture } from '../../console/picture.js';
+import type { Feed } from '../feed.js';
+import type { Running } from '../node-handle.js';
 import { stopInOrder } from '../stop-in-order.js';
-import type { LineOutput } from '../process/line-output.js';
-import { eventLine } from '../../cli/output/record-lines.js';
-import type { Running } from '../hosted-node.js';
 import type { Assignment, Report } from './messages.js';
 import { NodeProcess, describeExit, type Exit } from './node-process.js';
 
@@ -27,15 +26,15 @@ export class Supervisor implements Running {
   readonly stopped: Promise<Outcome>;
   readonly #nodes: Supervised[];
   readonly #assignment: Assignment;
-  readonly #output: LineOutput;
-  readonly #picture: Picture | undefined;
+  readonly #output: TextOutput;
+  readonly #feed: Feed;
   #resolveStarted!: (started: boolean) => void;
   #requestStop!: () => void;
   #stopping = false;
   #failure: string | undefined;
 
-  constructor(plans: readonly NodePlan[], assignment: Assignment, output: LineOutput, picture?: Picture) {
-    this.#picture = picture;
+  constructor(plans: readonly NodePlan[], feed: Feed, assignment: Assignment, output: TextOutput) {
+    this.#feed = feed;
     this.#assignment = assignment;
     this.#output = output;
     this.#nodes = plans.map((plan) => ({ plan, restarts: 0, crashes: 0 }));
@@ -51,33 +50,35 @@ export class Supervisor implements Running {
     this.#requestStop();
   }
 
-  send(node: string, command: string, args: Readonly<Record<string, unknown>>): Promise<CommandStatus> {
-    const { process } = this.#nodes.find(({ plan }) => plan.name === node)!;
-    return process?.command(command, args) ?? Promise.reject(new Error(`The node ${node} is not running`));
-  }
-
   #launch(node: Supervised): void {
     const began = performance.now();
-    const process = new NodeProcess(node.plan, this.#assignment, this.#output, (report) => this.#hear(node, report));
+    const process = new NodeProcess(node.plan, this.#feed, this.#assignment, this.#output, (report) =>
+      this.#hear(node, report),
+    );
     node.process = process;
     void process.exited.then((exit) => {
       node.process = undefined;
-      if (performance.now() - began > RESTART.steadyAfterMs) node.restarts = node.crashes = 0;
+      if (performance.now() - began > RESTART.steadyAfterMs) {
+        node.restarts = 0;
+        node.crashes = 0;
+      }
       if (!this.#stopping) this.#restart(node, exit);
     });
   }
 
   #hear(node: Supervised, report: Report): void {
     if (report.kind === 'failed') this.#fail(node, report.reason);
-    if (report.kind === 'sample') this.#picture?.add(report.sample);
     if (this.#stopping) return;
     if (report.kind === 'started') {
       const pid = node.process?.pid;
       this.#log(node, 'ACTIVITY_LO', 'NodeStarted', { pid }, `Running as process ${String(pid)}`);
       if (this.#nodes.every(({ process }) => process?.isRunning)) this.#resolveStarted(true);
     }
+    if (report.kind !== 'signalled') return;
     // If the signal was for the whole deployment, this process has had it too by the next turn.
-    if (report.kind === 'signalled') setImmediate(() => void (this.#stopping || this.#stopNode(node)));
+    setImmediate(() => {
+      if (!this.#stopping) void this.#stopNode(node);
+    });
   }
 
   #restart(node: Supervised, { code, signal }: Exit): void {
@@ -125,14 +126,9 @@ export class Supervisor implements Running {
   }
 
   #log({ plan }: Supervised, severity: Severity, event: string, args: Record<string, unknown>, text: string): void {
-    const origin = {
-      kind: 'event',
-      node: plan.name,
-      time: systemTime.time(),
-      name: `${RUNTIME_INSTANCE}.${event}`,
-    } as const;
-    const record = { ...origin, severity, args, text };
-    this.#output.write(eventLine(record, this.#assignment.output!));
-    this.#picture?.addEvent(record);
+    const node = plan.name;
+    const name = `${RUNTIME_INSTANCE}.${event}`;
+    const record = { kind: 'event', node, time: systemTime.time(), name, severity, args, text } as const;
+    this.#feed.publish({ kind: 'supervision', node, event: record });
   }
 }

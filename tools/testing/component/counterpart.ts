@@ -117,7 +117,8 @@ export class Counterpart {
   }
 
   #recorder(name: string, port: Port): Stub {
-    const history: Call[] = (this.calls[name] = []);
+    const history: Call[] = [];
+    this.calls[name] = history;
     const buffers = port.returns ? undefined : buffersIn(port.args);
     return (args, portNum) => {
       // A sync call is not checked at run time, but would be once its receiver is queued or remote.

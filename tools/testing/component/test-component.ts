@@ -4,8 +4,8 @@ import type { NodeRuntime } from '../../../framework/runtime/node-runtime.js';
 import { Faults } from '../../../framework/topology/fault.js';
 import { loadTopology } from '../../../framework/topology/load.js';
 import { millisecondsOf } from '../../launch/duration.js';
+import { Feed } from '../../launch/feed.js';
 import { createHost } from '../../launch/loader/host.js';
-import type { NodeRecord } from '../../launch/node-handle.js';
 import { DEFAULT_SEED, Simulator } from '../../launch/simulator.js';
 import { append } from '../history.js';
 import { atEndOfTest } from '../runner.js';
@@ -48,18 +48,24 @@ export async function testComponent<S extends ComponentSpec>(
   const events = byName(spec.events, (): unknown[] => []);
   const tlm = byName(spec.telemetry, (): unknown[] => []);
   const responses: ComponentTest<S>['responses'] = [];
-  function record(seen: NodeRecord): void {
-    const own = seen.name.startsWith(`${UNIT}.`) ? seen.name.slice(UNIT.length + 1) : undefined;
-    if (seen.kind === 'telemetry' && own) append(tlm[own]!, seen.value);
-    if (seen.kind === 'log') append(logLines, seen);
-    if (seen.kind !== 'event') return;
-    append(log, seen);
-    if (own) append(events[own]!, seen.args);
-    verdict.note(seen);
-  }
+  const plan = topology.nodes[0]!;
+  const feed = new Feed(plan.directory);
+  const ownName = (name: string): string | undefined =>
+    name.startsWith(`${UNIT}.`) ? name.slice(UNIT.length + 1) : undefined;
+  feed.on('log', (line) => append(logLines, line));
+  feed.on('telemetry', ({ name, value }) => {
+    const own = ownName(name);
+    if (own) append(tlm[own]!, value);
+  });
+  feed.on('event', (event) => {
+    const own = ownName(event.name);
+    append(log, event);
+    if (own) append(events[own]!, event.args);
+    verdict.note(event);
+  });
 
   let runtime!: NodeRuntime;
-  const node = simulator.start(topology.nodes[0]!, record, { prepare: (made) => (runtime = made) });
+  const node = simulator.start(plan, feed, { prepare: (made) => (runtime = made) });
   if (!(await simulator.settle(node.started, PATIENCE_MS, 'start()')))
     throw new Error(`${spec.name} did not start:${verdict.summary}`);
   const { mailbox } = runtime.instance(UNIT).shell;
@@ -122,15 +128,19 @@ export async function testComponent<S extends ComponentSpec>(
     get now() {
       return clock.now();
     },
-    eventsOf: (name: string) => (named(events, name, 'event'), log.filter((event) => event.name === `${UNIT}.${name}`)),
+    eventsOf(name: string) {
+      named(events, name, 'event');
+      return log.filter((event) => event.name === `${UNIT}.${name}`);
+    },
     valuesOf: (name: string) => named(tlm, name, 'channel'),
     callsOf: (name: string) => named(counterpart.calls, name, 'output'),
-    setParameter: (name: string, val: unknown) => (
-      named(dictionary.parameters, name, 'parameter'),
-      command(`${name.toUpperCase()}_PRM_SET`, { val })
-    ),
+    setParameter(name: string, val: unknown) {
+      named(dictionary.parameters, name, 'parameter');
+      return command(`${name.toUpperCase()}_PRM_SET`, { val });
+    },
     setWritable(name: string, writable: boolean) {
-      counterpart.full[writable ? 'delete' : 'add'](name);
+      if (writable) counterpart.full.delete(name);
+      else counterpart.full.add(name);
       counterpart.signalRoom();
     },
     buffer: (bytes: ArrayLike<number>) => counterpart.lend(Uint8Array.from(bytes)),

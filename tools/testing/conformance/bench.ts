@@ -148,7 +148,12 @@ export class Bench {
     const count = this.#peers.push(peer);
     const chunks: Buffer[] = [];
     let bytes = 0;
-    peer.on('error', () => undefined).on('data', (chunk: Buffer) => (chunks.push(chunk), (bytes += chunk.length)));
+    peer
+      .on('error', () => undefined)
+      .on('data', (chunk: Buffer) => {
+        chunks.push(chunk);
+        bytes += chunk.length;
+      });
     await this.until(`a call on ready for connection ${count}`, () => this.readies >= count);
     return { peer, chunks, bytes: () => bytes };
   }

@@ -45,16 +45,11 @@ export async function realStage(source: string | TopologyDefinition, options: Lo
   return {
     topology,
     now: () => performance.now() - began,
-    start(plan, onRecord, watch) {
+    start(plan, feed) {
       if (typeof source !== 'string' || plan.instances.some(({ name }) => name in fakes))
-        return startLocalNode(plan, onRecord, { watch });
-      const assignment = { file: source, overrides, texts, compiled: compiledModules(), forward: { watch } };
-      return new NodeProcess(
-        plan,
-        assignment,
-        process.stdout,
-        (report) => report.kind === 'records' && report.records.forEach(onRecord),
-      );
+        return startLocalNode(plan, feed);
+      const assignment = { file: source, overrides, texts, compiled: compiledModules() };
+      return new NodeProcess(plan, feed, assignment, process.stdout);
     },
     async run(ms, done = () => false) {
       for (const end = performance.now() + ms; !done(); await delay(1)) if (performance.now() >= end) return false;

@@ -1,7 +1,7 @@
 import type { EventRecord, LogRecord } from '../../../framework/index.js';
 import { Faults } from '../../../framework/topology/fault.js';
 import type { Topology } from '../../../framework/topology/model.js';
-import type { NodeRecord } from '../../launch/node-handle.js';
+import { Feed } from '../../launch/feed.js';
 import { append, listFor, type Call, type Recorded } from '../history.js';
 import { Verdict } from '../verdict.js';
 
@@ -11,6 +11,8 @@ export class Recorder implements Recorded {
   /** What the instances' loggers wrote. */
   readonly logLines: LogRecord[] = [];
   protected readonly verdict = new Verdict();
+  /** @internal */
+  protected readonly feed: Feed;
   protected readonly watched = new Map<string, Call[]>();
   readonly #events = new Map<string, EventRecord[]>();
   readonly #values = new Map<string, unknown[]>();
@@ -28,6 +30,16 @@ export class Recorder implements Recorded {
     const sources = [...connections, ...nodes.flatMap((node) => node.connections)].map(({ from }) => from);
     const output = new Map(sources.map(({ instance, port }) => [`${instance.name}.${port.name}`, instance.node]));
     this.#nodes = { command: all('commands'), event: all('events'), channel: all('channels'), output };
+
+    this.feed = new Feed(nodes[0]!.directory);
+    this.feed.on('call', ({ name, args, portNum }) => append(listFor(this.watched, name), { args, portNum }));
+    this.feed.on('telemetry', ({ name, value }) => append(listFor(this.#values, name), value));
+    this.feed.on('log', (line) => append(this.logLines, line));
+    this.feed.on('event', (event) => {
+      append(this.log, event);
+      append(listFor(this.#events, event.name), event);
+      this.verdict.note(event);
+    });
   }
 
   eventsOf(name: string): EventRecord[] {
@@ -54,15 +66,4 @@ export class Recorder implements Recorded {
       `There is no ${kind === 'output' ? 'connected output' : kind} "${name}".${new Faults().hint(name, this.#nodes[kind])}`,
     );
   }
-
-  protected readonly record = (seen: NodeRecord): void => {
-    if (seen.kind === 'call') append(listFor(this.watched, seen.name), { args: seen.args, portNum: seen.portNum });
-    else if (seen.kind === 'telemetry') append(listFor(this.#values, seen.name), seen.value);
-    else if (seen.kind === 'log') append(this.logLines, seen);
-    else {
-      append(this.log, seen);
-      append(listFor(this.#events, seen.name), seen);
-      this.verdict.note(seen);
-    }
-  };
 }

@@ -1,6 +1,7 @@
 import type { SimulatedNetwork } from '../../../components/os/simulated-network/network.js';
 import type { NodePlan, Topology } from '../../../framework/topology/model.js';
-import type { NodeHandle, NodeRecord } from '../../launch/node-handle.js';
+import type { Feed } from '../../launch/feed.js';
+import type { NodeHandle } from '../../launch/node-handle.js';
 import type { Simulator } from '../../launch/simulator.js';
 import { simulatedFiles, type InitialFiles, type SimulatedFiles } from '../simulated-files.js';
 
@@ -10,7 +11,7 @@ export interface Stage {
   /** Present in a simulation. */
   readonly simulated?: { readonly network: SimulatedNetwork; readonly files: SimulatedFiles; skip(ms: number): void };
   now(): number;
-  start(plan: NodePlan, onRecord: (record: NodeRecord) => void, watch: readonly string[]): NodeHandle;
+  start(plan: NodePlan, feed: Feed): NodeHandle;
   /** Lets `ms` pass. Stops early, and gives true, once `done` holds. */
   run(ms: number, done?: () => boolean): Promise<boolean>;
 }
@@ -21,7 +22,7 @@ export function simulatedStage(topology: Topology, simulator: Simulator, files: 
     topology,
     simulated: { network, files: simulatedFiles(world, files), skip: (ms) => world.clock.skip(ms) },
     now: () => world.clock.now(),
-    start: (plan, onRecord, watch) => simulator.start(plan, onRecord, { watch }),
+    start: (plan, feed) => simulator.start(plan, feed),
     run: (ms, done) => world.clock.run(ms, done),
   };
 }

@@ -105,19 +105,15 @@ export class TopologyTest extends Recorder implements AsyncDisposable {
     args: Readonly<Record<string, unknown>> = {},
     deadline: Deadline = {},
   ): Promise<CommandStatus> {
-    return this.#settle(
-      this.#handle(this.nodeOf('command', name)).command(name, args),
-      deadline,
-      `the answer to ${name}`,
-    );
+    this.#handle(this.nodeOf('command', name));
+    return this.#settle(this.feed.command(name, args), deadline, `the answer to ${name}`);
   }
 
   /** Records the calls on an output, written `instance.output`, from now on. The list grows as they are made. */
   async watch<A = Record<string, unknown>>(output: string): Promise<Call<A>[]> {
-    const node = this.#running.get(this.nodeOf('output', output));
-    const isNew = !this.watched.has(output);
+    this.nodeOf('output', output);
     const calls = listFor(this.watched, output) as Call<A>[];
-    if (isNew) await node?.watch(output);
+    await this.feed.watch(output);
     return calls;
   }
 
@@ -140,15 +136,12 @@ export class TopologyTest extends Recorder implements AsyncDisposable {
   async start(...nodes: string[]): Promise<void> {
     const handles = nodes.map((name) => {
       if (this.#running.has(name)) throw new Error(`The node ${name} is running already.`);
-      const watch = [...this.watched.keys()].filter((output) => this.nodeOf('output', output) === name);
-      const handle = this.#stage.start(this.#plan(name), this.record, watch);
+      const handle = this.#stage.start(this.#plan(name), this.feed);
       this.#running.set(name, handle);
-      void handle.stopped.then(
-        (outcome) =>
-          outcome.ok ||
-          this.#running.get(name) !== handle ||
-          this.verdict.addConsequence(`node ${name}: ${outcome.reason}`),
-      );
+      void handle.stopped.then((outcome) => {
+        const wasKilled = this.#running.get(name) !== handle;
+        if (!outcome.ok && !wasKilled) this.verdict.addConsequence(`node ${name}: ${outcome.reason}`);
+      });
       return handle;
     });
     const started = await this.#settle(
@@ -209,6 +202,7 @@ export class TopologyTest extends Recorder implements AsyncDisposable {
     return this.#simulated.network.between(this.#plan(a).name, this.#plan(b).name);
   }
 
+  /** Throws if the node is not running. */
   #handle(node: string): NodeHandle {
     const handle = this.#running.get(this.#plan(node).name);
     if (handle) return handle;

@@ -1,0 +1,15 @@
+import { isComponent } from '../../framework/component/definition.js';
+import { topologySchema } from '../describe/json-schema.js';
+import { createHost } from '../launch/loader/host.js';
+import { importModule } from '../launch/loader/modules.js';
+import { loadToDescribe, printResult } from './describing.js';
+
+export function schema(file: string | undefined): Promise<void> {
+  return printResult(async () => {
+    const host = createHost();
+    const components = [...host.builtIns];
+    for (const { specifier, from } of file === undefined ? [] : (await loadToDescribe(file, {})).modules)
+      components.push(...Object.values(await importModule(specifier, from)).filter(isComponent));
+    return `${JSON.stringify(topologySchema(host, components), undefined, 2)}\n`;
+  });
+}
