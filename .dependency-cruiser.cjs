@@ -1,31 +1,49 @@
-/** Top to bottom: a layer imports only those after it. */
-const layers = ['tools', 'deployments', 'components', 'framework', 'config'];
-const frameworkLayers = [
-  'simulation',
-  'runtime',
-  'topology',
-  'component',
-  'io',
-  'format',
-  'codec',
-  'types',
-  'containers',
-];
+// Each table goes from top to bottom. A folder imports only those in later rows, and none beside it in its own.
+const LAYERS = {
+  '': [['tools'], ['deployments'], ['components'], ['framework'], ['config']],
+  'tools/': [['bench'], ['cli'], ['testing', 'build', 'scaffold', 'console'], ['launch'], ['describe']],
+  'components/': [['hubs'], ['services'], ['drivers', 'framing'], ['os'], ['common']],
+  'framework/': [
+    ['simulation'],
+    ['runtime'],
+    ['topology'],
+    ['component'],
+    ['io'],
+    ['format'],
+    ['codec'],
+    ['types'],
+    ['containers'],
+  ],
+};
 
-const downwardOnly = (names, root) =>
-  names.slice(1).map((name, above) => ({
-    name: `${name}-imports-point-down`,
-    severity: 'error',
-    from: { path: `^${root}${name}/` },
-    to: { path: `^${root}(${names.slice(0, above + 1).join('|')})/` },
-  }));
+const downwardOnly = (root, rows) =>
+  rows.flatMap((row, index) =>
+    row.map((folder) => {
+      const allowed = [folder, ...rows.slice(index + 1).flat()];
+      const layered = root === '' ? `(${rows.flat().join('|')})/` : '';
+      return {
+        name: `${root}${folder}-imports-point-down`,
+        severity: 'error',
+        from: { path: `^${root}${folder}/` },
+        to: { path: `^${root}${layered}`, pathNot: `^${root}(${allowed.join('|')})/` },
+      };
+    }),
+  );
+
+/** A file that is in no row would escape the rules above. */
+const everyFileInARow = (root, rows) => ({
+  name: `${root}holds-only-its-layers`,
+  severity: 'error',
+  from: {},
+  to: { path: `^${root}`, pathNot: `^${root}((${rows.flat().join('|')})/|index\\.ts$)` },
+});
 
 module.exports = {
   forbidden: [
     { name: 'no-cycles', severity: 'error', from: {}, to: { circular: true } },
     { name: 'imports-resolve', severity: 'error', from: {}, to: { couldNotResolve: true } },
-    ...downwardOnly(layers, ''),
-    ...downwardOnly(frameworkLayers, 'framework/'),
+    ...Object.entries(LAYERS).flatMap(([root, rows]) => downwardOnly(root, rows)),
+    ...['tools/', 'components/', 'framework/'].map((root) => everyFileInARow(root, LAYERS[root])),
     {
       name: 'only-deployments-use-the-entry-point',
       severity: 'error',
