@@ -28,10 +28,10 @@ export class Mailbox implements Runnable {
   readonly #signalRoom: () => void;
   #arrivals = 0;
   #length = 0;
-  #automatic = false;
+  /** Who empties it: its component by `dispatch`, then the scheduler, and in the end nobody. */
+  #state: 'manual' | 'automatic' | 'closed' = 'manual';
   #scheduled = false;
   #inHandler = false;
-  #closed = false;
 
   constructor(scheduler: Scheduler, signalRoom: () => void) {
     this.#scheduler = scheduler;
@@ -48,7 +48,9 @@ export class Mailbox implements Runnable {
 
   /** Nothing is running, and nothing will unless more arrives. */
   get idle(): boolean {
-    return this.#closed || !(this.#inHandler || (this.#automatic && this.#length > 0));
+    if (this.#state === 'closed') return true;
+    if (this.#inHandler) return false;
+    return this.#state === 'manual' || this.#length === 0;
   }
 
   addLane<A>(depth: number, lane: Omit<Lane<A>, 'messages'>): Lane<A> {
@@ -60,7 +62,7 @@ export class Mailbox implements Runnable {
 
   /** Returns false if the lane is full. */
   post<A>(lane: Lane<A>, args: A, portNum: number): boolean {
-    if (this.#closed) {
+    if (this.#state === 'closed') {
       lane.discard(args, HAS_STOPPED);
       return true;
     }
@@ -77,12 +79,13 @@ export class Mailbox implements Runnable {
 
   /** From now on the scheduler empties it. */
   activate(): void {
-    this.#automatic = true;
+    if (this.#state === 'closed') return;
+    this.#state = 'automatic';
     this.#schedule();
   }
 
   close(): void {
-    this.#closed = true;
+    this.#state = 'closed';
     for (const lane of this.#lanes) {
       while (lane.messages.size > 0) this.discardOldest(lane, 'it stopped before handling them');
     }
@@ -98,7 +101,8 @@ export class Mailbox implements Runnable {
 
   runOne(): boolean {
     if (this.#runnable) this.#runNext();
-    return (this.#scheduled = this.#runnable);
+    this.#scheduled = this.#runnable;
+    return this.#scheduled;
   }
 
   get #runnable(): boolean {
@@ -106,7 +110,7 @@ export class Mailbox implements Runnable {
   }
 
   #schedule(): void {
-    if (this.#scheduled || !this.#automatic || !this.#runnable) return;
+    if (this.#scheduled || this.#state !== 'automatic' || !this.#runnable) return;
     this.#scheduled = true;
     this.#scheduler.add(this);
   }
