@@ -59,7 +59,7 @@ function checkMembers(spec: ComponentSpec): void {
 function checkQueueUse({ name, kind, inputs, commands, internal }: ComponentSpec): void {
   if (kind !== 'passive') return;
   const queued = Object.entries({ ...inputs, ...commands }).filter(([, member]) => member.kind === 'async');
-  const [first] = [...queued.map(([member]) => member), ...Object.keys(internal ?? {})];
+  const first = queued[0]?.[0] ?? Object.keys(internal ?? {})[0];
   if (first === undefined) return;
   throw new DefinitionError(`${name}: ${first} needs a queue, and a passive component has none; use kind: 'active'`);
 }

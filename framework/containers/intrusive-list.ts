@@ -72,7 +72,8 @@ export class IntrusiveList<T extends ListNode> implements Iterable<T> {
     if (!this.has(item)) return false;
     item.listBefore.listAfter = item.listAfter;
     item.listAfter.listBefore = item.listBefore;
-    item.listBefore = item.listAfter = item;
+    item.listBefore = item;
+    item.listAfter = item;
     item.listOwner = undefined;
     this.#size--;
     return true;

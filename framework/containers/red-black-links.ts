@@ -50,7 +50,8 @@ export class RedBlackLinks {
   insert(parent: number, side: Side): number {
     const added = this.#freed === NIL ? ++this.#everUsed : this.#freed;
     if (added === this.#freed) this.#freed = this.child(added, LEFT);
-    this.#fields[FIELDS * added + LEFT] = this.#fields[FIELDS * added + RIGHT] = NIL;
+    this.#fields[FIELDS * added + LEFT] = NIL;
+    this.#fields[FIELDS * added + RIGHT] = NIL;
     this.#attach(parent, side, added);
     this.#paint(added, true);
     this.#mendDoubleRed(added);

@@ -45,7 +45,8 @@ class Throttle {
 
   reset(): void {
     this.shell.node.reporter.throttled(this.shell.instance.name, this.name, this.#heldBack);
-    this.#logged = this.#heldBack = 0;
+    this.#logged = 0;
+    this.#heldBack = 0;
   }
 }
 
@@ -88,7 +89,8 @@ export function createEventLog(
   const toText = shell.standardOutput('$logText');
 
   const log = (given: Args = {}): void => {
-    const { codec, fit, format } = (compiled ??= compile());
+    compiled ??= compile();
+    const { codec, fit, format } = compiled;
     let args: Args;
     try {
       args = codec.copy(fit(given)) as Args;

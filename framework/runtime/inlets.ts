@@ -114,7 +114,7 @@ export function inputInlet(shell: Shell, name: string, spec: InputSpec, implemen
   const handler = implementation.inputs[name]!;
   if (spec.kind === 'async') return queuedInlet(shell, name, spec, handler, implementation.overflow[name]);
   return {
-    deliver: (spec.port.returns ? withResult : withoutResult)(shell, name, spec, handler),
+    deliver: spec.port.returns ? withResult(shell, name, spec, handler) : withoutResult(shell, name, spec, handler),
     hasRoom: directRoom(shell, name, implementation.hasRoom[name]),
     keepsArguments: false,
   };

@@ -76,7 +76,10 @@ export function createOutlet(label: string, target: string | undefined, pacer: P
     call: call as Outlet['call'],
     tap(observer) {
       const next = route.deliver.bind(route);
-      route.deliver = (args, index) => (observer(args), next(args, index));
+      route.deliver = (args, index) => {
+        observer(args);
+        return next(args, index);
+      };
     },
     bind: (deliver, hasRoom, portNum) => void Object.assign(route, { deliver, hasRoom, portNum }),
   };

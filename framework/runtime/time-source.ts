@@ -36,8 +36,14 @@ export const systemTime: TimeSource = {
   },
 
   preciselyAfter(ms, callback) {
-    const cancel = (): void => (precise.cancel(), ordinary.cancel());
-    const fire = (): void => (cancel(), callback());
+    const cancel = (): void => {
+      precise.cancel();
+      ordinary.cancel();
+    };
+    const fire = (): void => {
+      cancel();
+      callback();
+    };
     // The ordinary one keeps the process alive, and stands in while the other's thread is starting.
     const precise = preciselyAfter(ms, fire);
     const ordinary = systemTime.after(ms + STAND_IN_MS, fire);

@@ -30,10 +30,11 @@ export class TimerHeap<T extends Timed> {
     const last = items.pop();
     if (!last || items.length === 0) return;
     let at = 0;
-    for (let child = 1; child < items.length; at = child, child = 2 * at + 1) {
+    for (let child = 1; child < items.length; child = 2 * at + 1) {
       if (child + 1 < items.length && before(items[child + 1]!, items[child]!)) child++;
       if (!before(items[child]!, last)) break;
       items[at] = items[child]!;
+      at = child;
     }
     items[at] = last;
   }

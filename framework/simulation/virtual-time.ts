@@ -60,7 +60,8 @@ export class VirtualTime implements TimeSource {
 
   /** Moves the clock on and runs nothing, as a handler that blocks does. */
   skip(ms: number): void {
-    this.#now = this.#stalledUntil = rounded(this.#now + ms);
+    this.#now = rounded(this.#now + ms);
+    this.#stalledUntil = this.#now;
   }
 
   /** Runs what falls due in the next `ms`. Stops early, and gives true, once `done` holds. */

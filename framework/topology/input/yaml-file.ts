@@ -53,7 +53,8 @@ class YamlFile {
       for (const key of path) {
         const found = this.#places.get(parent)?.get(String(key));
         if (!found) return this.#position(place.key);
-        [place, parent] = [found, childOf(parent, key)];
+        place = found;
+        parent = childOf(parent, key);
       }
       if (part === 'key') return this.#position(place.key);
       return narrow(this.#position(place.start), within, place.end - place.start);
