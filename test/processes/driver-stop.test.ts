@@ -26,9 +26,15 @@ const SITUATIONS = {
     (await dial(port)).destroy();
     return after('Disconnected', running);
   },
-  'a server whose port is taken': async (port) => (await listen(port), after('ListenFailed', run('TcpServer', port))),
+  'a server whose port is taken': async (port) => {
+    await listen(port);
+    return after('ListenFailed', run('TcpServer', port));
+  },
   'a client that never connected': (port) => after('ConnectFailed', run('TcpClient', port)),
-  'a connected client': async (port) => (await listen(port), after('Connected', run('TcpClient', port))),
+  'a connected client': async (port) => {
+    await listen(port);
+    return after('Connected', run('TcpClient', port));
+  },
 };
 
 // The command line complains on standard error if it has to end the process.

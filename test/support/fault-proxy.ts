@@ -49,7 +49,10 @@ export const FAULT_PROXIES = {
             'data',
             pipe((chunk) => to.write(chunk)),
           )
-          .on('close', () => (open.delete(from), to.destroy()));
+          .on('close', () => {
+            open.delete(from);
+            to.destroy();
+          });
       }
     });
     onTestFinished(() => open.forEach((socket) => socket.destroy()));

@@ -121,7 +121,10 @@ function demoProbe() {
       commands: Object.fromEntries(
         Object.keys(commands).map((name) => [
           name,
-          (args) => (received.push(Object.values(args)), made.answer ?? 'OK'),
+          (args) => {
+            received.push(Object.values(args));
+            return made.answer ?? 'OK';
+          },
         ]),
       ),
       parameterUpdated: (name) => received.push([params[name]]),
@@ -138,7 +141,11 @@ export async function vehicle(version, { node, fixedTime, ...options } = {}) {
   const demo = demoProbe();
   const frames = [];
   const link = { up: true };
-  const send = ({ buffer }) => (link.up ? (frames.push(Buffer.from(buffer.data)), 'SEND_OK') : 'SEND_ERROR');
+  const send = ({ buffer }) => {
+    if (!link.up) return 'SEND_ERROR';
+    frames.push(Buffer.from(buffer.data));
+    return 'SEND_OK';
+  };
   const driver = probe(
     { ...ByteStreamDriverModel, runLevel: -20 },
     { inputs: { send }, hasRoom: { send: () => link.up } },
@@ -165,6 +172,9 @@ export async function vehicle(version, { node, fixedTime, ...options } = {}) {
     descriptor,
     up: (packet) => raw(wrap(fromHex(packet))),
     down: (kind) => frames.flatMap(unwrap).filter((packet) => packet.startsWith(descriptor(kind))),
-    setLink: (up) => ((link.up = up), driver.signalRoom()),
+    setLink: (up) => {
+      link.up = up;
+      driver.signalRoom();
+    },
   };
 }

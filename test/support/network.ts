@@ -66,8 +66,12 @@ export async function udpPeer(port = 0, host = '127.0.0.1') {
   socket.on('message', (data) => datagrams.push(data));
   await once(socket.bind(port, host), 'listening');
   let open = true;
-  const close = () => open && ((open = false), socket.close());
-  onTestFinished(() => void close());
+  const close = () => {
+    if (!open) return;
+    open = false;
+    socket.close();
+  };
+  onTestFinished(close);
   const send = (data, to) => new Promise((resolve) => socket.send(Buffer.from(data), to, host, resolve));
   return { socket, datagrams, send, close, port: socket.address().port };
 }

@@ -30,7 +30,11 @@ export async function plug(device) {
   const line = new Duplex({
     read: () => child.stdout.resume(),
     write: (data, _, done) => child.stdin.write(data, () => done()),
-    destroy: (error, done) => void unplug().then(() => (child.stdout.destroy(), done(error))),
+    destroy: (error, done) =>
+      void unplug().then(() => {
+        child.stdout.destroy();
+        done(error);
+      }),
   });
   child.stdout.on('data', (data) => line.push(data) || child.stdout.pause());
   return line;

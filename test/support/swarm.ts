@@ -13,8 +13,10 @@ export async function meshPeer(port, id) {
   let unread = Buffer.alloc(0);
   socket.removeAllListeners('data').on('data', (data) => {
     unread = Buffer.concat([unread, data]);
-    if (peer.heard === undefined && unread.length >= 4)
-      [peer.heard, unread] = [unread.readUInt32BE(), unread.subarray(4)];
+    if (peer.heard === undefined && unread.length >= 4) {
+      peer.heard = unread.readUInt32BE();
+      unread = unread.subarray(4);
+    }
     for (
       let end;
       unread.length >= 4 && unread.length >= (end = 4 + unread.readUInt32BE());
@@ -40,7 +42,10 @@ export async function natsServer(settings = '', port) {
   return Object.assign(server, {
     port,
     address: `127.0.0.1:${port}`,
-    kill: () => (server.child.kill('SIGKILL'), server.ended),
+    kill: () => {
+      server.child.kill('SIGKILL');
+      return server.ended;
+    },
   });
 }
 

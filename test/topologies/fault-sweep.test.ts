@@ -28,7 +28,10 @@ async function exchange(kind, seed) {
     return {
       inputs: {
         tick,
-        take: ({ life, n }) => (state.received[name].push([life, n]), random() < 0.02 ? clock.sleep(60) : undefined),
+        take: ({ life, n }) => {
+          state.received[name].push([life, n]);
+          return random() < 0.02 ? clock.sleep(60) : undefined;
+        },
       },
     };
   });

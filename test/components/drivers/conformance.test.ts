@@ -118,9 +118,15 @@ test('a careless driver fails every case that concerns what it does wrong', asyn
     ({ out }) => {
       const write = (data, _, done) => done(out.recv({ buffer: new FwBuffer(data), status: 'RECV_OK' }));
       const stream = new Duplex({ read() {}, write });
-      line = () => (out.ready(), stream);
+      line = () => {
+        out.ready();
+        return stream;
+      };
       // It keeps the caller's memory, takes no buffers from the pool, and never says no.
-      const send = ({ buffer: { data } }) => (stream.isPaused() || setImmediate(() => stream.push(data)), 'SEND_OK');
+      const send = ({ buffer: { data } }) => {
+        if (!stream.isPaused()) setImmediate(() => stream.push(data));
+        return 'SEND_OK';
+      };
       return { inputs: { send, recvReturnIn() {} } };
     },
   );

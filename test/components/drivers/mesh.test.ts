@@ -118,8 +118,10 @@ test("MESH-7 peers' streams never mix, and what is forged or impossible is count
   const streams = peers.map((peer, i) =>
     Buffer.concat([peer.bytesOf(1, 'forged', 9), peer.bytesOf(8, 'astray'), peer.bytesOf(1, `from ${i}`)]),
   );
-  for (let at = 0; at < streams[0].length; at++, await turns(2))
+  for (let at = 0; at < streams[0].length; at++) {
     peers.forEach(({ socket }, i) => socket.write(streams[i].subarray(at, at + 1)));
+    await turns(2);
+  }
   peers[0].socket.write(fromHex('ffffffff'));
   await until(() => peers[0].socket.closed && one.chunks.length === 2);
   await one.deployment.stop();

@@ -115,7 +115,8 @@ describe.skipIf(lacks('nats-server'))('with a real server', () => {
     const [a, b] = ends();
     const total = 30_000;
     const run = await pair(a, b, { kind: 'nats', settings: { servers: servers.map(({ address }) => address) } });
-    const [left] = [await run('left'), await run('right')];
+    const left = await run('left');
+    await run('right');
     for (let n = 0; n < total; n++) {
       if (n === total / 2)
         await until(() => b.calls.take.length).then(() =>

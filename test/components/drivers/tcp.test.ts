@@ -21,7 +21,10 @@ test('TCP-1 with the server away each send fails at once, dials nothing and logs
   expect((await nth('ConnectFailed')).cause).toBe('connection refused (ECONNREFUSED)');
   const dialled = vi.spyOn(Socket.prototype, 'connect');
   onTestFinished(() => dialled.mockRestore());
-  for (let cycle = 0; cycle < 100; cycle++, await turns(1)) expect(send('x')).toBe('SEND_ERROR');
+  for (let cycle = 0; cycle < 100; cycle++) {
+    expect(send('x')).toBe('SEND_ERROR');
+    await turns(1);
+  }
   expect([dialled.mock.calls, states(), dropped()]).toEqual([[], ['ConnectFailed'], 0]);
 });
 
@@ -193,7 +196,13 @@ test('TCP-16 the answers to one read leave in one write, and buffers from the he
   const echo = probe(
     { inputs: { recv: input.sync(ByteStreamRecv) }, outputs: { send: output(ByteStreamSend) } },
     ({ out }) => ({
-      inputs: { recv: ({ buffer, status }) => status === 'RECV_OK' && (kept.push(buffer), out.send({ buffer })) },
+      inputs: {
+        recv: ({ buffer, status }) => {
+          if (status !== 'RECV_OK') return;
+          kept.push(buffer);
+          out.send({ buffer });
+        },
+      },
     }),
   );
   const { values } = await deploy({ echo, driver: { type: TcpServer, config: { port: 0, recvBufferSize: 2 } } }, [

@@ -32,10 +32,16 @@ describe.skipIf(lacks('socat'))('LinuxUartDriver', () => {
 
   const activities = {
     idle: () => {},
-    receiving: ({ line, chunks }) => (line.write(numbered(4_000_000)), until(() => chunks.length)),
+    receiving: ({ line, chunks }) => {
+      line.write(numbered(4_000_000));
+      return until(() => chunks.length);
+    },
     sending: async ({ line, send }) => {
       line.pause();
-      for (let i = 0; i < 20; i++, await turns()) send(numbered(100_000));
+      for (let i = 0; i < 20; i++) {
+        send(numbered(100_000));
+        await turns();
+      }
     },
   };
 

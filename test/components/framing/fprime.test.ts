@@ -9,10 +9,10 @@ import { readVectors } from '../../support/vectors.js';
 const summed = vi.hoisted(() => ({ bytes: 0 }));
 vi.mock('../../../components/framing/fprime/crc32.js', async (importOriginal) => {
   const original = await importOriginal();
-  const crc32 = (bytes, start, end, before) => (
-    (summed.bytes += end - start),
-    original.crc32(bytes, start, end, before)
-  );
+  const crc32 = (bytes, start, end, before) => {
+    summed.bytes += end - start;
+    return original.crc32(bytes, start, end, before);
+  };
   return { ...original, crc32 };
 });
 

@@ -190,9 +190,10 @@ test('HUB-8 no message makes it throw, hang or leak a buffer', async () => {
   for (const payload of fc.sample(fc.oneof({ arbitrary: nearlyValid, weight: 5 }, fc.uint8Array()), 5000))
     socket.write(frame(payload));
   socket.write(frame(fromHex('00000003000000000000000100047e57ab1e')));
-  await until(
-    () => (a.calls.buffer.splice(0).forEach(({ buffer }) => buffer.release()), a.calls.call.at(-1)?.n === 0x7e57ab1e),
-  );
+  await until(() => {
+    a.calls.buffer.splice(0).forEach(({ buffer }) => buffer.release());
+    return a.calls.call.at(-1)?.n === 0x7e57ab1e;
+  });
   await deployment.stop();
   expect([
     logged('tprime.HandlerFailed'),

@@ -11,7 +11,10 @@ const status = async (result) => (await result).status;
 function made(Kind, options, observer) {
   const socket = new Kind(observer);
   if (options) expect(socket.configure(options)).toEqual({ status: 'SUCCESS' });
-  onTestFinished(() => (socket.abort(), socket.shutdown?.()));
+  onTestFinished(() => {
+    socket.abort();
+    return socket.shutdown?.();
+  });
   return socket;
 }
 
@@ -121,7 +124,10 @@ describe('SocketReadTask', () => {
     const waits = [];
     const states = [];
     const data = [];
-    const sleep = (ms) => (waits.push(ms), new Promise(setImmediate));
+    const sleep = (ms) => {
+      waits.push(ms);
+      return new Promise(setImmediate);
+    };
     const running = new SocketReadTask(socket, {
       onData: (chunk) => data.push(text(chunk)),
       onState: ({ state }) => states.push(state),
@@ -129,7 +135,10 @@ describe('SocketReadTask', () => {
       ...options,
     });
     running.start();
-    onTestFinished(() => (running.stop(), running.join().catch(() => {})));
+    onTestFinished(() => {
+      running.stop();
+      return running.join().catch(() => {});
+    });
     return { running, waits, states, data };
   }
   const BACKOFF = [25, 25, 100, 100, 400, 400, 1000, 500, 1000];

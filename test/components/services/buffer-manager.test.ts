@@ -6,7 +6,10 @@ import { expect, test } from 'vitest';
 
 async function pool(...bins) {
   const t = await testComponent(BufferManager, { config: { bins } });
-  const levels = () => (t.in.schedIn({ context: 0 }), Object.values(t.tlm).map((values) => values.at(-1)));
+  const levels = () => {
+    t.in.schedIn({ context: 0 });
+    return Object.values(t.tlm).map((values) => values.at(-1));
+  };
   return { t, levels, get: (size) => t.in.bufferGetCallee({ size }), give: (buffer) => t.in.bufferSendIn({ buffer }) };
 }
 

@@ -12,11 +12,11 @@ const link = { links: [{ between: ['flight', 'payload'], tcp: { port: 50100 } }]
 const withCore = (instances, rest = {}) => topologyOf(instances, [], { include: ['tprime:core'], ...rest });
 
 describe('EventManager', () => {
-  const log = (t, id, severity) => (
-    t.clear(),
-    t.in.LogRecv({ id, time, severity, args: fromHex('') }),
-    t.out.PktSend.length === 1
-  );
+  const log = (t, id, severity) => {
+    t.clear();
+    t.in.LogRecv({ id, time, severity, args: fromHex('') });
+    return t.out.PktSend.length === 1;
+  };
 
   test('CORE-1 events can be filtered by severity and by id, but a FATAL one never is', async () => {
     const t = await testComponent(EventManager);
@@ -47,7 +47,11 @@ describe('EventManager', () => {
 test('CORE-3 TlmChan sends the latest of what is new, and keeps what finds no room', async () => {
   const t = await testComponent(TlmChan, { config: { foreignChannels: 2 } });
   const write = (id, value) => t.in.TlmRecv({ id, time, value: fromHex(value) });
-  const tick = () => (t.clear(), t.in.Run({ context: 0 }), t.out.PktSend.map(({ args }) => hex(args.data).slice(-2)));
+  const tick = () => {
+    t.clear();
+    t.in.Run({ context: 0 });
+    return t.out.PktSend.map(({ args }) => hex(args.data).slice(-2));
+  };
   t.setWritable('PktSend', false);
   for (const [id, value] of [
     [1, 'aa'],
@@ -65,7 +69,12 @@ describe('Health', () => {
   function pinged() {
     const spec = { kind: 'active', inputs: { ping: input.async(Ping) }, outputs: { pong: output(Ping) } };
     const made = probe(spec, ({ out }) => ({
-      inputs: { ping: async (args) => (await made.gate?.promise, out.pong(args)) },
+      inputs: {
+        ping: async (args) => {
+          await made.gate?.promise;
+          out.pong(args);
+        },
+      },
     }));
     return made;
   }
@@ -110,7 +119,12 @@ describe('Health', () => {
 
 test('CORE-6 a FATAL event on another node stops this one too', async () => {
   const doomed = probe({ commands: { DIE: command() }, events: { Dead: event('FATAL', 'It is over') } }, ({ log }) => ({
-    commands: { DIE: () => (log.Dead(), 'OK') },
+    commands: {
+      DIE: () => {
+        log.Dead();
+        return 'OK';
+      },
+    },
   }));
   const t = await testTopology(withCore({ doomed: { type: doomed.type, node: 'payload', baseId: 0x700 } }, link));
   await t.command('doomed.DIE');

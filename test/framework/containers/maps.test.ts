@@ -113,8 +113,12 @@ test('a strided map behaves as a Map of arrays does, in one flat array', () => {
         const valid = model.has(key) && index >= 0 && index < stride;
         if (valid) model.get(key)[index] = value;
         for (const map of maps) {
-          if (valid) expect((map.set(key, index, value), map.get(key, index))).toBe(value);
-          else expect(() => map.set(key, index, value)).toThrow(RangeError);
+          if (valid) {
+            map.set(key, index, value);
+            expect(map.get(key, index)).toBe(value);
+          } else {
+            expect(() => map.set(key, index, value)).toThrow(RangeError);
+          }
         }
       }
       expect([...maps.map((map) => [...map]), [...storage]]).toEqual([

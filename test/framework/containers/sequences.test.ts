@@ -4,7 +4,11 @@ import { expect, test } from 'vitest';
 
 const THROWS = Symbol('throws');
 const within = (index, size, act) => (index >= 0 && index < size ? act() : THROWS);
-const ifRoom = (model, capacity, act) => model.length < capacity && (act(), true);
+const ifRoom = (model, capacity, act) => {
+  if (model.length >= capacity) return false;
+  act();
+  return true;
+};
 
 /** Each gives the arguments for the real one, and then what a plain array says it must return. */
 const OPERATIONS = {
@@ -22,8 +26,10 @@ const OPERATIONS = {
   eraseUnordered: (model, _, index) => [
     [index],
     within(index, model.length, () => {
-      [model[index], model[model.length - 1]] = [model.at(-1), model[index]];
-      return model.pop();
+      const removed = model[index];
+      model[index] = model.at(-1);
+      model.pop();
+      return removed;
     }),
   ],
   clear: (model) => [[], void model.splice(0)],
@@ -54,7 +60,9 @@ test.each(KINDS)(
         for (const [name, index, value] of steps) {
           if (name === 'swap') {
             real.swap(other);
-            [model, otherModel] = [otherModel, model];
+            const previous = model;
+            model = otherModel;
+            otherModel = previous;
           } else {
             const [args, expected] = OPERATIONS[name](model, capacity, index, value);
             if (expected === THROWS) expect(() => real[name](...args)).toThrow(RangeError);

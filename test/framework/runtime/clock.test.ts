@@ -11,7 +11,10 @@ function manualClock() {
   let pending;
   const source = {
     now: () => now,
-    after: (ms, callback) => ((pending = { due: now + ms, callback }), { cancel: () => (pending = undefined) }),
+    after: (ms, callback) => {
+      pending = { due: now + ms, callback };
+      return { cancel: () => (pending = undefined) };
+    },
   };
   const [clock] = createClock(source, (_, callback) => callback);
   const fire = (lateBy) => {

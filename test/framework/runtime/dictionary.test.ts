@@ -48,7 +48,13 @@ describe('commands', () => {
     const seen = [];
     const { dispatcher, send, answers } = await dispatching(
       { NOP: command(), SET: command({ to: U32 }) },
-      { NOP: () => 'OK', SET: async (args) => (seen.push(args), 'VALIDATION_ERROR') },
+      {
+        NOP: () => 'OK',
+        SET: async (args) => {
+          seen.push(args);
+          return 'VALIDATION_ERROR';
+        },
+      },
     );
     expect(dispatcher.calls.register).toEqual([{ opcode: 0x100 }, { opcode: 0x101 }]);
     send(0x100);
@@ -83,7 +89,11 @@ describe('commands', () => {
   test('are answered BUSY when their queue is full, which keeps out neither urgent nor sync ones', async () => {
     const commands = { SLOW: command(), ABORT: command({}, { priority: 1 }), PEEK: command({}, { kind: 'sync' }) };
     const order = [];
-    const handlers = Object.fromEntries(Object.keys(commands).map((name) => [name, () => (order.push(name), 'OK')]));
+    const record = (name) => () => {
+      order.push(name);
+      return 'OK';
+    };
+    const handlers = Object.fromEntries(Object.keys(commands).map((name) => [name, record(name)]));
     const { send, answers } = await dispatching(commands, handlers, { queueDepth: 1 });
     for (const opcode of [0x100, 0x100, 0x101, 0x102]) send(opcode);
     expect(await answers(4)).toEqual(['OK', 'BUSY', 'OK', 'OK']);
@@ -146,7 +156,10 @@ describe('events and telemetry', () => {
 
   test("written before wiring, and the runtime's own, follow the patterns too", async () => {
     const sink = probe({ inputs: { text: input.sync(LogText) } });
-    const a = probe({ events }, ({ log }) => (log.Moved({ what: 'early', by: 0 }), {}));
+    const a = probe({ events }, ({ log }) => {
+      log.Moved({ what: 'early', by: 0 });
+      return {};
+    });
     await deploy({ sink, a }, [], { patterns: { textEvent: 'sink' } });
     a.reportDrop({ port: 'radio', unit: 'packet', count: 3, reason: 'no carrier' });
     await turns();
@@ -181,9 +194,11 @@ describe('events and telemetry', () => {
   test('a throttle with a period reopens by itself', async () => {
     const a = probe({ events: { Hot: event('WARNING_LO', 'Hot', {}, { throttle: { count: 1, everyMs: 50 } }) } });
     const { logged } = await deploy({ a });
-    await until(
-      () => (a.log.Hot(), a.log.Hot(), logged('a.Hot').length >= 2 && logged('tprime.EventsThrottled').length),
-    );
+    await until(() => {
+      a.log.Hot();
+      a.log.Hot();
+      return logged('a.Hot').length >= 2 && logged('tprime.EventsThrottled').length;
+    });
     expect(logged('tprime.EventsThrottled')[0]).toMatchObject({ instance: 'a', event: 'Hot' });
   });
 

@@ -9,8 +9,14 @@ const quickly = { timeouts: { stopMs: 200 } };
 
 function traced(trace, name, spec = {}, hooks = {}) {
   return probe(spec, {
-    start: () => (trace.push(`start ${name}`), hooks.start?.()),
-    stop: (deadline) => (trace.push(`stop ${name}`), hooks.stop?.(deadline)),
+    start: () => {
+      trace.push(`start ${name}`);
+      return hooks.start?.();
+    },
+    stop: (deadline) => {
+      trace.push(`stop ${name}`);
+      return hooks.stop?.(deadline);
+    },
   });
 }
 

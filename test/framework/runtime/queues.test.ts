@@ -13,7 +13,10 @@ async function queue(inputs, { kind = 'active', handlers = {}, handle = () => {}
   const seen = [];
   const each = (make) => Object.fromEntries(names.map((name) => [name, make(name)]));
   const a = probe({ outputs: each(() => output(Count)) });
-  const record = (name) => (args) => (seen.push(names.length > 1 ? `${name}${args.n}` : args.n), handle(args));
+  const record = (name) => (args) => {
+    seen.push(names.length > 1 ? `${name}${args.n}` : args.n);
+    return handle(args);
+  };
   const b = probe({ kind, inputs }, { ...handlers, inputs: each(record) });
   const connections = names.map((name) => `a.${name} -> b.${name}`);
   const running = await deploy({ a, b: { type: b.type, ...instance } }, connections);
@@ -135,7 +138,12 @@ test.each([
   ['returns a promise', async () => {}],
 ])('a component that is always busy, and %s, starves neither its peers nor timers', async (_, finish) => {
   const busy = probe({ kind: 'active', internal: { spin: input.internal() } }, ({ internal, stopping }) => ({
-    internal: { spin: () => (stopping.aborted || internal.spin(), finish()) },
+    internal: {
+      spin: () => {
+        if (!stopping.aborted) internal.spin();
+        return finish();
+      },
+    },
     start: () => internal.spin(),
   }));
   const peer = probe({ kind: 'active', inputs: { take: input.async(Count) }, outputs: { send: output(Count) } });
@@ -163,7 +171,10 @@ describe('pacing', () => {
     );
     const { deployment, dropped } = await deploy({ a, b }, Array(3).fill('a.send -> b.take'));
     const styles = [
-      async (send, args) => (await send.ready(), send(args)),
+      async (send, args) => {
+        await send.ready();
+        send(args);
+      },
       async (send, args) => {
         if (!send.writable) await send.ready();
         send(args);

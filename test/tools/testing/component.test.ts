@@ -42,13 +42,22 @@ const Unit = (kind = 'active') =>
     parameterUpdated: () => tlm.Gain(params.Gain),
     inputs: {
       set: ({ level }, port) => out.out[port]({ level: level * params.Gain }),
-      nap: async ({ context }) => (await clock.sleep(context), log.Heard({ value: clock.now() })),
+      nap: async ({ context }) => {
+        await clock.sleep(context);
+        log.Heard({ value: clock.now() });
+      },
       hoard() {},
       borrow: () => out.get({ size: 1 }),
     },
     commands: {
-      ASK: () => (log.Heard({ value: out.ask() ?? 0 }), 'OK'),
-      WAIT: async ({ ms }) => (await clock.sleep(ms), 'BUSY'),
+      ASK: () => {
+        log.Heard({ value: out.ask() ?? 0 });
+        return 'OK';
+      },
+      WAIT: async ({ ms }) => {
+        await clock.sleep(ms);
+        return 'BUSY';
+      },
     },
   }));
 
@@ -95,7 +104,10 @@ test.each([
   ['an output with no stub', (t) => t.command.ASK(), 'the output ask returns a value, so it needs a stub'],
   [
     'a value outside its type',
-    async (t) => (await t.setParameter('Gain', 9), t.in.set({ level: 99 })),
+    async (t) => {
+      await t.setParameter('Gain', 9);
+      return t.in.set({ level: 99 });
+    },
     'level: 891 is outside U8',
   ],
   ['a failure that was expected and did not come', (t) => t.expectFailure(/never/), 'expected a failure like /never/'],

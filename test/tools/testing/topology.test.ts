@@ -11,7 +11,12 @@ const DEMO = 'topologies/demo.yaml';
 test.each([false, true])('an instance can be swapped for a fake, with real: %s', async (real) => {
   const camera = Camera.definition.implement(({ out, log }) => ({
     inputs: { run: () => out.reading({ sequence: 1, celsius: 99 }) },
-    commands: { SET_HEATER: ({ on }) => (on || log.HeaterOff({ celsius: 99 }), 'OK') },
+    commands: {
+      SET_HEATER: ({ on }) => {
+        if (!on) log.HeaterOff({ celsius: 99 });
+        return 'OK';
+      },
+    },
   }));
   const t = await testTopology(DEMO, { real, fakes: { camera } });
   const readings = await t.watch('camera.reading');

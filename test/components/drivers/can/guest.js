@@ -24,7 +24,10 @@ const frame = (id, hex, more) => ({
 const cleanups = [];
 
 async function until(condition) {
-  for (let tries = 0; !condition(); tries++, await delay(10)) assert.ok(tries < 3000, `never true: ${condition}`);
+  for (let tries = 0; !condition(); tries++) {
+    assert.ok(tries < 3000, `never true: ${condition}`);
+    await delay(10);
+  }
 }
 
 /** What candump sees, as `ID#DATA`. */
@@ -47,9 +50,10 @@ async function transceiver(config) {
     kind: 'passive',
     inputs: { got: input.sync(CanRecv), sent: input.sync(CanRecv) },
     outputs: { send: output(CanSend) },
-  }).implement(
-    ({ out }) => ((made.send = out.send), { inputs: { got: (f) => made.got.push(f), sent: (f) => made.sent.push(f) } }),
-  );
+  }).implement(({ out }) => {
+    made.send = out.send;
+    return { inputs: { got: (f) => made.got.push(f), sent: (f) => made.sent.push(f) } };
+  });
   const deployment = await createDeployment({
     name: 'Can',
     instances: { client: { type: client }, can: { type: CanTransceiver, config: { retryMaxMs: 50, ...config } } },

@@ -114,7 +114,10 @@ test('LINK-6 a receiver with no room holds up only its own lane, whose order acr
     mark: input.async(Count),
     urgent: input.async(Count, { priority: 9 }),
   };
-  const note = ({ n }) => (order.push(n), gate.promise);
+  const note = ({ n }) => {
+    order.push(n);
+    return gate.promise;
+  };
   const b = probe({ kind: 'active', inputs }, { inputs: { data: note, mark: note, urgent: note } });
   const c = probe({ inputs: { other: input.sync(Count) } });
   const run = await linked(
@@ -163,7 +166,12 @@ test("LINK-8 commands and patterns cross two links through a middle node, the li
   });
   const spec = { commands: { GO: command({ n: U32 }) }, events: { Went: event('COMMAND', '{}', { n: U32 }) } };
   const c = probe({ ...spec, inputs: { ping: input.sync(Ping) }, outputs: { pong: output(Ping) } }, ({ log, out }) => ({
-    commands: { GO: (args) => (log.Went(args), 'OK') },
+    commands: {
+      GO: (args) => {
+        log.Went(args);
+        return 'OK';
+      },
+    },
     inputs: { ping: (args) => out.pong(args) },
   }));
   const run = await linked({ a: on('left', a), c: { ...on('right', c), baseId: 0x300 } }, ['a.go -> c.GO'], {

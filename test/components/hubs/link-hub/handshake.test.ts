@@ -20,19 +20,24 @@ describe.each(['tcp', 'udp'])('over %s', (kind) => {
     });
     const right = await run('right');
     a.out.send({ n: 1 });
-    const said = async (node, count) => (
-      await node.nth('Mismatch', count),
-      node
+    const said = async (node, count) => {
+      await node.nth('Mismatch', count);
+      return node
         .named('Mismatch')
         .map(({ args }) => args.detail)
-        .sort()
-    );
+        .sort();
+    };
     return {
       left,
       right,
       said,
       theirs,
-      retry: async () => (await right.deployment.stop(), await (await pair(a, b, { kind, settings }))('right'), b),
+      retry: async () => {
+        await right.deployment.stop();
+        const runMatching = await pair(a, b, { kind, settings });
+        await runMatching('right');
+        return b;
+      },
     };
   }
 
@@ -88,7 +93,10 @@ test('LINK-11 heartbeats find a peer that has gone silent, and the link resumes 
   const proxy = await listen(0, async (near) => {
     near.pause();
     const far = await dial(port);
-    joined.push(() => (near.unpipe(far), far.unpipe(near)));
+    joined.push(() => {
+      near.unpipe(far);
+      far.unpipe(near);
+    });
     near.pipe(far).pipe(near);
   });
   const [a, b] = ends();
@@ -124,7 +132,10 @@ test('LINK-12 a stray that knows the greeting is dropped when it proves no link'
   await right.nth('Connected');
   await run('left');
   a.out.send({ n: 1 });
-  await until(() => (stray.write(frame(fromHex('000307'))), b.calls.take.length));
+  await until(() => {
+    stray.write(frame(fromHex('000307')));
+    return b.calls.take.length;
+  });
   expect(stray.destroyed).toBe(true);
 });
 
