@@ -1,11 +1,11 @@
 import { SpacePacketDeframer, SpacePacketFramer, TcDeframer, TmFramer } from 'tprime/components';
 import { testComponent } from 'tprime/testing';
 import { describe, expect, test } from 'vitest';
-import { readSequence } from '../../../../components/services/cmd-sequencer/sequence-file.js';
-import { addToChecksum, readFilePacket, writeFilePacket } from '../../../../components/services/files/file-packets.js';
-import { vehicle } from '../../../support/ground.js';
-import { fromHex, hex } from '../../../support/network.js';
-import { readVectors } from '../../../support/vectors.js';
+import { readSequence } from '../../components/services/cmd-sequencer/sequence-file.js';
+import { addToChecksum, readFilePacket, writeFilePacket } from '../../components/services/files/file-packets.js';
+import { vehicle } from '../support/ground.js';
+import { fromHex, hex } from '../support/network.js';
+import { readVectors } from '../support/vectors.js';
 
 const v3 = readVectors('gds-3.5');
 const v4 = readVectors('gds-4.1');
