@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { TPRIME, launch } from '../support/cli.js';
 import { ROOT, folderWith } from '../support/files.js';
 import { freePort } from '../support/network.js';
@@ -11,12 +11,30 @@ const filesUnder = (folder, ending) =>
     .filter((name) => name.endsWith(ending))
     .map((name) => join(folder, name));
 const read = (file) => readFileSync(join(ROOT, file), 'utf8');
+const capturesIn = (file, pattern) => [...read(file).matchAll(pattern)].map(([, capture]) => capture);
 
 const PROGRAMS = { node: [], tprime: [TPRIME], vitest: [join(ROOT, 'node_modules/vitest/vitest.mjs')] };
 const PAGES = ['README.md', ...filesUnder('docs', '.md')];
 const blocksOf = (text) =>
   [...text.matchAll(/^```(\w*)\n(.*?)^```$/gms)].filter(([, language]) => !['text', 'sh'].includes(language));
 const withoutTimes = (text) => text.replace(/^\d\d:\d\d:\d\d\.\d{3}/gm, '');
+
+/** Paths in a user's project that start with the name of one of the repository's folders. */
+const USER_PATHS = ['components/NAME.ts'];
+/** The repository's own folders, without those that an install or a build makes. */
+const FOLDERS = [
+  '.ci',
+  'bin',
+  'components',
+  'config',
+  'deployments',
+  'docs',
+  'framework',
+  'test',
+  'tools',
+  'topologies',
+];
+const isInRepository = (path) => FOLDERS.some((folder) => path.startsWith(`${folder}/`)) && !USER_PATHS.includes(path);
 
 /** Follows a page as a reader would: saves each listing, and runs each command expecting the lines shown. */
 test.each(PAGES.filter((page) => blocksOf(read(page)).length > 0))('the code in %s runs and compiles', async (page) => {
@@ -71,19 +89,36 @@ test('every link in the docs leads to a file, and to a heading that it has', () 
   expect(broken).toEqual([]);
 });
 
-test('every requirement in the docs has a test that carries its id, and the reverse', () => {
-  const idsIn = (files, pattern) =>
-    new Set(files.flatMap((file) => [...read(file).matchAll(pattern)].map(([, id]) => id)));
-  const stated = idsIn(PAGES, /^\| ([A-Z]{3,4}-\d+) /gm);
-  expect(stated.size).toBeGreaterThan(0);
-  expect(
-    idsIn(
-      [
-        ...filesUnder('test', '.test.ts'),
-        ...filesUnder('tools/testing', '.ts'),
-        'test/components/drivers/can/guest.js',
-      ],
-      /['"`](?!UTF)([A-Z]{3,4}-\d+) [\w%$]/g,
-    ),
-  ).toEqual(stated);
+test('every path of the repository that a page names exists', () => {
+  const missing = PAGES.flatMap((page) =>
+    capturesIn(page, /`([^`\s]+)`/g)
+      .filter((path) => isInRepository(path) && !existsSync(join(ROOT, path)))
+      .map((path) => `${page}: ${path}`),
+  );
+  expect(missing).toEqual([]);
+});
+
+describe('requirements', () => {
+  const PAGE = 'docs/requirements.md';
+  const statedIn = (page) => capturesIn(page, /^\| *([A-Z]{3,4}-\d+) *\|/gm);
+  const stated = statedIn(PAGE);
+
+  test('each has a test that carries its id, and the reverse', () => {
+    const tests = [
+      ...filesUnder('test', '.test.ts'),
+      ...filesUnder('tools/testing', '.ts'),
+      'test/components/drivers/can/guest.js',
+    ];
+    const carried = tests.flatMap((file) => capturesIn(file, /['"`](?!UTF)([A-Z]{3,4}-\d+) [\w%$]/g));
+    expect(stated.length).toBeGreaterThan(0);
+    expect(new Set(carried)).toEqual(new Set(stated));
+  });
+
+  test('no id is stated twice', () => {
+    expect(stated.filter((id, index) => stated.indexOf(id) !== index)).toEqual([]);
+  });
+
+  test('no other page has a table of them', () => {
+    expect(PAGES.filter((page) => statedIn(page).length > 0)).toEqual([PAGE]);
+  });
 });
