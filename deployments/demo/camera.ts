@@ -33,17 +33,18 @@ export const Camera = defineComponent({
   return {
     inputs: {
       run() {
-        celsius += ((heating ? HEATED_CELSIUS : COLD_CELSIUS) - celsius) * RESPONSE;
-        out.reading({ sequence: sequence++, celsius });
+        const target = heating ? HEATED_CELSIUS : COLD_CELSIUS;
+        celsius += (target - celsius) * RESPONSE;
+        out.reading({ sequence, celsius });
+        sequence++;
         tlm.Temperature(celsius);
       },
     },
     commands: {
       SET_HEATER({ on }) {
-        if (on !== heating) {
-          if (on) log.HeaterOn({ celsius });
-          else log.HeaterOff({ celsius });
-        }
+        if (on === heating) return 'OK';
+        if (on) log.HeaterOn({ celsius });
+        else log.HeaterOff({ celsius });
         heating = on;
         return 'OK';
       },

@@ -15,24 +15,27 @@ export const Thermostat = defineComponent({
   parameters: { Low: parameter(F32, { default: 18 }), High: parameter(F32, { default: 22 }) },
 }).implement(({ out, log, tlm, params }) => {
   let readings = 0;
-  let commanded: boolean | undefined;
+  /** Where the latest reading lay, so that each excursion is logged once. */
+  let zone: 'too cold' | 'within limits' | 'too warm' = 'within limits';
 
   return {
     inputs: {
       readingIn(reading) {
-        tlm.Readings(++readings);
+        readings++;
+        tlm.Readings(readings);
         if (reading.celsius >= params.Low && reading.celsius <= params.High) {
-          commanded = undefined;
+          zone = 'within limits';
           return;
         }
-        const on = reading.celsius < params.Low;
-        if (on !== commanded) {
-          if (on) log.TooCold(reading);
-          else log.TooWarm(reading);
+        if (reading.celsius < params.Low) {
+          if (zone !== 'too cold') log.TooCold(reading);
+          zone = 'too cold';
+        } else {
+          if (zone !== 'too warm') log.TooWarm(reading);
+          zone = 'too warm';
         }
-        commanded = on;
-        // Sent with every reading outside the limits, so a restarted camera gets it too.
-        out.heater({ on });
+        // The command goes out with every reading outside the limits, so a restarted camera gets it too.
+        out.heater({ on: zone === 'too cold' });
       },
     },
   };

@@ -56,7 +56,12 @@ export const SignalGen = defineComponent({
   return {
     inputs: {
       schedIn() {
-        if (setup.running) tlm.Output(params.Amplitude * waves[setup.type]((ticks++ / setup.periodTicks) % 1));
+        if (setup.running) {
+          const wave = waves[setup.type];
+          const phase = (ticks / setup.periodTicks) % 1;
+          ticks++;
+          tlm.Output(params.Amplitude * wave(phase));
+        }
         tlm.Amplitude(params.Amplitude);
         tlm.Setup(setup);
       },

@@ -30,16 +30,17 @@ export const Gps = defineComponent({
       const time = clock.time();
       const position = positionOf(config.id, time);
       tlm.Position(position);
-      // The next fix is better than a late one.
-      if (out.packetOut.writable)
-        out.packetOut({ destination: BROADCAST, data: FixMessage.encode({ time, position }) });
+      // A fix is skipped while the link has no room, since the next one is better than a late one.
+      if (!out.packetOut.writable) return;
+      out.packetOut({ destination: BROADCAST, data: FixMessage.encode({ time, position }) });
     },
     packetIn({ source, data }) {
       const fix = receive(FixMessage, data, reportDrop);
       if (!fix) return;
-      // Where this one was at the time of that fix: at 7.6 km/s, the delay would show.
+      // Measure from where this satellite was at the time of the fix: at 7.6 km/s, the delay would show.
       const own = positionOf(config.id, fix.time);
-      log.PeerDistance({ peer: source, metres: Math.hypot(...own.map((value, axis) => value - fix.position[axis]!)) });
+      const offsets = own.map((value, axis) => value - fix.position[axis]!);
+      log.PeerDistance({ peer: source, metres: Math.hypot(...offsets) });
     },
   },
 }));

@@ -20,7 +20,7 @@ function message<T>(kind: number, type: Type<T>): Message<T> {
 export const NumberMessage = message(1, U32);
 export const FixMessage = message(2, defineStruct('Swarm.Fix', { time: Time, position: Position }));
 
-/** What comes from a peer may be anything, so damage is counted and not thrown. */
+/** Decodes a message of one kind. A peer may send anything, so a damaged one is counted as a drop and not thrown. */
 export function receive<T>(
   kind: Message<T>,
   data: Uint8Array,
