@@ -4,11 +4,17 @@ export const FaultKind = defineEnum(
   'Svc.FaultKind',
   [
     // The driver refused a send; or its connection ended.
-    ...(['DRIVER_SEND', 'DRIVER_RECV'] as const),
+    'DRIVER_SEND',
+    'DRIVER_RECV',
     // Something that arrived was wrong.
-    ...(['BAD_FRAME', 'BAD_LENGTH', 'BAD_TYPE', 'BAD_PORT', 'BAD_PAYLOAD'] as const),
+    'BAD_FRAME',
+    'BAD_LENGTH',
+    'BAD_TYPE',
+    'BAD_PORT',
+    'BAD_PAYLOAD',
     // It could not be carried.
-    ...(['TOO_LARGE', 'NO_ROOM'] as const),
+    'TOO_LARGE',
+    'NO_ROOM',
   ],
   U8,
 );

@@ -57,7 +57,8 @@ export class FrameScanner {
     if (this.#head > from) this.#onSkipped(this.bytes.subarray(from, this.#head));
     if (typeof size !== 'number') return false;
     this.start = this.#head;
-    this.end = this.#head += size;
+    this.#head += size;
+    this.end = this.#head;
     return true;
   }
 }

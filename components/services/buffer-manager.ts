@@ -70,7 +70,9 @@ export const BufferManager = defineComponent({
   const bins = config.bins
     .toSorted((a, b) => a.size - b.size)
     .map(({ size, count }) => {
-      const blocks = new BlockPool(count, size, memory.subarray(carved, (carved += bytesOf({ size, count }))));
+      const start = carved;
+      carved += bytesOf({ size, count });
+      const blocks = new BlockPool(count, size, memory.subarray(start, carved));
       const pool: BufferPool = {
         reclaim(slot) {
           blocks.releaseIndex(slot);
@@ -114,7 +116,8 @@ export const BufferManager = defineComponent({
           log.NoBuffsAvailable({ size });
           return FwBuffer.empty();
         }
-        if (++inUse > highWater) highWater = inUse;
+        inUse++;
+        if (inUse > highWater) highWater = inUse;
         const slot = bin.blocks.acquireIndex()!;
         return new FwBuffer(bin.blocks.at(slot), size, bin.pool, slot);
       },

@@ -58,13 +58,17 @@ export class CanSocket implements Socket<CanFrame>, Outbox {
       overrun: (count) => this.#drop('frameOut', "the system's buffer overran", count),
       failed: (why) => this.#end(why),
     };
-    const attempt = (this.#opening = {});
+    const attempt = {};
+    this.#opening = attempt;
     this.#arrivals.begin(settings.recvQueueDepth);
     const raw = await (simulation
       ? openSimulatedCan({ ...context, simulation }, settings.interface, listener)
       : openRawCan(settings.interface, listener));
     if (raw.status !== 'SUCCESS') return raw;
-    if (this.#opening !== attempt) return (raw.close(), CLOSED_HERE);
+    if (this.#opening !== attempt) {
+      raw.close();
+      return CLOSED_HERE;
+    }
     this.#raw = raw;
     return SUCCESS;
   }
@@ -73,7 +77,10 @@ export class CanSocket implements Socket<CanFrame>, Outbox {
   offerFrames(port: string, frames: readonly CanFrame[]): SendStatus {
     const problem =
       frames.length > this.#unsent.capacity ? 'it can never fit sendQueueDepth' : frames.map(problemWith).find(Boolean);
-    if (problem !== undefined) return (this.#drop(port, problem), 'SEND_ERROR');
+    if (problem !== undefined) {
+      this.#drop(port, problem);
+      return 'SEND_ERROR';
+    }
     if (!this.#raw) return 'SEND_ERROR';
     if (this.#unsent.size + frames.length > this.#unsent.capacity) return 'SEND_RETRY';
     for (const frame of frames) this.#unsent.push(writeFrame(frame, this.settings.bitRateSwitch));
@@ -84,7 +91,10 @@ export class CanSocket implements Socket<CanFrame>, Outbox {
   /** Cuts bytes into frames of the lengths that exist, so that none is padded. */
   offer(bytes: Uint8Array): SendStatus {
     const { stream } = this.settings;
-    if (!stream) return (this.#drop('send', 'no stream is configured'), 'SEND_ERROR');
+    if (!stream) {
+      this.#drop('send', 'no stream is configured');
+      return 'SEND_ERROR';
+    }
     const frames: CanFrame[] = [];
     for (let at = 0; at < bytes.length; at += frames.at(-1)!.data.length) {
       const length = FD_LENGTHS.findLast((size) => size <= Math.min(bytes.length - at, stream.fd ? 64 : 8))!;
@@ -108,7 +118,8 @@ export class CanSocket implements Socket<CanFrame>, Outbox {
   }
 
   close(): Promise<void> {
-    return Promise.resolve(this.abort());
+    this.abort();
+    return Promise.resolve();
   }
 
   abort(): void {
@@ -149,7 +160,8 @@ export class CanSocket implements Socket<CanFrame>, Outbox {
 
   #end(why: SocketFailure): void {
     this.#raw?.close();
-    this.#raw = this.#opening = undefined;
+    this.#raw = undefined;
+    this.#opening = undefined;
     this.#drop('frameIn', 'the interface closed', this.#unsent.size);
     this.#unsent.clear();
     this.#arrivals.end(why);

@@ -82,7 +82,8 @@ export const CanTransceiver = defineComponent({
     },
     onState(change) {
       if (change.state === 'connected') log.Opened({ name });
-      else (change.state === 'disconnected' ? log.Closed : log.OpenError)({ name, cause: change.cause });
+      else if (change.state === 'disconnected') log.Closed({ name, cause: change.cause });
+      else log.OpenError({ name, cause: change.cause });
     },
   });
 

@@ -22,10 +22,10 @@ export const meshConfig = driverSchema({
   sendTimeoutMs,
   connectTimeoutMs,
 }).transform((config, issues) => {
-  const refuse = (message: string, ...path: (string | number)[]): Address[] => (
-    issues.addIssue({ code: 'custom', message, path }),
-    []
-  );
+  const refuse = (message: string, ...path: (string | number)[]): Address[] => {
+    issues.addIssue({ code: 'custom', message, path });
+    return [];
+  };
   const listed = config.peers.flatMap((entry, index) => {
     try {
       return parseHosts(entry);

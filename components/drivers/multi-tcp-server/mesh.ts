@@ -56,10 +56,9 @@ export class Mesh implements Socket, Outbox {
     private readonly observer: MeshObserver,
   ) {
     this.#transport = meshTransport(context, config);
-    this.#roster = new Roster(
-      ({ id, address }, joined) =>
-        this.isOpen && observer.changed({ id: id!, address: formatAddress(address) }, joined, this.#roster.size),
-    );
+    this.#roster = new Roster(({ id, address }, joined) => {
+      if (this.isOpen) observer.changed({ id: id!, address: formatAddress(address) }, joined, this.#roster.size);
+    });
     this.#diallers = config.addresses.map((address) => this.#dialler(address));
     this.#host = {
       context,
@@ -84,12 +83,16 @@ export class Mesh implements Socket, Outbox {
   }
 
   async open(): Promise<SocketResult> {
-    const attempt = (this.#opening = {});
+    const attempt = {};
+    this.#opening = attempt;
     await Promise.all(this.#diallers.map(({ task }) => task.join()));
     for (const session of this.#sessions) this.#end(session);
     const listener = await this.#transport.listen((connection) => void this.#serve(connection));
     if (listener.status !== 'SUCCESS') return listener;
-    if (this.#opening !== attempt) return (listener.release(), CLOSED_HERE);
+    if (this.#opening !== attempt) {
+      listener.release();
+      return CLOSED_HERE;
+    }
     this.#listener = listener;
     this.#arrivals.begin(OWN_PACKETS + 2 * this.config.maxPeers);
     for (const { task } of this.#diallers) task.start();
@@ -100,7 +103,10 @@ export class Mesh implements Socket, Outbox {
     const drop = (reason: string, detail?: string): void =>
       this.context.reportDrop({ port: 'send', unit: 'packet', reason, detail });
     const destination = readSwarmHeader(packet)?.destination;
-    if (destination === undefined) return (drop('it has no swarm header'), 'SEND_ERROR');
+    if (destination === undefined) {
+      drop('it has no swarm header');
+      return 'SEND_ERROR';
+    }
     if (destination === this.config.id)
       return this.#arrivals.offer({ data: new Uint8Array(packet) }) ? 'SEND_OK' : 'SEND_RETRY';
     if (destination === BROADCAST) {
@@ -143,7 +149,8 @@ export class Mesh implements Socket, Outbox {
 
   #leave(): void {
     this.#listener?.release();
-    this.#listener = this.#opening = undefined;
+    this.#listener = undefined;
+    this.#opening = undefined;
     for (const { task } of this.#diallers) task.stop();
   }
 
@@ -201,7 +208,10 @@ export class Mesh implements Socket, Outbox {
     else if (id === BROADCAST) this.observer.refused(address, 'its id is that of a broadcast');
     else if (!this.#roster.has(id) && this.#roster.size >= this.config.maxPeers)
       this.observer.refused(address, 'there are maxPeers already');
-    else return (this.#roster.add(session), true);
+    else {
+      this.#roster.add(session);
+      return true;
+    }
     return false;
   }
 
@@ -215,12 +225,17 @@ export class Mesh implements Socket, Outbox {
   }
 
   #receive({ id }: PeerSession, packet: Uint8Array): Promise<void> | undefined {
-    const drop = (reason: string): undefined =>
-      void this.context.reportDrop({ port: 'recv', unit: 'packet', reason, detail: `from id ${id!}` });
+    const drop = (reason: string): undefined => {
+      this.context.reportDrop({ port: 'recv', unit: 'packet', reason, detail: `from id ${id!}` });
+    };
     const header = readSwarmHeader(packet);
     if (header?.source !== id) return drop("its header is missing, or does not have its sender's id");
     if (header!.destination !== this.config.id && header!.destination !== BROADCAST)
       return drop('it is for another member');
-    return new Promise((taken) => this.#arrivals.offer({ data: packet, taken }) || taken(drop(QUEUE_FULL)));
+    return new Promise((taken) => {
+      if (this.#arrivals.offer({ data: packet, taken })) return;
+      drop(QUEUE_FULL);
+      taken();
+    });
   }
 }

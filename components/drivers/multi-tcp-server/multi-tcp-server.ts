@@ -29,7 +29,8 @@ export const MultiTcpServer = defineComponent({
   const { config, out, log, tlm } = context;
   const mesh = new Mesh(context, config, {
     changed(peer, joined, count) {
-      (joined ? log.PeerJoined : log.PeerLeft)(peer);
+      if (joined) log.PeerJoined(peer);
+      else log.PeerLeft(peer);
       tlm.Peers(count);
     },
     duplicate: log.DuplicateId,

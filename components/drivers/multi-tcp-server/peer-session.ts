@@ -53,9 +53,8 @@ export class PeerSession {
   }
 
   offer(packet: Uint8Array): SendStatus {
-    return (this.#outbox ??= new StreamOutbox(this.host.context, this.connection)).offer(
-      Buffer.concat([word(packet.length), packet]),
-    );
+    this.#outbox ??= new StreamOutbox(this.host.context, this.connection);
+    return this.#outbox.offer(Buffer.concat([word(packet.length), packet]));
   }
 
   async flush(): Promise<void> {
@@ -67,7 +66,8 @@ export class PeerSession {
       const part = data.subarray(at, at + this.#piece.length - this.#filled);
       this.#piece.set(part, this.#filled);
       at += part.length;
-      if ((this.#filled += part.length) < this.#piece.length) return;
+      this.#filled += part.length;
+      if (this.#filled < this.#piece.length) return;
       const whole = this.#piece;
       this.#piece = new Uint8Array(4);
       this.#filled = 0;

@@ -59,9 +59,9 @@ async function attach(connection: NatsConnection, subscriber: Subscriber): Promi
   };
   await flush();
   let closing = false;
-  void closed.then(
-    (error) => closing || subscriber.closed(failure('DISCONNECTED', error ?? 'the server closed the connection')),
-  );
+  void closed.then((error) => {
+    if (!closing) subscriber.closed(failure('DISCONNECTED', error ?? 'the server closed the connection'));
+  });
   void (async () => {
     for await (const status of connection.status())
       if (status.type === 'error') subscriber.complaint(status.error.message);
@@ -71,7 +71,10 @@ async function attach(connection: NatsConnection, subscriber: Subscriber): Promi
     maxBytes: connection.info?.max_payload ?? 0,
     publish: (subject, data) => connection.publish(subject, data),
     flush,
-    close: () => ((closing = true), void connection.close()),
+    close: () => {
+      closing = true;
+      void connection.close();
+    },
   };
 }
 

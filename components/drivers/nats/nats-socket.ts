@@ -44,17 +44,24 @@ export class NatsSocket implements Socket, MessageSink<never> {
   }
 
   async open(): Promise<SocketResult> {
-    const { signal } = (this.#opening = new AbortController());
+    this.#opening = new AbortController();
+    const { signal } = this.#opening;
     this.#arrivals.begin(this.settings.recvQueueDepth);
     const subscriber = {
       subjects: this.routing.subjects,
-      message: (data: Uint8Array) => (this.routing.inspect?.(data), this.#arrive(data)),
+      message: (data: Uint8Array) => {
+        this.routing.inspect?.(data);
+        this.#arrive(data);
+      },
       complaint: this.onComplaint,
       closed: (why: SocketFailure) => this.#end(why),
     };
     const result = await connectToBroker(this.context, this.settings, subscriber, signal);
     if (result.status !== 'SUCCESS') return result;
-    if (signal.aborted) return (result.close(), CLOSED_HERE);
+    if (signal.aborted) {
+      result.close();
+      return CLOSED_HERE;
+    }
     this.#connection = result;
     this.server = result.server;
     return SUCCESS;
@@ -82,13 +89,14 @@ export class NatsSocket implements Socket, MessageSink<never> {
       return Promise.resolve(failure('SEND_ERROR', error));
     }
     if (this.routing.isForItself?.(data)) this.#arrive(data);
-    return (this.#confirming ??= Promise.resolve().then(() => {
+    this.#confirming ??= Promise.resolve().then(() => {
       this.#confirming = undefined;
       return connection.flush().then(
         () => SUCCESS,
         (error: unknown) => failure('SEND_ERROR', error),
       );
-    }));
+    });
+    return this.#confirming;
   }
 
   recv(): Promise<SocketResult<Received>> {
@@ -96,7 +104,8 @@ export class NatsSocket implements Socket, MessageSink<never> {
   }
 
   close(): Promise<void> {
-    return Promise.resolve(this.abort());
+    this.abort();
+    return Promise.resolve();
   }
 
   abort(): void {

@@ -45,7 +45,9 @@ function swarmRouting(swarm: { id: number; subject: string }, onDuplicate: () =>
       return header ? subjectOf(header.destination) : { status: 'INVALID_ADDRESS', cause: 'it has no swarm header' };
     },
     isForItself: (packet) => readSwarmHeader(packet)?.destination === swarm.id,
-    inspect: (packet) => readSwarmHeader(packet)?.source === swarm.id && onDuplicate(),
+    inspect: (packet) => {
+      if (readSwarmHeader(packet)?.source === swarm.id) onDuplicate();
+    },
   };
 }
 

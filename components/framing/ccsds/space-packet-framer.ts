@@ -14,13 +14,17 @@ export const SpacePacketFramer = defineComponent({
   const counts = new Uint16Array(IDLE_APID);
   return {
     inputs: {
-      countIn: ({ apid, count }) => (counts[apid] = count + 1),
+      countIn({ apid, count }) {
+        counts[apid] = count + 1;
+      },
       comIn({ data, context }) {
         const apid = descriptorOf(wire, data) ?? IDLE_APID;
         if (apid >= IDLE_APID)
           return reportDrop({ port: 'comIn', unit: 'packet', reason: 'its descriptor is no APID' });
         const packet = new Uint8Array(SPACE_HEADER_BYTES + data.length);
-        writeSpaceHeader(packet, 0, apid, counts[apid]!++ % COUNT_MODULUS, data.length);
+        const count = counts[apid]!;
+        counts[apid] = count + 1;
+        writeSpaceHeader(packet, 0, apid, count % COUNT_MODULUS, data.length);
         packet.set(data, SPACE_HEADER_BYTES);
         out.comOut({ data: packet, context });
       },

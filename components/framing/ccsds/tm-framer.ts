@@ -53,7 +53,10 @@ export const TmFramer = defineComponent({
     if (used < dataEnd)
       writeSpaceHeader(frame.fill(IDLE_FILL, used), used, IDLE_APID, 0, dataEnd - used - SPACE_HEADER_BYTES);
     writeUnsigned(frame, 0, 2, (config.spacecraftId << 4) | (config.virtualChannel << 1));
-    frame[2] = frame[3] = frames++;
+    // The master channel's frame count and the virtual channel's are equal, since there is one virtual channel.
+    frame[2] = frames;
+    frame[3] = frames;
+    frames++;
     writeUnsigned(frame, 4, 2, DATA_FIELD_STATUS);
     writeUnsigned(frame, dataEnd, 2, crc16(frame, 0, dataEnd));
     if (!writeMessage(finished, frame)) drop('comIn', 'frame', 'the link is down or too slow', frame.length);

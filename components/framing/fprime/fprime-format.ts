@@ -26,7 +26,7 @@ export class FprimeFormat implements FrameFormat {
     if (tail - head < size) return 'unfinished';
 
     const end = head + size - 4;
-    const crc = head < this.#summedTo ? (this.#ranges ??= new RangeCrc(bytes)).of(head, end) : crc32(bytes, head, end);
+    const crc = head < this.#summedTo ? this.#rangesOf(bytes).of(head, end) : crc32(bytes, head, end);
     if (crc === readUnsigned(bytes, end, 4)) return size;
     this.#summedTo = Math.max(this.#summedTo, end);
     return this.#refuse('its CRC is wrong');
@@ -45,6 +45,11 @@ export class FprimeFormat implements FrameFormat {
   moved(): void {
     this.#summedTo = 0;
     this.#ranges?.forget();
+  }
+
+  #rangesOf(bytes: Uint8Array): RangeCrc {
+    this.#ranges ??= new RangeCrc(bytes);
+    return this.#ranges;
   }
 
   #refuse(reason: string): 'no' {

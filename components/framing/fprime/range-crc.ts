@@ -53,13 +53,16 @@ export class RangeCrc {
     }
     let carried = this.#runningAt(start);
     powers ??= makePowers();
-    for (let rest = end - start, digit = 0; rest > 0; rest >>>= 8)
-      carried = multiply(powers[digit++]![rest & 0xff]!, carried);
+    for (let rest = end - start, digit = 0; rest > 0; rest >>>= 8) {
+      carried = multiply(powers[digit]![rest & 0xff]!, carried);
+      digit++;
+    }
     return (this.#runningAt(end) ^ carried) >>> 0;
   }
 
   #runningAt(position: number): number {
-    const marks = (this.#marks ??= new Uint32Array(Math.floor(this.#bytes.length / STRIDE) + 1));
+    this.#marks ??= new Uint32Array(Math.floor(this.#bytes.length / STRIDE) + 1);
+    const marks = this.#marks;
     const last = Math.floor((position - this.#origin) / STRIDE);
     for (; this.#known <= last; this.#known++) {
       const at = this.#origin + this.#known * STRIDE;

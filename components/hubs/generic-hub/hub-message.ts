@@ -36,7 +36,8 @@ export function payloadViews(): (message: Uint8Array, size: number) => Uint8Arra
   return (message, size) => {
     if (message === viewed && size === HUB_HEADER_BYTES + view.length) return view;
     viewed = message;
-    return (view = message.subarray(HUB_HEADER_BYTES, size));
+    view = message.subarray(HUB_HEADER_BYTES, size);
+    return view;
   };
 }
 

@@ -59,7 +59,9 @@ export class Link {
       },
       newSession: () => {
         this.#down('it restarted');
-        this.#stamp = this.#echo = this.#latestStatus = 0;
+        this.#stamp = 0;
+        this.#echo = 0;
+        this.#latestStatus = 0;
         halves.receiver.restart();
         host.onRestart(halves.sender.restart());
         host.onRoom();

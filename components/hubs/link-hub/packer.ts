@@ -49,7 +49,10 @@ export class Packer {
     const size = RECORD_HEADER_BYTES + data.length;
     if (AT.records + size > this.#packetBytes) return this.#addInParts(port, data);
     let packet = this.#open;
-    if (!packet || packet.length + size > this.#packetBytes) packet = this.#open = this.#begin(KIND.calls, AT.records);
+    if (!packet || packet.length + size > this.#packetBytes) {
+      packet = this.#begin(KIND.calls, AT.records);
+      this.#open = packet;
+    }
     writeUnsigned(packet.bytes, packet.length, 2, port);
     writeUnsigned(packet.bytes, packet.length + 2, 2, data.length);
     copyBytes(data, 0, data.length, packet.bytes, packet.length + RECORD_HEADER_BYTES);

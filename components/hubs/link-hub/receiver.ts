@@ -65,7 +65,8 @@ export class Receiver {
   restart(): void {
     this.#early.clear();
     this.#assemblies.clear();
-    this.#next = this.#nextCall = 0;
+    this.#next = 0;
+    this.#nextCall = 0;
   }
 
   #unpack(packet: Uint8Array): void {

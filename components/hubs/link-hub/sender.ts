@@ -82,7 +82,8 @@ export class Sender {
     for (const packet of this.#flight.splice(0)) this.#forget(packet);
     this.#discardWhile(continuesACall);
     this.#setHeld([], false);
-    this.sequence = this.firstCall = 0;
+    this.sequence = 0;
+    this.firstCall = 0;
     return before - this.waiting;
   }
 

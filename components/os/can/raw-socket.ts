@@ -115,7 +115,8 @@ export async function openRawCan(name: string, listener: RawListener): Promise<S
     return canFailure('FAILED_TO_OPEN', error);
   }
   const own = fd;
-  const watcher = (readiness ??= new Readiness(libc));
+  readiness ??= new Readiness(libc);
+  const watcher = readiness;
   let open = true;
   watcher.watch(
     own,

@@ -29,7 +29,10 @@ export class MemoryDisk implements Disk {
   }
 
   realPath(path: string): Promise<string> {
-    return attempt(() => (this.#existing(path), resolve(path)));
+    return attempt(() => {
+      this.#existing(path);
+      return resolve(path);
+    });
   }
 
   entry(path: string): Promise<Entry | undefined> {
@@ -64,7 +67,10 @@ export class MemoryDisk implements Disk {
   }
 
   remove(path: string): Promise<void> {
-    return attempt(() => void (this.#file(path), this.#entries.delete(resolve(path))));
+    return attempt(() => {
+      this.#file(path);
+      this.#entries.delete(resolve(path));
+    });
   }
 
   rename(from: string, to: string): Promise<void> {

@@ -48,7 +48,9 @@ export const realDisk: Disk = {
     throw stats.isDirectory() ? systemError('EISDIR') : new Error('it is not a regular file');
   },
   list: (folder) => readdir(folder),
-  makeFolders: async (folder) => void (await mkdir(folder, { recursive: true })),
+  async makeFolders(folder) {
+    await mkdir(folder, { recursive: true });
+  },
   removeFolder: (folder) => rmdir(folder),
   remove: (path) => unlink(path),
   async rename(from, to) {

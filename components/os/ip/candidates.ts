@@ -16,13 +16,17 @@ export class Candidates {
     accept: (socket: NetSocket) => void,
     refuse: (cause: string) => void,
   ): void {
-    const leave = (): boolean => (clearTimeout(timer), this.#waiting.delete(dismiss));
+    const leave = (): boolean => {
+      clearTimeout(timer);
+      return this.#waiting.delete(dismiss);
+    };
     const dismiss = (cause?: string): void => {
       raw.destroy();
       if (leave() && cause !== undefined) refuse(cause);
     };
     const timer = setTimeout(dismiss, timeoutMs, `it did not prove itself within ${timeoutMs} ms`);
-    const [oldest] = this.#waiting.add(dismiss);
+    this.#waiting.add(dismiss);
+    const [oldest] = this.#waiting;
     if (this.#waiting.size > MAX_CANDIDATES) oldest!(`${MAX_CANDIDATES} newer connections are waiting`);
     proof.then(
       (socket) => (leave() ? accept(socket) : socket.destroy()),

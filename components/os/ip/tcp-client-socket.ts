@@ -35,7 +35,9 @@ export class TcpClientSocket extends StreamSocket implements IpSocket<TcpClientO
 
   /** Takes effect at the next `open`. */
   configure(options: TcpClientOptions): SocketResult {
-    return checkOptions(schema, options, (checked) => (this.#options = checked));
+    return checkOptions(schema, options, (checked) => {
+      this.#options = checked;
+    });
   }
 
   /** Of the latest connection. */
@@ -85,7 +87,8 @@ export class TcpClientSocket extends StreamSocket implements IpSocket<TcpClientO
         introduce(socket, options).then((introduced) => {
           if (socket.destroyed) return settle(CLOSED_HERE);
           socket.off('error', fail).on('error', () => undefined);
-          settle((this.#connection = new TcpConnection(introduced, options)));
+          this.#connection = new TcpConnection(introduced, options);
+          settle(this.#connection);
         }, fail);
       });
     });

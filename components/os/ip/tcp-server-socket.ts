@@ -48,7 +48,9 @@ export class TcpServerSocket extends StreamSocket implements IpSocket<TcpServerO
 
   /** Takes effect at the next `startup`. */
   configure(options: TcpServerOptions): SocketResult {
-    return checkOptions(schema, options, (checked) => (this.#options = checked));
+    return checkOptions(schema, options, (checked) => {
+      this.#options = checked;
+    });
   }
 
   /** Where it listens, with the real port if 0 was asked for. */
@@ -66,7 +68,7 @@ export class TcpServerSocket extends StreamSocket implements IpSocket<TcpServerO
   startup(): Promise<SocketResult> {
     const options = this.#options;
     if (!options) return Promise.resolve(NOT_CONFIGURED);
-    return (this.#listening ??= new Promise((resolve) => {
+    this.#listening ??= new Promise((resolve) => {
       const isAllowed = allows(options.allow);
       const server = createServer({ allowHalfOpen: true, pauseOnConnect: true }, (socket) =>
         this.#screen(options.tls ? socket : acceptedInPlace(socket), options, isAllowed),
@@ -76,7 +78,8 @@ export class TcpServerSocket extends StreamSocket implements IpSocket<TcpServerO
       server.on('error', (error) => {
         // Once it listens, an error concerns one accept, and the listener carries on.
         if (server.listening || this.#server !== server) return;
-        this.#server = this.#listening = undefined;
+        this.#server = undefined;
+        this.#listening = undefined;
         resolve(ipFailure('FAILED_TO_BIND', error));
       });
       server.listen({ host: options.host, port: options.port }, () => {
@@ -87,7 +90,8 @@ export class TcpServerSocket extends StreamSocket implements IpSocket<TcpServerO
         resolve(SUCCESS);
         this.#observer.onListening?.(this.address!);
       });
-    }));
+    });
+    return this.#listening;
   }
 
   /** Stops listening, and closes the client's connection gracefully. */
@@ -95,7 +99,9 @@ export class TcpServerSocket extends StreamSocket implements IpSocket<TcpServerO
     this.#server?.close();
     this.#next?.destroy();
     this.#candidates.clear();
-    this.#server = this.#listening = this.#next = undefined;
+    this.#server = undefined;
+    this.#listening = undefined;
+    this.#next = undefined;
     await this.close();
   }
 
@@ -111,7 +117,8 @@ export class TcpServerSocket extends StreamSocket implements IpSocket<TcpServerO
     const socket = this.#next;
     if (!socket || cancelled.aborted) return CLOSED_HERE;
     this.#next = undefined;
-    return (this.#client = new TcpConnection(socket, this.#options!));
+    this.#client = new TcpConnection(socket, this.#options!);
+    return this.#client;
   }
 
   #screen(socket: NetSocket, options: z.output<typeof schema>, isAllowed: (host: string) => boolean): void {

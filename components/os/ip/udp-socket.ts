@@ -53,15 +53,21 @@ export class UdpSocket implements IpSocket<UdpOptions, Datagram> {
   }
 
   configure(options: UdpOptions): SocketResult {
-    return checkOptions(udpSchema, options, (checked) => (this.#options = checked));
+    return checkOptions(udpSchema, options, (checked) => {
+      this.#options = checked;
+    });
   }
 
   configureSend(destination: z.input<typeof udpSend>): SocketResult {
-    return checkOptions(udpSend, destination, (send) => (this.#options = { ...this.#options, send }));
+    return checkOptions(udpSend, destination, (send) => {
+      this.#options = { ...this.#options, send };
+    });
   }
 
   configureRecv(local: z.input<typeof udpRecv>): SocketResult {
-    return checkOptions(udpRecv, local, (recv) => (this.#options = { ...this.#options, recv }));
+    return checkOptions(udpRecv, local, (recv) => {
+      this.#options = { ...this.#options, recv };
+    });
   }
 
   get isOpen(): boolean {
@@ -95,7 +101,8 @@ export class UdpSocket implements IpSocket<UdpOptions, Datagram> {
     if (problem?.path.length === 0) return { status: 'NOT_CONFIGURED', cause: `it ${problem.message}` };
     if (problem) return { status: 'INVALID_ADDRESS', cause: `${problem.path.join('.')}: ${problem.message}` };
 
-    const attempt = (this.#opening = {});
+    const attempt = {};
+    this.#opening = attempt;
     const bound = await this.bind(options);
     if (this.#opening !== attempt) {
       if (bound.status === 'SUCCESS') bound.socket.close();
@@ -172,7 +179,9 @@ export class UdpSocket implements IpSocket<UdpOptions, Datagram> {
 
   #end(why: SocketFailure): void {
     this.#open?.socket.close();
-    this.#open = this.#opening = this.#replyTo = undefined;
+    this.#open = undefined;
+    this.#opening = undefined;
+    this.#replyTo = undefined;
     this.#arrivals.end(why);
   }
 }

@@ -63,5 +63,6 @@ async function load(): Promise<Libc> {
 }
 
 export function loadLibc(): Promise<Libc> {
-  return (loaded ??= load());
+  loaded ??= load();
+  return loaded;
 }

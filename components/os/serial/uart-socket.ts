@@ -52,7 +52,8 @@ export class UartSocket extends StreamSocket {
       const binding = await loadSerialport();
       const handle = await binding.open({ path: device, baudRate: baud, parity, rtscts: flowControl === 'hardware' });
       const stream = new SerialStream(handle as unknown as SerialHandle, this.#onDiscarded);
-      return (this.#previous = new StreamConnection(stream, this.#options));
+      this.#previous = new StreamConnection(stream, this.#options);
+      return this.#previous;
     } catch (error) {
       return openFailure(error);
     }

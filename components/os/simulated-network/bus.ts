@@ -35,10 +35,9 @@ export class SimulatedBus {
         const earliest = (this.#lastArrival.get(name) ?? 0) + medium.sendingMs(data.length);
         const arrival = Math.max(earliest, clock.now() + medium.delayMs());
         this.#lastArrival.set(name, arrival);
-        clock.after(
-          arrival - clock.now(),
-          () => subscribers().includes(subscriber) && (subscriber.receiver as Receiver)(copy),
-        );
+        clock.after(arrival - clock.now(), () => {
+          if (subscribers().includes(subscriber)) (subscriber.receiver as Receiver)(copy);
+        });
       }
     }
   }

@@ -84,16 +84,22 @@ export class SimulatedConnection implements Connection {
 
   async send(data: Uint8Array): Promise<SocketResult> {
     const other = this.#other;
-    while (!this.#closed && other.#incoming > WINDOW_BYTES)
-      await new Promise<void>((resolve) => (other.#onRead = resolve));
+    while (!this.#closed && other.#incoming > WINDOW_BYTES) {
+      await new Promise<void>((resolve) => {
+        other.#onRead = resolve;
+      });
+    }
     if (this.#killed) return new Promise(() => undefined);
     if (this.#closed) return this.#end!;
     const { ms, arriving } = this.#wire.send(data);
     other.#incoming += arriving;
     if (ms === 0) return SUCCESS;
     return new Promise((resolve) => {
-      this.#onCutShort = (why) => this.#killed || resolve(why);
-      this.#network.simulation.clock.after(ms, () => this.#killed || resolve(SUCCESS));
+      const settle = (result: SocketResult): void => {
+        if (!this.#killed) resolve(result);
+      };
+      this.#onCutShort = settle;
+      this.#network.simulation.clock.after(ms, () => settle(SUCCESS));
     });
   }
 
@@ -106,7 +112,9 @@ export class SimulatedConnection implements Connection {
       this.#idleTimer = this.#network.simulation.clock.after(idleTimeoutMs, () =>
         this.#leave('reset', silence(idleTimeoutMs)),
       );
-    return new Promise((resolve) => (this.#reader = resolve));
+    return new Promise((resolve) => {
+      this.#reader = resolve;
+    });
   }
 
   close(): Promise<void> {
@@ -144,7 +152,8 @@ export class SimulatedConnection implements Connection {
   }
 
   #finish(why: SocketFailure): void {
-    this.#answer((this.#end ??= why));
+    this.#end ??= why;
+    this.#answer(this.#end);
   }
 
   #answer(result: SocketResult<Received>): void {

@@ -25,7 +25,8 @@ class AddressSpace<Receiver> {
   constructor(private readonly network: SimulatedNetwork) {}
 
   freePort(): number {
-    return (this.#nextPort = this.#nextPort === 65_535 ? FIRST_FREE_PORT : this.#nextPort + 1);
+    this.#nextPort = this.#nextPort === 65_535 ? FIRST_FREE_PORT : this.#nextPort + 1;
+    return this.#nextPort;
   }
 
   /** Gives the real address and a way to give it up, or undefined if it is taken. */
@@ -40,7 +41,11 @@ class AddressSpace<Receiver> {
     const binding = { station, address, receiver };
     this.#bindings.add(binding);
     const forget = this.network.whenKilled(station, () => this.#bindings.delete(binding));
-    return { address, release: () => (forget(), void this.#bindings.delete(binding)) };
+    const release = (): void => {
+      forget();
+      this.#bindings.delete(binding);
+    };
+    return { address, release };
   }
 
   /** The ends of a link find each other whatever their addresses, since no proxy or NAT is simulated. */
@@ -71,8 +76,11 @@ export class SimulatedNetwork {
   between(a: string, b: string): Medium {
     const key = a < b ? `${a} ${b}` : `${b} ${a}`;
     let medium = this.#media.get(key);
-    if (!medium)
-      this.#media.set(key, (medium = Object.assign(new Medium(this.simulation), { conditions: this.usualConditions })));
+    if (!medium) {
+      medium = new Medium(this.simulation);
+      medium.conditions = this.usualConditions;
+      this.#media.set(key, medium);
+    }
     return medium;
   }
 

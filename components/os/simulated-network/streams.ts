@@ -98,7 +98,12 @@ abstract class Answering extends StreamSocket {
   }
 
   protected async nextCaller(cancelled: AbortSignal): Promise<SimulatedConnection | SocketFailure> {
-    if (!this.#waiting) await new Promise<void>((resolve) => (this.#wake = cancelled.onabort = () => resolve()));
+    if (!this.#waiting) {
+      await new Promise<void>((resolve) => {
+        this.#wake = resolve;
+        cancelled.onabort = () => resolve();
+      });
+    }
     const caller = this.#waiting;
     this.#waiting = undefined;
     return caller ?? CLOSED_HERE;
@@ -160,7 +165,10 @@ export class SimulatedUart extends Answering {
     const listener = listenInSimulation(
       context,
       address,
-      (connection) => (listener?.release(), this.offer(connection)),
+      (connection) => {
+        listener?.release();
+        return this.offer(connection);
+      },
       'uart',
     );
     return this.nextCaller(cancelled).finally(listener?.release);

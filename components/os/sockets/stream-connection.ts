@@ -140,7 +140,8 @@ export class StreamConnection implements Connection {
   #finish(why: SocketFailure): void {
     this.#end ??= why;
     clearTimeout(this.#idleTimer);
-    this.#atOnce = this.#idleTimer = undefined;
+    this.#atOnce = undefined;
+    this.#idleTimer = undefined;
     for (const reader of this.#readers.splice(0)) reader(this.#end);
   }
 }

@@ -27,7 +27,8 @@ export abstract class StreamSocket implements Socket {
     if (this.isOpen || this.#opening) return ALREADY_OPEN;
     this.#connection?.abort();
     this.#connection = undefined;
-    const opening = (this.#opening = new AbortController());
+    const opening = new AbortController();
+    this.#opening = opening;
     const result = await this.connect(opening.signal);
     if (opening.signal.aborted) {
       if (!('status' in result)) result.abort();

@@ -87,8 +87,11 @@ export const CmdSequencer = defineComponent({
   const disk = diskOf(context);
   const time = (): Time => out.timeGet() ?? clock.time();
   const counts = new Map<keyof typeof tlm, number>();
-  const count = (what: keyof typeof tlm): void =>
-    tlm[what](counts.set(what, (counts.get(what) ?? 0) + 1).get(what)! >>> 0);
+  const count = (what: keyof typeof tlm): void => {
+    const total = (counts.get(what) ?? 0) + 1;
+    counts.set(what, total);
+    tlm[what](total >>> 0);
+  };
   const joiners: ((status: CommandStatus) => void)[] = [];
   let run: SequenceRun | undefined;
   let loading: { canceled: boolean } | undefined;
@@ -136,7 +139,8 @@ export const CmdSequencer = defineComponent({
       time,
       commandTimeoutMs: config.commandTimeoutMs,
       dispatch(data) {
-        out.comCmdOut({ data, context: (dispatched = (dispatched + 1) >>> 0) });
+        dispatched = (dispatched + 1) >>> 0;
+        out.comCmdOut({ data, context: dispatched });
         return dispatched;
       },
       completed(recordNumber, opCode) {
@@ -170,15 +174,18 @@ export const CmdSequencer = defineComponent({
 
   return {
     inputs: {
-      cmdResponseIn: ({ opcode, sequence, status }) =>
-        run?.answer(sequence, status) || log.CS_UnexpectedCompletion({ opcode }),
+      cmdResponseIn({ opcode, sequence, status }) {
+        const wasExpected = run?.answer(sequence, status);
+        if (!wasExpected) log.CS_UnexpectedCompletion({ opcode });
+      },
       pingIn: out.pingOut,
     },
     commands: {
       async CS_RUN({ fileName, block }) {
         if (isActive()) return refuse('another sequence is running');
         cancel();
-        const attempt = (loading = { canceled: stopping.aborted });
+        const attempt = { canceled: stopping.aborted };
+        loading = attempt;
         const sequence = await read(fileName);
         loading = undefined;
         if (!sequence) return 'EXECUTION_ERROR';

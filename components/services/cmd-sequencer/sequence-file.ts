@@ -47,7 +47,8 @@ export function readSequence(wire: Wire, bytes: Uint8Array): Sequence {
     if (kind !== ABSOLUTE && kind !== RELATIVE) throw refuse('is of an unknown kind');
     const seconds = file.readUInt32BE(at + 1);
     const microseconds = file.readUInt32BE(at + 5);
-    const packet = file.subarray(start, (at = start + file.readUInt32BE(at + 9)));
+    at = start + file.readUInt32BE(at + 9);
+    const packet = file.subarray(start, at);
     const command = readCommandPacket(wire, packet);
     if (microseconds >= 1e6) throw refuse('has an invalid time');
     if (!command || packet.length > 0xffff) throw refuse('is not a command in this wire profile');

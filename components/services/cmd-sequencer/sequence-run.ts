@@ -55,7 +55,9 @@ export class SequenceRun {
     this.#awaited = undefined;
     if (status !== 'OK') this.end(status);
     else {
-      this.host.completed(this.#next, this.records[this.#next++]!.opcode);
+      const recordNumber = this.#next;
+      this.#next++;
+      this.host.completed(recordNumber, this.records[recordNumber]!.opcode);
       if (this.manual && this.#next < this.records.length) this.state = 'paused';
       else this.step();
     }

@@ -87,7 +87,10 @@ export const CmdDispatcher = defineComponent({
   let errors = 0;
 
   function answer({ opcode, source, context }: Pending, status: CommandStatus): void {
-    if (status !== 'OK') tlm.CommandErrors(++errors >>> 0);
+    if (status !== 'OK') {
+      errors++;
+      tlm.CommandErrors(errors >>> 0);
+    }
     out.seqCmdStatus[source]?.({ opcode, sequence: context, status });
   }
 
@@ -141,9 +144,18 @@ export const CmdDispatcher = defineComponent({
       pingIn: out.pingOut,
     },
     commands: {
-      CMD_NO_OP: () => (log.NoOpReceived(), 'OK'),
-      CMD_NO_OP_STRING: ({ arg1 }) => (log.NoOpStringReceived({ message: arg1 }), 'OK'),
-      CMD_TEST_CMD_1: (args) => (log.TestCmd1Args(args), 'OK'),
+      CMD_NO_OP() {
+        log.NoOpReceived();
+        return 'OK';
+      },
+      CMD_NO_OP_STRING({ arg1 }) {
+        log.NoOpStringReceived({ message: arg1 });
+        return 'OK';
+      },
+      CMD_TEST_CMD_1(args) {
+        log.TestCmd1Args(args);
+        return 'OK';
+      },
       CMD_CLEAR_TRACKING() {
         for (const [number, request] of pending) {
           if (number === sequence) continue;

@@ -64,13 +64,18 @@ export const EventManager = defineComponent({
       SET_ID_FILTER({ ID, idFilterEnabled }) {
         if (idFilterEnabled === 'DISABLED') {
           const wasHidden = hiddenIds.delete(ID);
-          (wasHidden ? log.ID_FILTER_REMOVED : log.ID_FILTER_NOT_FOUND)({ ID });
+          if (wasHidden) log.ID_FILTER_REMOVED({ ID });
+          else log.ID_FILTER_NOT_FOUND({ ID });
           return wasHidden ? 'OK' : 'EXECUTION_ERROR';
         }
         const fits = hiddenIds.has(ID) || hiddenIds.size < MAX_FILTERED_IDS;
-        if (fits) hiddenIds.add(ID);
-        (fits ? log.ID_FILTER_ENABLED : log.ID_FILTER_LIST_FULL)({ ID });
-        return fits ? 'OK' : 'EXECUTION_ERROR';
+        if (!fits) {
+          log.ID_FILTER_LIST_FULL({ ID });
+          return 'EXECUTION_ERROR';
+        }
+        hiddenIds.add(ID);
+        log.ID_FILTER_ENABLED({ ID });
+        return 'OK';
       },
       DUMP_FILTER_STATE() {
         for (const severity of LEVELS) log.SEVERITY_FILTER_STATE({ severity, enabled: !hidden.has(severity) });

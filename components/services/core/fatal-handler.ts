@@ -12,6 +12,9 @@ export const FatalHandler = defineComponent({
 }).implement(({ log, clock, stopping }) => ({
   inputs: {
     // One from this node has begun the stop by the next turn.
-    FatalReceive: (fatal) => clock.defer(() => stopping.aborted || log.FatalReceived(fatal)),
+    FatalReceive: (fatal) =>
+      clock.defer(() => {
+        if (!stopping.aborted) log.FatalReceived(fatal);
+      }),
   },
 }));

@@ -92,12 +92,14 @@ export const Health = defineComponent({
   let warnings = 0;
 
   function check(pinged: (typeof entries)[number]): void {
-    const cyclesLate = pinged.waited++;
+    const cyclesLate = pinged.waited;
+    pinged.waited++;
     if (cyclesLate === 0) pinged.key = (pinged.key + 1) >>> 0;
     if (cyclesLate >= pinged.warn && !pinged.warned) {
       pinged.warned = true;
       log.HLTH_PING_WARN(pinged);
-      tlm.PingLateWarnings(++warnings >>> 0);
+      warnings++;
+      tlm.PingLateWarnings(warnings >>> 0);
     }
     if (pinged.fatal > 0 && cyclesLate >= pinged.fatal) log.HLTH_PING_LATE(pinged);
     // Sent again each cycle, since a node that restarted has lost the first.
@@ -147,9 +149,13 @@ export const Health = defineComponent({
         const pinged = find(entry);
         if (!pinged) return 'VALIDATION_ERROR';
         const valid = warn > 0 && (fatal === 0 || warn <= fatal);
-        if (valid) Object.assign(pinged, { warn, fatal });
-        (valid ? log.HLTH_PING_UPDATED : log.HLTH_PING_INVALID_VALUES)({ entry, warn, fatal });
-        return valid ? 'OK' : 'VALIDATION_ERROR';
+        if (!valid) {
+          log.HLTH_PING_INVALID_VALUES({ entry, warn, fatal });
+          return 'VALIDATION_ERROR';
+        }
+        Object.assign(pinged, { warn, fatal });
+        log.HLTH_PING_UPDATED({ entry, warn, fatal });
+        return 'OK';
       },
     },
   };

@@ -55,7 +55,9 @@ export const SystemResources = defineComponent({
   }
 
   return {
-    start: () => simulation ?? probeLag(),
+    start() {
+      if (!simulation) probeLag();
+    },
     inputs: {
       async run() {
         if (!before || !enabled) return;
@@ -71,7 +73,9 @@ export const SystemResources = defineComponent({
 
         if (askingDisk) return;
         askingDisk = true;
-        const { blocks, bavail, bsize } = await statfs('.').finally(() => (askingDisk = false));
+        const { blocks, bavail, bsize } = await statfs('.').finally(() => {
+          askingDisk = false;
+        });
         tlm.NON_VOLATILE_TOTAL(inKibibytes(blocks * bsize));
         tlm.NON_VOLATILE_FREE(inKibibytes(bavail * bsize));
       },

@@ -65,11 +65,14 @@ export const TextLogger = defineComponent({
     },
     internal: {
       write: ({ line }) =>
-        append(config.file!, Buffer.from(line)).then(
-          reportLost,
-          (error: unknown) => lost++ === 0 && log.WriteFailed({ reason: reasonOf(error) }),
-        ),
+        append(config.file!, Buffer.from(line)).then(reportLost, (error: unknown) => {
+          lost++;
+          if (lost === 1) log.WriteFailed({ reason: reasonOf(error) });
+        }),
     },
-    stop: () => (reportLost(), close()),
+    stop() {
+      reportLost();
+      return close();
+    },
   };
 });

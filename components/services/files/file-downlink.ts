@@ -78,7 +78,9 @@ export const FileDownlink = defineComponent({
         for (let at = 0; at < block.length; at += config.chunkBytes) {
           const data = block.subarray(at, at + config.chunkBytes);
           await send({ kind: 'DATA', index: index + 1, offset, data }, canceled);
-          [index, offset, checksum] = [index + 1, offset + data.length, addToChecksum(checksum, offset, data)];
+          checksum = addToChecksum(checksum, offset, data);
+          offset += data.length;
+          index++;
         }
         tlm.PacketsSent(counts.PacketsSent >>> 0);
       }
@@ -101,13 +103,15 @@ export const FileDownlink = defineComponent({
       if (request.destFileName === '') throw new Error('the destination has no name');
       const path = await confine(disk, config.root, request.sourceFileName);
       await withFile(disk.open(path, 'read'), (file) => sendFile(file, request, canceled));
-      tlm.FilesSent(++counts.FilesSent >>> 0);
+      counts.FilesSent++;
+      tlm.FilesSent(counts.FilesSent >>> 0);
       log.FileSent(request);
       return 'OK';
     } catch (error) {
       if (canceled.aborted) log.DownlinkCanceled(request);
       else {
-        tlm.Warnings(++counts.Warnings >>> 0);
+        counts.Warnings++;
+        tlm.Warnings(counts.Warnings >>> 0);
         log.DownlinkFailed({ fileName: request.sourceFileName, reason: reasonOf(error) });
       }
       return 'EXECUTION_ERROR';
@@ -121,7 +125,9 @@ export const FileDownlink = defineComponent({
     if (requests.length >= MAX_REQUESTS || stopping.aborted) return 'BUSY';
     const cancel = new AbortController();
     requests.push(cancel);
-    return (latest = latest.then(() => serve(request, cancel.signal)));
+    const served = latest.then(() => serve(request, cancel.signal));
+    latest = served;
+    return served;
   }
 
   return {

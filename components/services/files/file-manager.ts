@@ -67,11 +67,13 @@ export const FileManager = defineComponent({
     try {
       await disk.makeFolders(config.root);
       await action();
-      tlm.CommandsExecuted(++executed >>> 0);
+      executed++;
+      tlm.CommandsExecuted(executed >>> 0);
       return 'OK';
     } catch (error) {
       log.OperationFailed({ operation, fileName, reason: reasonOf(error) });
-      tlm.Errors(++errors >>> 0);
+      errors++;
+      tlm.Errors(errors >>> 0);
       return 'EXECUTION_ERROR';
     }
   }
@@ -124,7 +126,11 @@ export const FileManager = defineComponent({
           await sizeOf(args.source);
           await withFile(disk.open(await target(args.target), 'extend'), async (file) => {
             let end = file.size;
-            await eachBlock(args.source, (block) => file.write((end += block.length) - block.length, block));
+            await eachBlock(args.source, (block) => {
+              const position = end;
+              end += block.length;
+              return file.write(position, block);
+            });
           });
           log.AppendFileSucceeded(args);
         }),
@@ -146,7 +152,9 @@ export const FileManager = defineComponent({
       CalculateCrc: ({ filename: fileName }) =>
         attempt('read', fileName, async () => {
           let crc = 0;
-          await eachBlock(fileName, (block) => (crc = crc32(block, crc)));
+          await eachBlock(fileName, (block) => {
+            crc = crc32(block, crc);
+          });
           log.CalculateCrcSucceeded({ fileName, crc });
         }),
     },

@@ -49,7 +49,9 @@ export function readFilePacket(wire: Wire, bytes: Uint8Array): FilePacket {
   let at: number = wire.descriptorBytes;
   const take = (count: number): Uint8Array => {
     if (at + count > bytes.length) throw new Error('it is too short');
-    return bytes.subarray(at, (at += count));
+    const start = at;
+    at += count;
+    return bytes.subarray(start, at);
   };
   const number = (width: number): number => take(width).reduce((value, byte) => value * 256 + byte, 0);
   const path = (): string => utf8.decode(take(number(1)));

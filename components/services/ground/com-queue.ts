@@ -144,7 +144,8 @@ export const ComQueue = defineComponent({
     if (!sending) send();
     if (!overflows) return;
     dropped++;
-    if (queue.dropped++ === 0) log.QueueOverflow(queue);
+    queue.dropped++;
+    if (queue.dropped === 1) log.QueueOverflow(queue);
   }
 
   function discard(chosen: readonly Queue[]): 'OK' {

@@ -119,7 +119,8 @@ export const PrmDb = defineComponent({
       setPrm({ id, value }) {
         const changed = new Map(active).set(id, new Uint8Array(value));
         if (!fitsAFile(changed)) return log.PrmDbFull({ Id: id });
-        (active.has(id) ? log.PrmIdUpdated : log.PrmIdAdded)({ Id: id });
+        if (active.has(id)) log.PrmIdUpdated({ Id: id });
+        else log.PrmIdAdded({ Id: id });
         active = changed;
       },
     },
@@ -127,10 +128,10 @@ export const PrmDb = defineComponent({
       PRM_SAVE_FILE: () =>
         save().then(
           () => 'OK',
-          (error: unknown) => (
-            log.PrmFileWriteError({ fileName: config.file, reason: reasonOf(error) }),
-            'EXECUTION_ERROR'
-          ),
+          (error: unknown) => {
+            log.PrmFileWriteError({ fileName: config.file, reason: reasonOf(error) });
+            return 'EXECUTION_ERROR';
+          },
         ),
       async PRM_LOAD_FILE({ fileName, merge }) {
         staged = await read(fileName, () => confine(disk, config.root, fileName));

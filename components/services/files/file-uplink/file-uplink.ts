@@ -69,7 +69,10 @@ export const FileUplink = defineComponent({
   const { name, config, wire, out, internal, log, tlm, clock, reportDrop } = context;
   const disk = diskOf(context);
   const counts = { FilesReceived: 0, PacketsReceived: 0, Warnings: 0 };
-  const count = (what: keyof typeof counts): void => tlm[what](++counts[what] >>> 0);
+  const count = (what: keyof typeof counts): void => {
+    counts[what]++;
+    tlm[what](counts[what] >>> 0);
+  };
   let transfer: Transfer | undefined;
 
   async function abandon(report: (fileName: string) => void): Promise<void> {
@@ -134,7 +137,9 @@ export const FileUplink = defineComponent({
   }
 
   const isSilent = (): boolean => transfer !== undefined && clock.now() - transfer.heardAt >= config.timeoutMs;
-  clock.every(config.timeoutMs / 4, () => isSilent() && internal.checkSilence.writable && internal.checkSilence());
+  clock.every(config.timeoutMs / 4, () => {
+    if (isSilent() && internal.checkSilence.writable) internal.checkSilence();
+  });
 
   return {
     inputs: {
