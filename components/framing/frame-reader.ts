@@ -78,12 +78,17 @@ export class FrameReader {
   readonly #resumeAfter: (room: Promise<void>) => void;
   /** What is still to be scanned of the latest call. */
   #rest: Uint8Array | undefined;
+  /** No bytes follow `#rest`, so a frame that it leaves unfinished is noise. */
   #endsStream = false;
   /** The scanner's latest frame still has to be passed on. */
-  #held = false;
-  #waiting = false;
+  #frameIsHeld = false;
+  /** A wait for a receiver's room is under way. It outlasts the held frame if that is forced through. */
+  #waitingForRoom = false;
+  /** How many bytes of the keepalive text the latest noise ended with. */
   #matched = 0;
+  /** Counts the calls that brought anything but the keepalive text. */
   #arrivals = 0;
+  /** The `gapMs` timer is running. Frames go on being scanned and held meanwhile. */
   #watchingForGap = false;
 
   constructor(context: ReaderContext, format: FrameFormat, route: Route) {
@@ -93,9 +98,9 @@ export class FrameReader {
     this.#route = route;
     this.#keepalive = Buffer.from(context.config.keepalive);
     this.#resumeAfter = context.contain('framedIn', async (room: Promise<void>) => {
-      this.#waiting = true;
+      this.#waitingForRoom = true;
       await room;
-      this.#waiting = false;
+      this.#waitingForRoom = false;
       this.#advance(false);
     });
   }
@@ -107,8 +112,7 @@ export class FrameReader {
     const { data } = buffer;
     if (data.length !== this.#keepalive.length || !this.#keepalive.equals(data)) this.#arrivals++;
     if (config.eager && this.#scanner.buffered > 0 && this.#format.isWhole?.(data)) {
-      this.#rest = NOTHING;
-      this.#endsStream = true;
+      this.#endStream();
       this.#advance(true);
     }
     const taken = this.#scanner.push(data);
@@ -124,12 +128,12 @@ export class FrameReader {
   #advance(force: boolean): void {
     const scanner = this.#scanner;
     for (let rest = this.#rest; rest; rest = this.#rest) {
-      if (this.#held || scanner.next(this.#endsStream && rest.length === 0)) {
-        this.#held = false;
+      if (this.#frameIsHeld || scanner.next(this.#endsStream && rest.length === 0)) {
+        this.#frameIsHeld = false;
         const wait = this.#route(scanner.bytes, scanner.start, scanner.end, force);
         if (!wait) continue;
-        this.#held = true;
-        if (!this.#waiting) this.#resumeAfter(wait());
+        this.#frameIsHeld = true;
+        if (!this.#waitingForRoom) this.#resumeAfter(wait());
         return;
       }
       this.#rest = rest.length > 0 ? rest.subarray(scanner.push(rest)) : undefined;
@@ -138,17 +142,20 @@ export class FrameReader {
     if (this.#context.config.gapMs > 0 && scanner.buffered > 0 && !this.#watchingForGap) this.#watchForGap();
   }
 
-  /** A corrupted length would otherwise hold up the frames behind it until that many bytes had come. */
+  /** Makes the next `#advance` give up on the unfinished frame, and scan what lies behind its start. */
+  #endStream(): void {
+    this.#rest = NOTHING;
+    this.#endsStream = true;
+  }
+
+  /** Ends the stream after `gapMs` of silence, so that a corrupted length cannot hold up the frames behind it. */
   #watchForGap(): void {
     this.#watchingForGap = true;
     const { clock, config } = this.#context;
     const before = this.#arrivals;
     const check = (): void => {
       this.#watchingForGap = false;
-      if (this.#arrivals === before && !this.#rest) {
-        this.#rest = NOTHING;
-        this.#endsStream = true;
-      }
+      if (this.#arrivals === before && !this.#rest) this.#endStream();
       this.#advance(false);
     };
     // Deferred, so that bytes which came while this process was busy are read first.

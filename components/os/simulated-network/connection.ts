@@ -39,8 +39,8 @@ export class SimulatedConnection implements Connection {
   #reader: ((result: SocketResult<Received>) => void) | undefined;
   #idleTimer: Cancellable | undefined;
   #end: SocketFailure | undefined;
-  #closed = false;
-  #killed = false;
+  /** `killed` is closed by the death of its node, after which no pending call settles. */
+  #state: 'open' | 'closed' | 'killed' = 'open';
 
   /** A serial line has a rate. */
   static pair(
@@ -68,9 +68,8 @@ export class SimulatedConnection implements Connection {
       (arrival) => this.#other.#arrive(arrival),
     );
     this.#forget = network.whenKilled(own.station, () => {
-      this.#killed = true;
       this.#reader = undefined;
-      this.abort();
+      this.#leave('reset', CLOSED_HERE, 'killed');
     });
   }
 
@@ -84,19 +83,19 @@ export class SimulatedConnection implements Connection {
 
   async send(data: Uint8Array): Promise<SocketResult> {
     const other = this.#other;
-    while (!this.#closed && other.#incoming > WINDOW_BYTES) {
+    while (this.#state === 'open' && other.#incoming > WINDOW_BYTES) {
       await new Promise<void>((resolve) => {
         other.#onRead = resolve;
       });
     }
-    if (this.#killed) return new Promise(() => undefined);
-    if (this.#closed) return this.#end!;
+    if (this.#state === 'killed') return new Promise(() => undefined);
+    if (this.#state === 'closed') return this.#end!;
     const { ms, arriving } = this.#wire.send(data);
     other.#incoming += arriving;
     if (ms === 0) return SUCCESS;
     return new Promise((resolve) => {
       const settle = (result: SocketResult): void => {
-        if (!this.#killed) resolve(result);
+        if (this.#state !== 'killed') resolve(result);
       };
       this.#onCutShort = settle;
       this.#network.simulation.clock.after(ms, () => settle(SUCCESS));
@@ -136,14 +135,14 @@ export class SimulatedConnection implements Connection {
   #arrive(arrival: Arrival): void {
     if (arrival === 'closed') this.#finish(PEER_CLOSED);
     else if (arrival === 'reset') this.#leave(undefined, failure('READ_ERROR', { code: 'ECONNRESET' }));
-    else if (this.#closed) this.#read(arrival);
+    else if (this.#state !== 'open') this.#read(arrival);
     else if (this.#reader) this.#answer(this.#read(arrival));
     else this.#unread.push(arrival);
   }
 
-  #leave(telling: Arrival | undefined, why: SocketFailure): void {
-    if (this.#closed) return;
-    this.#closed = true;
+  #leave(telling: Arrival | undefined, why: SocketFailure, state: 'closed' | 'killed' = 'closed'): void {
+    if (this.#state !== 'open') return;
+    this.#state = state;
     this.#forget();
     if (telling) this.#wire.post(telling);
     this.#finish(why);

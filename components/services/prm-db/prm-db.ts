@@ -58,8 +58,7 @@ export const PrmDb = defineComponent({
   const { config, out, log } = context;
   const disk = diskOf(context);
   let active: Values = new Map();
-  let staged: Values | undefined;
-  let mergesIntoActive = false;
+  let staged: { readonly values: Values; readonly merges: boolean } | undefined;
   let fileIsUnusable = false;
 
   const lookUp = (id: number): { found: boolean; value: Uint8Array } => ({
@@ -134,15 +133,15 @@ export const PrmDb = defineComponent({
           },
         ),
       async PRM_LOAD_FILE({ fileName, merge }) {
-        staged = await read(fileName, () => confine(disk, config.root, fileName));
-        if (!staged) return 'EXECUTION_ERROR';
-        mergesIntoActive = merge === 'MERGE';
-        return 'OK';
+        const values = await read(fileName, () => confine(disk, config.root, fileName));
+        staged = values ? { values, merges: merge === 'MERGE' } : undefined;
+        return staged ? 'OK' : 'EXECUTION_ERROR';
       },
       PRM_COMMIT_STAGED() {
-        const changed = staged && new Map([...(mergesIntoActive ? active : []), ...staged]);
-        if (!changed || !fitsAFile(changed)) return 'VALIDATION_ERROR';
-        log.PrmDbCommitComplete({ records: staged!.size });
+        if (!staged) return 'VALIDATION_ERROR';
+        const changed = staged.merges ? new Map([...active, ...staged.values]) : staged.values;
+        if (!fitsAFile(changed)) return 'VALIDATION_ERROR';
+        log.PrmDbCommitComplete({ records: staged.values.size });
         active = changed;
         staged = undefined;
         return 'OK';
