@@ -12,7 +12,7 @@ export const FaultKind = defineEnum(
     'BAD_TYPE',
     'BAD_PORT',
     'BAD_PAYLOAD',
-    // It could not be carried.
+    // Something could not be carried.
     'TOO_LARGE',
     'NO_ROOM',
   ],

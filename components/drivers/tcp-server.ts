@@ -48,7 +48,7 @@ export const TcpServer = defineComponent({
     async start() {
       if (config.tls && !simulation) await loadTls(config.tls);
       driver.start();
-      // So that a deployment which has started is one that listens, if it can.
+      // Starting waits for the listener, so that a deployment which has started is one that listens, if it can.
       await socket.startup();
     },
     async stop(deadline) {

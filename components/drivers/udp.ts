@@ -36,7 +36,7 @@ export const Udp = defineComponent({
   const outbox = new MessageOutbox<Address>(context, socket);
 
   function deliver({ data, from }: Datagram): Promise<void> {
-    // It may have brought the first address to reply to.
+    // This datagram may have brought the first address to reply to, which lets waiting senders go on.
     signalRoom();
     return out.recvFrom.connected
       ? deliverMessage(context, data, out.recvFrom, (buffer) => out.recvFrom({ buffer, ...from }))

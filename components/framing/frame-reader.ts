@@ -118,7 +118,8 @@ export class FrameReader {
     const taken = this.#scanner.push(data);
     this.#rest = taken === data.length ? NOTHING : new Uint8Array(data.subarray(taken));
     this.#endsStream = config.datagrams || status === 'RECV_ERROR';
-    // Handed back before any is asked for, so that sharing a small pool with the driver cannot deadlock.
+    // The driver's buffer is handed back before another is asked for,
+    // so that sharing a small pool with the driver cannot deadlock.
     out.framedDeallocate({ buffer });
     this.#advance(false);
     if (this.#scanner.buffered > 0) out.midFrame();

@@ -56,7 +56,7 @@ export const CanTransceiver = defineComponent({
 
   const isStream = ({ id, extended, remote }: CanFrame): boolean =>
     id === stream?.recvId && extended === stream.extended && !remote;
-  // Not the kernel's filters, which would also hide the echoes that confirm a send.
+  // Frames are filtered here, since the kernel's filters would also hide the echoes that confirm a send.
   const passes = ({ id, extended }: CanFrame): boolean =>
     filters?.some((filter) => ((id ^ filter.id) & filter.mask) === 0 && (filter.extended ?? extended) === extended) ??
     true;

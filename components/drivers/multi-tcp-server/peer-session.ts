@@ -11,7 +11,7 @@ export interface SessionHost {
   readonly context: DriverContext;
   readonly id: number;
   readonly handshakeMs: number;
-  /** It has heard the peer's id. Resolves to whether to keep the connection. */
+  /** The session has heard its peer's id. Resolves to whether to keep the connection. */
   identified(session: PeerSession): Promise<boolean>;
   /** Reading from this peer waits for the promise. */
   packet(session: PeerSession, packet: Uint8Array): Promise<void> | undefined;
@@ -29,7 +29,7 @@ export class PeerSession {
   id: number | undefined;
   readonly #timer: Cancellable;
   #outbox: StreamOutbox | undefined;
-  /** Its own, so that no two peers' bytes can mix. */
+  /** The id, length or packet being received. Each session has its own, so that no two peers' bytes can mix. */
   #piece = new Uint8Array(4);
   #filled = 0;
   #inPacket = false;

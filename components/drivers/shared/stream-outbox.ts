@@ -32,7 +32,7 @@ export class StreamOutbox implements Outbox {
     this.#spare = Buffer.alloc(context.config.sendBufferSize);
   }
 
-  /** So a send of up to half the size is sure to be taken. */
+  /** True while half of the block is free, so a send of up to half of sendBufferSize is sure to be taken. */
   get hasRoom(): boolean {
     return this.#used <= this.#filling.length / 2;
   }

@@ -33,7 +33,7 @@ export const Framer = defineComponent({
   },
 }).implement((context) => {
   const { config, wire, out, reportDrop } = context;
-  // The queue's own header, so that a frame of backlogBytes fits.
+  // The 4 extra bytes are for the queue's own header, so that a frame of backlogBytes fits.
   const backlog = new MemoryQueue(config.backlogBytes + 4);
   const sender = new FrameSender(context, out.framedOut, backlog, (size) =>
     drop('framedOut', 'DRIVER_SEND', 'the driver refused it', size),
@@ -54,7 +54,8 @@ export const Framer = defineComponent({
     sender.pump();
   }
 
-  // Otherwise it is for a queue in front to hold packets, and to choose which goes next.
+  // Without holdWhileDown there is room only when a frame can leave at once, so that a queue in front holds the
+  // packets and chooses which goes next.
   const hasRoom = (): boolean =>
     config.holdWhileDown ? backlog.fits(config.maxPayload + OVERHEAD_BYTES) : backlog.empty && out.framedOut.writable;
   return {

@@ -16,13 +16,13 @@ function attempt<T>(action: () => T): Promise<T> {
 export class MemoryDisk implements Disk {
   readonly #entries = new Map<string, File | 'folder'>([['/', 'folder']]);
 
-  /** For tests. */
+  /** Stores a file and makes its folders, for a test to set up. */
   put(path: string, bytes: Uint8Array): void {
     this.#makeFolders(dirname(resolve(path)));
     this.#entries.set(resolve(path), { bytes: new Uint8Array(bytes), size: bytes.length });
   }
 
-  /** For tests. */
+  /** A copy of a file's bytes, for a test to check. */
   get(path: string): Uint8Array | undefined {
     const entry = this.#entries.get(resolve(path));
     return typeof entry === 'object' ? entry.bytes.slice(0, entry.size) : undefined;

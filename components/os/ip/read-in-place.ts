@@ -3,7 +3,7 @@
 import { Socket as NetSocket, type OnReadOpts } from 'node:net';
 import type { TakeAtOnce } from '../sockets/socket.js';
 
-/** For all sockets, since each read is dealt with before the next begins. */
+/** The block that all sockets read into. One is enough, since each read is dealt with before the next begins. */
 const BLOCK = Buffer.allocUnsafeSlow(256 * 1024);
 const takers = new WeakMap<NetSocket, TakeAtOnce>();
 

@@ -46,7 +46,7 @@ export class UartSocket extends StreamSocket {
 
   protected async connect(): Promise<StreamConnection | SocketFailure> {
     const { device, baud, parity, flowControl } = this.#options;
-    // It holds the device's lock until it has closed.
+    // The previous connection holds the device's lock until it has closed.
     await this.#previous?.closed;
     try {
       const binding = await loadSerialport();

@@ -20,7 +20,7 @@ export interface StreamEnd {
   readonly idleTimeoutMs?: number;
 }
 
-/** As much as the two systems' buffers would hold. */
+/** The unread bytes beyond which a sender waits: as much as the two systems' buffers would hold. */
 const WINDOW_BYTES = 256 * 1024;
 
 /** One end of a simulated TCP connection or serial cable. */

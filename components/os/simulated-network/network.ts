@@ -68,7 +68,7 @@ export class SimulatedNetwork {
   readonly #spaces = new Map<string, AddressSpace<unknown>>();
   readonly #partners = new Map<string, string>();
   readonly #cleanups = new Map<() => unknown, string>();
-  /** For the media that have not been given their own. */
+  /** The conditions of the media that have not been given their own. */
   usualConditions: LinkConditions = {};
 
   constructor(readonly simulation: Simulation) {}

@@ -115,7 +115,7 @@ export class SocketReadTask<Chunk extends Received = Received> {
     let received = await this.#socket.recv(atOnce);
     for (; received.status === 'SUCCESS'; received = await this.#socket.recv(atOnce)) await onData(received);
     if (received.status === 'NOT_CONFIGURED') {
-      // It only sends, so there is nothing to do but keep it open.
+      // This socket only sends, so there is nothing to do but keep it open.
       while (this.#socket.isOpen && !stopped.aborted) await pause();
       received = CLOSED_HERE;
     }

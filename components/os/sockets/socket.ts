@@ -19,7 +19,7 @@ export type SocketStatus =
 
 export interface SocketFailure {
   readonly status: SocketStatus;
-  /** For people. */
+  /** What went wrong, in words for a person to read. */
   readonly cause: string;
 }
 

@@ -82,7 +82,7 @@ export class StreamConnection implements Connection {
       this.#stream.write(data);
       if (this.#stream.writableLength === 0 && !this.#stream.errored) return SENT;
     }
-    // It never calls back before returning.
+    // `write` never calls back before it returns, so `done` is set by then.
     this.#stream.write(this.writesAtOnce ? NOTHING : data, (error) => {
       if (error) this.abort(failure('SEND_ERROR', error));
       // A write cut short by closing calls back without an error.

@@ -47,7 +47,7 @@ export const TextLogger = defineComponent({
     open.size += line.length;
   }
 
-  /** Not while writes fail: each report would be one more line to lose, and to report. */
+  /** Reports the lost lines once writes work again. While they fail, a report would be one more line to lose. */
   function reportLost(): void {
     reportDrop({ port: 'TextLogger', unit: 'line', count: lost, reason: 'they could not be written' });
     lost = 0;

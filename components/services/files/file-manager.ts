@@ -122,7 +122,7 @@ export const FileManager = defineComponent({
       },
       AppendFile: (args) =>
         attempt('append', args.source, async () => {
-          // So that a missing source creates no target.
+          // The source is checked first, so that a missing one creates no target.
           await sizeOf(args.source);
           await withFile(disk.open(await target(args.target), 'extend'), async (file) => {
             let end = file.size;

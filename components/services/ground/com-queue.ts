@@ -36,7 +36,7 @@ interface Queue {
   readonly priority: number;
   readonly onFull: string;
   readonly packets: FifoQueue<{ data: Uint8Array; context: number }>;
-  /** Since it last had room. */
+  /** Packets dropped since the queue last had room. */
   dropped: number;
 }
 
@@ -46,7 +46,7 @@ export const ComQueue = defineComponent({
   kind: 'passive',
   runLevel: RUN_LEVEL.hub,
   config: z.object({
-    // For events, telemetry and files.
+    // The default queues are for events, telemetry and files.
     comQueues: queues.prefault([
       { depth: 1024, priority: 2, onFull: 'drop-oldest' },
       { depth: 16, priority: 1 },
@@ -104,7 +104,7 @@ export const ComQueue = defineComponent({
     },
   );
 
-  /** Not while the queue is full: each report would be one more packet to drop, and to report. */
+  /** Reports a queue's drops once it has room. While it is full, a report would be one more packet to drop. */
   function reportDropped(queue: Queue): void {
     const port = queue.queueType === 'COM_QUEUE' ? 'comPacketQueueIn' : 'bufferQueueIn';
     reportDrop({
