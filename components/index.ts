@@ -1,24 +1,47 @@
 // The built-in components. A topology file can name any that is exported here.
 
-export { BufferManager } from './services/buffer-manager.js';
+// The port types that components share.
+export {
+  ByteStreamDriverModel,
+  ByteStreamReady,
+  ByteStreamRecv,
+  ByteStreamSend,
+  Disconnect,
+  RecvStatus,
+  SendStatus,
+} from './common/byte-stream-model.js';
+export { DatagramRecv, DatagramSend } from './common/datagram-ports.js';
+export { BROADCAST, SwarmRecv, SwarmSend } from './common/swarm-header.js';
+export { FaultKind, TransportFault } from './common/transport-fault.js';
+
+// Drivers.
 export { ByteStreamBufferAdapter } from './drivers/byte-stream-buffer-adapter.js';
+export { CanRecv, CanSend } from './drivers/can-transceiver/can-ports.js';
 export { CanTransceiver } from './drivers/can-transceiver/can-transceiver.js';
+export { LinuxUartDriver } from './drivers/linux-uart-driver.js';
 export { MultiTcpServer } from './drivers/multi-tcp-server/multi-tcp-server.js';
 export { Nats } from './drivers/nats/nats.js';
-export { LinuxUartDriver } from './drivers/linux-uart-driver.js';
 export { TcpClient } from './drivers/tcp-client.js';
 export { TcpServer } from './drivers/tcp-server.js';
 export { Udp } from './drivers/udp.js';
+
+// Framers and deframers.
+export { SpacePacketDeframer } from './framing/ccsds/space-packet-deframer.js';
+export { SpacePacketFramer } from './framing/ccsds/space-packet-framer.js';
+export { TcDeframer } from './framing/ccsds/tc-deframer.js';
+export { TmFramer } from './framing/ccsds/tm-framer.js';
 export { Deframer } from './framing/fprime/deframer.js';
 export { Framer } from './framing/fprime/framer.js';
+export { SwarmDeframer } from './framing/swarm/swarm-deframer.js';
+export { SwarmFramer } from './framing/swarm/swarm-framer.js';
+
+// Hubs.
 export { GenericHub } from './hubs/generic-hub/generic-hub.js';
 export { LinkHub } from './hubs/link-hub/link-hub.js';
 
-export { ActiveRateGroup } from './services/scheduling/active-rate-group.js';
-export { PassiveRateGroup } from './services/scheduling/passive-rate-group.js';
-export { RateGroupDriver } from './services/scheduling/rate-group-driver.js';
-export { Timer } from './services/scheduling/timer.js';
-
+// Services.
+export { BufferManager } from './services/buffer-manager.js';
+export { CmdSequencer } from './services/cmd-sequencer/cmd-sequencer.js';
 export { CmdDispatcher } from './services/core/cmd-dispatcher.js';
 export { EventManager, FatalEvent } from './services/core/event-manager.js';
 export { FatalHandler } from './services/core/fatal-handler.js';
@@ -29,38 +52,18 @@ export { SystemTime } from './services/core/system-time.js';
 export { TextLogger } from './services/core/text-logger.js';
 export { TlmChan } from './services/core/tlm-chan.js';
 export { Version } from './services/core/version.js';
-
-export { SpacePacketDeframer } from './framing/ccsds/space-packet-deframer.js';
-export { SpacePacketFramer } from './framing/ccsds/space-packet-framer.js';
-export { TcDeframer } from './framing/ccsds/tc-deframer.js';
-export { TmFramer } from './framing/ccsds/tm-framer.js';
+export { FileDownlink } from './services/files/file-downlink.js';
+export { FileManager } from './services/files/file-manager.js';
+export { FileAnnounce, FileUplink } from './services/files/file-uplink/file-uplink.js';
 export { ComLogger } from './services/ground/com-logger.js';
 export { ComQueue } from './services/ground/com-queue.js';
 export { ComSplitter } from './services/ground/com-splitter.js';
 export { FprimeRouter } from './services/ground/fprime-router.js';
-
-export { CmdSequencer } from './services/cmd-sequencer/cmd-sequencer.js';
-export { FileDownlink } from './services/files/file-downlink.js';
-export { FileManager } from './services/files/file-manager.js';
-export { FileAnnounce, FileUplink } from './services/files/file-uplink/file-uplink.js';
 export { PrmDb } from './services/prm-db/prm-db.js';
-
-export { SwarmDeframer } from './framing/swarm/swarm-deframer.js';
-export { SwarmFramer } from './framing/swarm/swarm-framer.js';
-export { BROADCAST, SwarmRecv, SwarmSend } from './common/swarm-header.js';
-
-export {
-  ByteStreamDriverModel,
-  ByteStreamReady,
-  ByteStreamRecv,
-  ByteStreamSend,
-  Disconnect,
-  RecvStatus,
-  SendStatus,
-} from './common/byte-stream-model.js';
-export { FaultKind, TransportFault } from './common/transport-fault.js';
-export { CanRecv, CanSend } from './drivers/can-transceiver/can-ports.js';
-export { DatagramRecv, DatagramSend } from './common/datagram-ports.js';
+export { ActiveRateGroup } from './services/scheduling/active-rate-group.js';
+export { PassiveRateGroup } from './services/scheduling/passive-rate-group.js';
+export { RateGroupDriver } from './services/scheduling/rate-group-driver.js';
+export { Timer } from './services/scheduling/timer.js';
 
 // The layer under the drivers, for use without components.
 export type { Address } from './os/ip/address.js';

@@ -1,8 +1,8 @@
 import { U32, defineComponent, event } from '../../framework/index.js';
+import { UartSocket, loadSerialport, uartOptions } from '../os/serial/uart-socket.js';
+import { SimulatedUart } from '../os/simulated-network/streams.js';
 import { streamDriver } from './shared/driver-core.js';
 import { cause, driverSchema, driverSheet, peer as device } from './shared/driver-parts.js';
-import { SimulatedUart } from '../os/simulated-network/streams.js';
-import { UartSocket, loadSerialport, uartOptions } from '../os/serial/uart-socket.js';
 
 const throttle = { count: 5, everyMs: 10_000 };
 

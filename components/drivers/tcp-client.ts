@@ -2,9 +2,9 @@ import { defineComponent, event } from '../../framework/index.js';
 import { formatAddress } from '../os/ip/address.js';
 import { TcpClientSocket, tcpClientOptions } from '../os/ip/tcp-client-socket.js';
 import { loadTls } from '../os/ip/tls-options.js';
+import { SimulatedTcpClient } from '../os/simulated-network/streams.js';
 import { streamDriver } from './shared/driver-core.js';
 import { cause, driverSchema, driverSheet, peer } from './shared/driver-parts.js';
-import { SimulatedTcpClient } from '../os/simulated-network/streams.js';
 
 export const TcpClient = defineComponent({
   ...driverSheet,

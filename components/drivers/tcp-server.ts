@@ -2,9 +2,9 @@ import { U16, channel, defineComponent, event } from '../../framework/index.js';
 import { formatAddress } from '../os/ip/address.js';
 import { TcpServerSocket, tcpServerOptions, type TcpServerObserver } from '../os/ip/tcp-server-socket.js';
 import { loadTls } from '../os/ip/tls-options.js';
+import { SimulatedTcpServer } from '../os/simulated-network/streams.js';
 import { streamDriver } from './shared/driver-core.js';
 import { cause, driverSchema, driverSheet, peer } from './shared/driver-parts.js';
-import { SimulatedTcpServer } from '../os/simulated-network/streams.js';
 
 export const TcpServer = defineComponent({
   ...driverSheet,

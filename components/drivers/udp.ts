@@ -1,14 +1,14 @@
 import { z } from 'zod';
 import { U16, channel, defineComponent, event, input, output } from '../../framework/index.js';
+import { ConfirmSender, DatagramRecv, DatagramSend } from '../common/datagram-ports.js';
 import { formatAddress, type Address } from '../os/ip/address.js';
 import { directionProblem, udpOptions } from '../os/ip/udp-options.js';
 import { UdpSocket, type Datagram } from '../os/ip/udp-socket.js';
+import { bindInSimulation } from '../os/simulated-network/datagrams.js';
 import { driverCore } from './shared/driver-core.js';
 import { cause, driverSchema, driverSheet, peer } from './shared/driver-parts.js';
 import { deliverMessage } from './shared/message-inbox.js';
 import { MessageOutbox } from './shared/message-outbox.js';
-import { bindInSimulation } from '../os/simulated-network/datagrams.js';
-import { ConfirmSender, DatagramRecv, DatagramSend } from '../common/datagram-ports.js';
 
 export const Udp = defineComponent({
   ...driverSheet,

@@ -1,12 +1,12 @@
 import { FifoQueue } from '../../../framework/containers/index.js';
-import { Arrivals, QUEUE_FULL } from '../../os/sockets/arrivals.js';
 import type { SendStatus } from '../../common/byte-stream-model.js';
-import type { DriverContext } from '../shared/driver-parts.js';
-import { errorCode } from '../../os/error-code.js';
-import { CLOSED_HERE, SUCCESS, type Socket, type SocketFailure, type SocketResult } from '../../os/sockets/socket.js';
-import type { Outbox } from '../shared/stream-outbox.js';
 import { FD_LENGTHS, problemWith, readFrame, writeFrame, type CanFrame } from '../../os/can/can-frame.js';
 import { canFailure, openRawCan, openSimulatedCan, type RawCan, type RawListener } from '../../os/can/raw-socket.js';
+import { errorCode } from '../../os/error-code.js';
+import { Arrivals, QUEUE_FULL } from '../../os/sockets/arrivals.js';
+import { CLOSED_HERE, SUCCESS, type Socket, type SocketFailure, type SocketResult } from '../../os/sockets/socket.js';
+import type { DriverContext } from '../shared/driver-parts.js';
+import type { Outbox } from '../shared/stream-outbox.js';
 
 export interface CanSettings {
   readonly interface: string;

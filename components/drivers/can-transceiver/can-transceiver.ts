@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { defineComponent, event, input, output, string } from '../../../framework/index.js';
+import { ERROR_CLASS, canId, describeErrors, type CanFrame } from '../../os/can/can-frame.js';
+import { loadLibc } from '../../os/linux/libc.js';
 import { driverCore } from '../shared/driver-core.js';
 import { cause, driverSchema, driverSheet } from '../shared/driver-parts.js';
 import { StreamInbox } from '../shared/stream-inbox.js';
 import { CanRecv, CanSend } from './can-ports.js';
-import { ERROR_CLASS, canId, describeErrors, type CanFrame } from '../../os/can/can-frame.js';
 import { CanSocket } from './can-socket.js';
-import { loadLibc } from '../../os/linux/libc.js';
 
 const name = string(16);
 const often = { throttle: { count: 5, everyMs: 10_000 } };

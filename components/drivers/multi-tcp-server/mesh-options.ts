@@ -1,10 +1,10 @@
 import { z } from 'zod';
+import { filePath } from '../../common/settings.js';
 import { MAX_SWARM_PACKET, swarmId } from '../../common/swarm-header.js';
 import { LOOPBACK, formatAddress, host, localPort, type Address } from '../../os/ip/address.js';
-import { tcpOptions } from '../../os/ip/tcp-connection.js';
-import { filePath } from '../../common/settings.js';
-import { driverSchema } from '../shared/driver-parts.js';
 import { parseHosts, readHostFile } from '../../os/ip/host-list.js';
+import { tcpOptions } from '../../os/ip/tcp-connection.js';
+import { driverSchema } from '../shared/driver-parts.js';
 
 const { noDelay, keepAliveMs, idleTimeoutMs, sendTimeoutMs, connectTimeoutMs } = tcpOptions;
 

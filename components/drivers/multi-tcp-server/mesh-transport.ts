@@ -3,9 +3,9 @@ import { createServer, type AddressInfo } from 'node:net';
 import { ipFailure, type Address } from '../../os/ip/address.js';
 import { TcpClientSocket } from '../../os/ip/tcp-client-socket.js';
 import { TcpConnection } from '../../os/ip/tcp-connection.js';
-import type { DriverContext } from '../shared/driver-parts.js';
-import { failure, type Connection, type Socket, type SocketResult } from '../../os/sockets/socket.js';
 import { SimulatedTcpClient, listenInSimulation } from '../../os/simulated-network/streams.js';
+import { failure, type Connection, type Socket, type SocketResult } from '../../os/sockets/socket.js';
+import type { DriverContext } from '../shared/driver-parts.js';
 import type { MeshConfig } from './mesh-options.js';
 
 export type Accepted = Connection & { readonly peer: Address };

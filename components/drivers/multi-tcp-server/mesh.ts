@@ -1,9 +1,7 @@
+import type { SendStatus } from '../../common/byte-stream-model.js';
 import { BROADCAST, readSwarmHeader } from '../../common/swarm-header.js';
 import { formatAddress, type Address } from '../../os/ip/address.js';
 import { Arrivals, QUEUE_FULL } from '../../os/sockets/arrivals.js';
-import type { SendStatus } from '../../common/byte-stream-model.js';
-import type { DriverContext } from '../shared/driver-parts.js';
-import { SocketReadTask } from '../../os/sockets/socket-read-task.js';
 import {
   CLOSED_HERE,
   SUCCESS,
@@ -12,6 +10,8 @@ import {
   type Socket,
   type SocketResult,
 } from '../../os/sockets/socket.js';
+import { SocketReadTask } from '../../os/sockets/socket-read-task.js';
+import type { DriverContext } from '../shared/driver-parts.js';
 import type { Outbox } from '../shared/stream-outbox.js';
 import type { MeshConfig } from './mesh-options.js';
 import { meshTransport, type Accepted, type Listener, type MeshTransport } from './mesh-transport.js';

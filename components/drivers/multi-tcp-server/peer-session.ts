@@ -1,10 +1,10 @@
 import type { Cancellable } from '../../../framework/index.js';
 import { readUnsigned, writeUnsigned } from '../../common/big-endian.js';
+import type { SendStatus } from '../../common/byte-stream-model.js';
 import { MAX_SWARM_PACKET } from '../../common/swarm-header.js';
 import type { Address } from '../../os/ip/address.js';
-import type { SendStatus } from '../../common/byte-stream-model.js';
-import type { DriverContext } from '../shared/driver-parts.js';
 import type { Connection } from '../../os/sockets/socket.js';
+import type { DriverContext } from '../shared/driver-parts.js';
 import { StreamOutbox } from '../shared/stream-outbox.js';
 
 export interface SessionHost {

@@ -2,10 +2,10 @@ import type { NatsConnection } from '@nats-io/transport-node';
 import { isIP } from 'node:net';
 import { formatAddress, type Address } from '../../os/ip/address.js';
 import { TcpClientSocket } from '../../os/ip/tcp-client-socket.js';
-import type { DriverContext } from '../shared/driver-parts.js';
 import { loadOptional } from '../../os/optional-package.js';
-import { CLOSED_HERE, failure, type SocketFailure, type SocketResult } from '../../os/sockets/socket.js';
 import { SimulatedBus } from '../../os/simulated-network/bus.js';
+import { CLOSED_HERE, failure, type SocketFailure, type SocketResult } from '../../os/sockets/socket.js';
+import type { DriverContext } from '../shared/driver-parts.js';
 import { securityOptions, serversOf, type BrokerSettings, type NatsClient } from './nats-options.js';
 
 /** One connection to a broker. It never gets back what it publishes. */

@@ -1,9 +1,9 @@
 import type { ConnectionOptions } from '@nats-io/transport-node';
 import { z } from 'zod';
-import { LOOPBACK, host, type Address } from '../../os/ip/address.js';
-import { certificateKeys } from '../../os/ip/tls-options.js';
-import { parseHosts } from '../../os/ip/host-list.js';
 import { filePath, milliseconds } from '../../common/settings.js';
+import { LOOPBACK, host, type Address } from '../../os/ip/address.js';
+import { parseHosts } from '../../os/ip/host-list.js';
+import { certificateKeys } from '../../os/ip/tls-options.js';
 import { readSecret, variable } from '../../os/secrets.js';
 
 export type NatsClient = typeof import('@nats-io/transport-node');

@@ -1,6 +1,4 @@
 import { Arrivals, QUEUE_FULL } from '../../os/sockets/arrivals.js';
-import type { DriverContext } from '../shared/driver-parts.js';
-import type { MessageSink } from '../shared/message-outbox.js';
 import {
   CLOSED_HERE,
   NOT_OPEN,
@@ -11,6 +9,8 @@ import {
   type SocketFailure,
   type SocketResult,
 } from '../../os/sockets/socket.js';
+import type { DriverContext } from '../shared/driver-parts.js';
+import type { MessageSink } from '../shared/message-outbox.js';
 import { connectToBroker, type BrokerConnection } from './broker.js';
 import type { BrokerSettings } from './nats-options.js';
 

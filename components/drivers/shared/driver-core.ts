@@ -1,9 +1,9 @@
 import { FwBuffer, type Handlers } from '../../../framework/index.js';
-import { reportChanges } from '../../common/telemetry-period.js';
 import type { SendStatus } from '../../common/byte-stream-model.js';
-import type { AnyDriver, DriverContext } from './driver-parts.js';
-import { SocketReadTask, type LinkState } from '../../os/sockets/socket-read-task.js';
+import { reportChanges } from '../../common/telemetry-period.js';
 import type { Received, Socket, TakeAtOnce } from '../../os/sockets/socket.js';
+import { SocketReadTask, type LinkState } from '../../os/sockets/socket-read-task.js';
+import type { AnyDriver, DriverContext } from './driver-parts.js';
 import { StreamInbox, type PoolObserver } from './stream-inbox.js';
 import { StreamOutbox, type Outbox } from './stream-outbox.js';
 

@@ -12,10 +12,10 @@ import {
   string,
   type Context,
 } from '../../../framework/index.js';
-import { milliseconds } from '../../common/settings.js';
-import { RUN_LEVEL } from '../../common/run-levels.js';
-import { telemetryMs } from '../../common/telemetry-period.js';
 import { ByteStreamDriverModel, Disconnect } from '../../common/byte-stream-model.js';
+import { RUN_LEVEL } from '../../common/run-levels.js';
+import { milliseconds } from '../../common/settings.js';
+import { telemetryMs } from '../../common/telemetry-period.js';
 import { DEFAULT_RETRY } from '../../os/sockets/socket-read-task.js';
 
 const MiB = 1024 * 1024;

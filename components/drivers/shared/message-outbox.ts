@@ -1,6 +1,6 @@
 import type { SendStatus } from '../../common/byte-stream-model.js';
-import type { DriverContext } from './driver-parts.js';
 import type { SocketFailure, SocketResult } from '../../os/sockets/socket.js';
+import type { DriverContext } from './driver-parts.js';
 import type { Outbox } from './stream-outbox.js';
 
 export interface MessageSink<To> {

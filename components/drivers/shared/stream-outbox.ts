@@ -1,6 +1,6 @@
 import type { SendStatus } from '../../common/byte-stream-model.js';
-import type { DriverContext } from './driver-parts.js';
 import type { Socket } from '../../os/sockets/socket.js';
+import type { DriverContext } from './driver-parts.js';
 
 /** Where a driver's accepted bytes wait for the system to take them. */
 export interface Outbox {

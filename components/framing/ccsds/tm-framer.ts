@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { MemoryQueue, writeMessage } from '../../../framework/io/index.js';
 import { Com, defineComponent, input, output, type Cancellable } from '../../../framework/index.js';
+import { MemoryQueue, writeMessage } from '../../../framework/io/index.js';
 import { writeUnsigned } from '../../common/big-endian.js';
 import { ByteStreamSend } from '../../common/byte-stream-model.js';
-import { FrameSender } from '../frame-sender.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
+import { FrameSender } from '../frame-sender.js';
 import { crc16 } from './crc16.js';
 import { IDLE_APID, SPACE_HEADER_BYTES, spacecraftId, writeSpaceHeader } from './space-packet.js';
 

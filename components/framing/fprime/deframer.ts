@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { BufferGet, BufferSend, Com, FwBuffer, defineComponent, output } from '../../../framework/index.js';
 import { copyBytes, readUnsigned } from '../../common/big-endian.js';
-import { untilWorthRetrying } from '../../common/retry.js';
 import { DESCRIPTOR } from '../../common/packets.js';
-import { HEADER_BYTES, maxPayload } from './frame.js';
+import { untilWorthRetrying } from '../../common/retry.js';
 import { FrameReader, deframerSheet, dropFrame, readerConfig, type Route } from '../frame-reader.js';
 import { FprimeFormat } from './fprime-format.js';
+import { HEADER_BYTES, maxPayload } from './frame.js';
 
 const MAX_COM_BYTES = 0xffff;
 

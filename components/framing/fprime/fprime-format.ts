@@ -1,7 +1,7 @@
 import { readUnsigned } from '../../common/big-endian.js';
+import type { FrameFormat } from '../frame-scanner.js';
 import { crc32 } from './crc32.js';
 import { HEADER_BYTES, OVERHEAD_BYTES, START_WORD } from './frame.js';
-import type { FrameFormat } from '../frame-scanner.js';
 import { RangeCrc } from './range-crc.js';
 
 /** Recognises F´ frames, in time linear in the input even if every eighth byte starts a plausible one. */

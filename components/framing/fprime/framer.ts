@@ -4,8 +4,8 @@ import { MemoryQueue } from '../../../framework/io/index.js';
 import { ByteStreamSend } from '../../common/byte-stream-model.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { faultOutput, type FaultKind } from '../../common/transport-fault.js';
-import { OVERHEAD_BYTES, maxPayload, writeFrame } from './frame.js';
 import { FrameSender } from '../frame-sender.js';
+import { OVERHEAD_BYTES, maxPayload, writeFrame } from './frame.js';
 
 export const Framer = defineComponent({
   name: 'Svc.Framer',

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import type { Component } from '../../../framework/index.js';
-import { BufferManager } from '../../services/buffer-manager.js';
 import { Deframer } from '../../framing/fprime/deframer.js';
 import { Framer } from '../../framing/fprime/framer.js';
+import { BufferManager } from '../../services/buffer-manager.js';
 import { LinkHub } from '../link-hub/link-hub.js';
 import { CONTROL_BYTES } from '../link-hub/packets.js';
 import { TIMEOUT_TOO_SHORT, allowsForALostHeartbeat, linkKeys } from '../link-hub/settings.js';

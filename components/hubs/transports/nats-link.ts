@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isLoopback } from '../../os/ip/address.js';
+import { Nats } from '../../drivers/nats/nats.js';
 import {
   CREDENTIALS_RULE,
   brokerKeys,
@@ -7,7 +7,7 @@ import {
   serversOf,
   subject,
 } from '../../drivers/nats/nats-options.js';
-import { Nats } from '../../drivers/nats/nats.js';
+import { isLoopback } from '../../os/ip/address.js';
 import { linkEnd, type End, type Role } from './link-end.js';
 
 const settings = z

@@ -1,9 +1,9 @@
 import { z } from 'zod';
+import { TcpClient } from '../../drivers/tcp-client.js';
+import { TcpServer } from '../../drivers/tcp-server.js';
 import { formatAddress } from '../../os/ip/address.js';
 import { allowList } from '../../os/ip/allow-list.js';
 import { INCOMPLETE_TLS, certificateKeys, isCompleteTls, tlsKeys } from '../../os/ip/tls-options.js';
-import { TcpClient } from '../../drivers/tcp-client.js';
-import { TcpServer } from '../../drivers/tcp-server.js';
 import { exposure, ipLinkKeys, listeningAddress } from './ip-link.js';
 import { linkEnd, type End, type Role } from './link-end.js';
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { filePath } from '../../common/settings.js';
 import { LinuxUartDriver } from '../../drivers/linux-uart-driver.js';
 import { lineOptions } from '../../os/serial/uart-socket.js';
-import { filePath } from '../../common/settings.js';
 import { linkEnd, type End, type Role } from './link-end.js';
 
 const settings = z.object({

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { formatAddress, sourceFor } from '../../os/ip/address.js';
 import { Udp } from '../../drivers/udp.js';
+import { formatAddress, sourceFor } from '../../os/ip/address.js';
 import { exposure, ipLinkKeys, listeningAddress } from './ip-link.js';
 import { linkEnd, type End, type Role } from './link-end.js';
 

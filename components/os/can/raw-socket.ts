@@ -1,11 +1,11 @@
 import { closeSync, writeSync } from 'node:fs';
 import { errorCode } from '../error-code.js';
-import { failure, type SocketFailure, type SocketResult } from '../sockets/socket.js';
-import { SimulatedBus } from '../simulated-network/bus.js';
-import type { SimulatedContext } from '../simulated-network/streams.js';
-import { FD_BYTES } from './can-frame.js';
 import { errnoError, loadLibc, type Libc } from '../linux/libc.js';
 import { Readiness } from '../linux/readiness.js';
+import { SimulatedBus } from '../simulated-network/bus.js';
+import type { SimulatedContext } from '../simulated-network/streams.js';
+import { failure, type SocketFailure, type SocketResult } from '../sockets/socket.js';
+import { FD_BYTES } from './can-frame.js';
 
 export interface RawCan {
   /** Never blocks. Gives false if the interface has no room now, and throws if it refuses the frame. */

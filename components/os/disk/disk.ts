@@ -1,9 +1,9 @@
 import { dirname } from 'node:path';
 import type { Simulation } from '../../../framework/index.js';
 import { errorCode } from '../error-code.js';
+import type { Disk, OpenFile } from './disk-interface.js';
 import { MemoryDisk } from './memory-disk.js';
 import { realDisk } from './real-disk.js';
-import type { Disk, OpenFile } from './disk-interface.js';
 
 export type { Disk, OpenFile } from './disk-interface.js';
 

@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import { readTextFile } from '../../../framework/io/index.js';
-import { host, type Address } from './address.js';
 import { failure } from '../sockets/socket.js';
+import { host, type Address } from './address.js';
 
 const MAX_RANGE = 1024;
 

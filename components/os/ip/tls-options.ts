@@ -1,8 +1,8 @@
 import type { ConnectionOptions, TlsOptions } from 'node:tls';
 import { z } from 'zod';
 import { filePath } from '../../common/settings.js';
-import { readSecret, variable } from '../secrets.js';
 import { errorCode } from '../error-code.js';
+import { readSecret, variable } from '../secrets.js';
 import { host } from './address.js';
 
 export const certificateKeys = {

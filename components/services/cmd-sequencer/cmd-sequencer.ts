@@ -16,8 +16,8 @@ import {
   string,
   type Time,
 } from '../../../framework/index.js';
-import { pingInput, pingOutput } from '../../common/ping.js';
 import { ANY_TIME_BASE } from '../../common/packets.js';
+import { pingInput, pingOutput } from '../../common/ping.js';
 import { confine } from '../../os/disk/confinement.js';
 import { diskOf, readWhole, reasonOf } from '../../os/disk/disk.js';
 import { fileName, reason, root } from '../storage-names.js';

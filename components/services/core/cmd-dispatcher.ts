@@ -17,8 +17,8 @@ import {
   string,
 } from '../../../framework/index.js';
 import { readCommandPacket } from '../../common/packets.js';
-import { RUN_LEVEL } from '../../common/run-levels.js';
 import { pingInput, pingOutput } from '../../common/ping.js';
+import { RUN_LEVEL } from '../../common/run-levels.js';
 
 const MAX_PENDING = 1024;
 const MAX_OPCODES = 1_000_000;

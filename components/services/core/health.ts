@@ -11,8 +11,8 @@ import {
   output,
   string,
 } from '../../../framework/index.js';
-import { RUN_LEVEL } from '../../common/run-levels.js';
 import { Enabled } from '../../common/ping.js';
+import { RUN_LEVEL } from '../../common/run-levels.js';
 
 const entry = string(40);
 const cycles = z.int().min(0).max(0xffff_ffff);

@@ -2,8 +2,8 @@ import { dirname } from 'node:path';
 import { z } from 'zod';
 import { LogText, defineComponent, event, input, string } from '../../../framework/index.js';
 import { escapeControls } from '../../../framework/io/index.js';
-import { filePath } from '../../common/settings.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
+import { filePath } from '../../common/settings.js';
 import { diskOf, reasonOf, type OpenFile } from '../../os/disk/disk.js';
 import { reason } from '../storage-names.js';
 

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { FifoQueue } from '../../../framework/containers/index.js';
 import {
   BufferSend,
   Com,
@@ -15,6 +14,7 @@ import {
   output,
   type ValueOf,
 } from '../../../framework/index.js';
+import { FifoQueue } from '../../../framework/containers/index.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { reportChanges, telemetryMs } from '../../common/telemetry-period.js';
 

@@ -11,8 +11,8 @@ import {
   output,
   string,
 } from '../../../../framework/index.js';
-import { beginReplacement, diskOf, reasonOf, type Replacement } from '../../../os/disk/disk.js';
 import { confine } from '../../../os/disk/confinement.js';
+import { beginReplacement, diskOf, reasonOf, type Replacement } from '../../../os/disk/disk.js';
 import { fileName, reason, root } from '../../storage-names.js';
 import { addToChecksum, readFilePacket, type FilePacket } from '../file-packets.js';
 import { Coverage } from './coverage.js';
