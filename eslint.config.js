@@ -7,6 +7,7 @@ const BENT_FORMS = {
   SequenceExpression: 'Write each expression as a statement of its own.',
   'ObjectExpression > SpreadElement > ObjectExpression': 'List these properties in the outer object.',
   ':matches(ArrayExpression, CallExpression) > SpreadElement > ArrayExpression': 'List these items directly.',
+  'SpreadElement > TSAsExpression > ArrayExpression': 'List these items directly.',
   'AssignmentExpression[left.type="ArrayPattern"]': 'Assign one thing to a line.',
   'VariableDeclarator[id.type="ArrayPattern"][init.type="ArrayExpression"]': 'Declare one thing to a line.',
   'CallExpression > ConditionalExpression.callee': 'Choose between the calls with if and else.',

@@ -4,6 +4,7 @@ import type { Logger, Logging } from '../io/index.js';
 import type { Clock } from './clock.js';
 import type { ChannelSpec, EventSpec, ParameterSpec } from './dictionary-specs.js';
 import type { Directory } from './directory.js';
+import type { Disk } from './disk.js';
 import type { InternalSpec, OutputSpec, PortArraySize } from './port-specs.js';
 import type { NoFields, Port } from './port.js';
 import type { Simulation } from './simulation.js';
@@ -89,6 +90,8 @@ export interface Context<S extends ComponentSpec> {
   readonly simulation: Simulation | undefined;
   readonly config: S extends { config: z.ZodType } ? z.output<S['config']> : NoFields;
   readonly clock: Clock;
+  /** The machine's file system, or in a simulation the one that the built-in services and a test's `files` see. */
+  readonly disk: Disk;
   /** From 0 up to 1. In a simulation it follows the seed. Not for secrets. */
   readonly random: () => number;
   readonly out: Outputs<Group<S, 'outputs'>>;

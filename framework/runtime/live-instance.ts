@@ -61,6 +61,7 @@ export class LiveInstance {
       simulation: node.simulation,
       config: instance.config,
       clock,
+      disk: node.disk,
       random: node.random,
       out: mapMembers(spec.outputs, (_, name) => {
         const calls = shell.outlets(name).map(({ call }) => call);

@@ -22,8 +22,8 @@ import { construct, wire } from './wiring.js';
 // mitt's typings describe its CommonJS build.
 const mitt = mittModule as unknown as typeof mittModule.default;
 
-/** What a test or a simulation puts in place of the machine. */
-export type Surroundings = Partial<Pick<NodeServices, 'time' | 'random' | 'simulation'>>;
+/** What a node is given of the machine. A simulation puts its own in place of each part. */
+export type Surroundings = Pick<NodeServices, 'disk'> & Partial<Pick<NodeServices, 'time' | 'random' | 'simulation'>>;
 
 /** Runs one node's plan through its life: construct, wire, start, stop. */
 export class NodeRuntime implements Deployment {
@@ -41,7 +41,7 @@ export class NodeRuntime implements Deployment {
   #stopMsLeft: number;
   #failure: string | undefined;
 
-  constructor(plan: NodePlan, { time = systemTime, random = Math.random, simulation }: Surroundings = {}) {
+  constructor(plan: NodePlan, { disk, time = systemTime, random = Math.random, simulation }: Surroundings) {
     this.#plan = plan;
     this.#stopMsLeft = plan.timeouts.stopMs;
     const observers = mitt<Observations>();
@@ -54,6 +54,7 @@ export class NodeRuntime implements Deployment {
       directory: plan.directory,
       timeouts: plan.timeouts,
       time,
+      disk,
       random,
       simulation,
       scheduler: new Scheduler(plan.instances.length, time),

@@ -1,6 +1,7 @@
 import type { Emitter } from 'mitt';
 import type { WireProfile } from '../../config/wire-profiles.js';
 import type { Directory } from '../component/directory.js';
+import type { Disk } from '../component/disk.js';
 import type { Simulation } from '../component/simulation.js';
 import type { Logging } from '../io/index.js';
 import type { Timeouts } from '../topology/model.js';
@@ -16,6 +17,7 @@ export interface NodeServices {
   readonly directory: Directory;
   readonly timeouts: Timeouts;
   readonly time: TimeSource;
+  readonly disk: Disk;
   readonly random: () => number;
   readonly simulation: Simulation | undefined;
   readonly scheduler: Scheduler;

@@ -21,7 +21,7 @@ export class World implements Simulation {
   }
 
   /** For one life of a node. After `freeze`, none of its timers fires again. */
-  surroundings(node: string): Surroundings & { freeze(): void } {
+  surroundings(node: string): Omit<Surroundings, 'disk'> & { freeze(): void } {
     const { clock } = this;
     let alive = true;
     const after = (ms: number, callback: () => void): Cancellable => clock.after(ms, () => alive && callback());

@@ -19,10 +19,12 @@ export async function createDeployment(
   options: DeploymentOptions = {},
 ): Promise<Deployment> {
   // Loaded on use, so that importing tprime to write a component brings in no parser and no driver.
-  const [{ loadTopology }, { createHost }, { chooseNode }] = await Promise.all([
+  const [{ loadTopology }, { createHost }, { chooseNode }, { realDisk }] = await Promise.all([
     import('../../framework/topology/load.js'),
     import('./loader/host.js'),
     import('./loader/choose-node.js'),
+    import('../../components/os/disk/real-disk.js'),
   ]);
-  return new NodeRuntime(chooseNode(await loadTopology(topology, createHost(), options), options.node, 'node'));
+  const plan = chooseNode(await loadTopology(topology, createHost(), options), options.node, 'node');
+  return new NodeRuntime(plan, { disk: realDisk });
 }

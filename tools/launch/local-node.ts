@@ -1,3 +1,4 @@
+import { realDisk } from '../../components/os/disk/real-disk.js';
 import { NodeRuntime, type Surroundings } from '../../framework/runtime/node-runtime.js';
 import { snapshot } from '../../framework/runtime/snapshot.js';
 import type { NodePlan } from '../../framework/topology/model.js';
@@ -17,7 +18,7 @@ export interface LocalOptions {
 
 /** Starts a node in this process. */
 export function startLocalNode(plan: NodePlan, feed: Feed, options: LocalOptions = {}): NodeHandle {
-  const runtime = new NodeRuntime(plan, options.surroundings);
+  const runtime = new NodeRuntime(plan, options.surroundings ?? { disk: realDisk });
   let killed = false;
 
   function publish(record: FeedRecord): void {

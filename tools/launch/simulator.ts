@@ -1,3 +1,4 @@
+import { MemoryDisk } from '../../components/os/disk/memory-disk.js';
 import type { LinkConditions } from '../../components/os/simulated-network/medium.js';
 import { SimulatedNetwork } from '../../components/os/simulated-network/network.js';
 import { World } from '../../framework/simulation/world.js';
@@ -21,7 +22,7 @@ export class Simulator {
   }
 
   start(plan: NodePlan, feed: Feed, options: Pick<LocalOptions, 'prepare'> = {}): NodeHandle {
-    const surroundings = this.world.surroundings(plan.name);
+    const surroundings = { ...this.world.surroundings(plan.name), disk: this.world.shared(MemoryDisk) };
     const isolate = (): void => {
       surroundings.freeze();
       this.network.kill(plan.name);
