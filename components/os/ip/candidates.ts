@@ -24,7 +24,7 @@ export class Candidates {
       raw.destroy();
       if (leave() && cause !== undefined) refuse(cause);
     };
-    const timer = setTimeout(dismiss, timeoutMs, `it did not prove itself within ${timeoutMs} ms`);
+    const timer = setTimeout(dismiss, timeoutMs, `it did not prove itself within ${timeoutMs} ms (connectTimeoutMs)`);
     this.#waiting.add(dismiss);
     const [oldest] = this.#waiting;
     if (this.#waiting.size > MAX_CANDIDATES) oldest!(`${MAX_CANDIDATES} newer connections are waiting`);

@@ -1,6 +1,6 @@
 import { connect, isIP } from 'node:net';
 import { z } from 'zod';
-import { CLOSED_HERE, type SocketFailure, type SocketResult } from '../sockets/socket.js';
+import { CLOSED_HERE, noAnswer, type SocketFailure, type SocketResult } from '../sockets/socket.js';
 import { StreamSocket } from '../sockets/stream-socket.js';
 import {
   LOOPBACK,
@@ -73,9 +73,7 @@ export class TcpClientSocket extends StreamSocket implements IpSocket<TcpClientO
       };
       const cancel = (): void => settle(CLOSED_HERE);
       const fail = (error: unknown): void => settle(ipFailure('FAILED_TO_CONNECT', error));
-      const timer = setTimeout(() => {
-        settle({ status: 'TIMED_OUT', cause: `no answer within ${options.connectTimeoutMs} ms` });
-      }, options.connectTimeoutMs);
+      const timer = setTimeout(() => settle(noAnswer(options.connectTimeoutMs)), options.connectTimeoutMs);
       cancelled.addEventListener('abort', cancel);
       socket.on('error', fail).once('connect', () => {
         // Retrying a closed port on this machine can pick that same port as its source, and reach itself.

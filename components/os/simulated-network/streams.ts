@@ -3,9 +3,10 @@
 import type { Clock, Simulation } from '../../../framework/index.js';
 import { LOOPBACK, type Address } from '../ip/address.js';
 import { ANOTHER_CLIENT, type TcpServerObserver } from '../ip/tcp-server-socket.js';
-import { CLOSED_HERE, SUCCESS, failure, type SocketFailure, type SocketResult } from '../sockets/socket.js';
+import { CLOSED_HERE, SUCCESS, failure, noAnswer, type SocketFailure, type SocketResult } from '../sockets/socket.js';
 import { StreamSocket } from '../sockets/stream-socket.js';
 import { SimulatedConnection, type StreamEnd } from './connection.js';
+import type { Medium } from './medium.js';
 import { SimulatedNetwork, type Station } from './network.js';
 
 export interface SimulatedContext extends Station {
@@ -19,6 +20,9 @@ interface Acceptor {
 }
 
 type Options = Address & { readonly idleTimeoutMs?: number };
+
+/** How soon a request to connect is sent again when a partition has swallowed it. */
+const RESEND_MS = 1000;
 
 const networkOf = ({ simulation }: SimulatedContext): SimulatedNetwork => simulation.shared(SimulatedNetwork);
 
@@ -71,17 +75,34 @@ export class SimulatedTcpClient extends StreamSocket {
 
   protected async connect(cancelled: AbortSignal): Promise<SimulatedConnection | SocketFailure> {
     const { context, options } = this;
-    const network = networkOf(context);
-    const mediumTo = (): ReturnType<typeof network.between> =>
-      network.between(context.node, network.space('tcp').reach(context, options)[0]?.station.node ?? context.node);
-    await context.clock.sleep(2 * mediumTo().delayMs(), cancelled);
-    if (mediumTo().partitioned) await context.clock.sleep(options.connectTimeoutMs, cancelled);
+    const answered = await this.#handshake(cancelled);
     if (cancelled.aborted) return CLOSED_HERE;
-    if (mediumTo().partitioned)
-      return { status: 'TIMED_OUT', cause: `no answer within ${options.connectTimeoutMs} ms` };
+    if (!answered) return noAnswer(options.connectTimeoutMs);
     const connection = connectTo(context, 'tcp', options);
     this.local = connection?.local;
     return connection ?? failure('FAILED_TO_CONNECT', { code: 'ECONNREFUSED' });
+  }
+
+  /** Resolves to whether a request and its answer both crossed within connectTimeoutMs. */
+  async #handshake(cancelled: AbortSignal): Promise<boolean> {
+    const { clock } = this.context;
+    let leftMs = this.options.connectTimeoutMs;
+    while (leftMs > 0 && !cancelled.aborted) {
+      const medium = this.#medium();
+      const isSent = !medium.partitioned;
+      const waitMs = isSent ? 2 * medium.delayMs() : RESEND_MS;
+      await clock.sleep(Math.min(waitMs, leftMs), cancelled);
+      if (isSent && waitMs <= leftMs && !this.#medium().partitioned) return true;
+      leftMs -= waitMs;
+    }
+    return false;
+  }
+
+  #medium(): Medium {
+    const { context, options } = this;
+    const network = networkOf(context);
+    const [server] = network.space('tcp').reach(context, options);
+    return network.between(context.node, server?.station.node ?? context.node);
   }
 }
 

@@ -54,6 +54,10 @@ export const NOT_OPEN: SocketFailure = { status: 'DISCONNECTED', cause: 'it is n
 export const CLOSED_HERE: SocketFailure = { status: 'CANCELLED', cause: 'it was closed at this end' };
 export const PEER_CLOSED: SocketFailure = { status: 'DISCONNECTED', cause: 'the peer closed the connection' };
 export const silence = (ms: number): SocketFailure => ({ status: 'TIMED_OUT', cause: `nothing arrived for ${ms} ms` });
+export const noAnswer = (ms: number): SocketFailure => ({
+  status: 'TIMED_OUT',
+  cause: `no answer within ${ms} ms (on a slow path, raise connectTimeoutMs)`,
+});
 export const ALREADY_OPEN: SocketFailure = { status: 'ALREADY_OPEN', cause: 'it is open, or being opened' };
 
 const PLAIN_CAUSES: Readonly<Record<string, string>> = {
