@@ -10,6 +10,14 @@ export interface Port<A = unknown, R = unknown, Name extends string = string> {
   /** The arguments, as one struct. */
   readonly args: Type<A>;
   readonly returns: Type<R> | undefined;
+  /** Present on a port that `defineRequest` made. */
+  readonly request?: RequestTerms;
+}
+
+export interface RequestTerms<R = unknown> {
+  /** The type of the reply, if that has a value. */
+  readonly returns: Type<R> | undefined;
+  readonly timeoutMs: number;
 }
 
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- what matters is that it has no keys
