@@ -1,4 +1,4 @@
-// The last step of the package's own build: the schema that editors read, which no command has to run for.
+// A step of the package's own build: the schema that editors read, which no command has to run for.
 
 import { writeFileSync } from 'node:fs';
 import { topologySchema } from '../describe/json-schema.js';

@@ -1,22 +1,21 @@
 import { Command, CommanderError, Option } from 'commander';
 import { VERSION } from '../../config/version.js';
 import { EXIT } from '../launch/process/process-end.js';
-import { build } from './build.js';
-import { check } from './check.js';
-import { config } from './config.js';
-import { dict } from './dict.js';
-import { graph } from './graph.js';
-import { newComponent, newProject } from './new.js';
 import { TOPOLOGY_OPTIONS, addOptions, optionOf } from './options.js';
 import { runProgram } from './program.js';
-import { run } from './run.js';
+import type { run } from './run.js';
 import { RUNNING_OPTIONS, parsePort } from './running-options.js';
-import { schema } from './schema.js';
-import { SIMULATION_OPTIONS } from './simulate.js';
-import { target } from './target.js';
+import { SIMULATION_OPTIONS } from './simulation-options.js';
 
 /** The other commands fail only by throwing. */
 let status: number = EXIT.clean;
+
+/** A command's code is loaded only when it is the one given. */
+function onUse<Args extends unknown[]>(
+  load: () => Promise<(...args: Args) => Promise<void>>,
+): (...args: Args) => Promise<void> {
+  return async (...args) => (await load())(...args);
+}
 
 const program = new Command('tprime')
   .description('Check, run and build topologies of F´-style components.')
@@ -38,58 +37,62 @@ addOptions(onTopology('run', 'run a topology, one process per node'), [...RUNNIN
   .option('--node <name>', 'run only this node')
   .addOption(consoleOption.preset('0').conflicts('sim'))
   .action(async (...args: Parameters<typeof run>) => {
-    status = await run(...args);
+    status = await (await import('./run.js')).run(...args);
   });
 
 onTopology('check', 'report every fault in a topology, without running it')
   .option('--expand', 'print what each node runs, with includes, patterns, defaults and links written out')
-  .action(check);
+  .action(onUse(async () => (await import('./check.js')).check));
 
 onTopology('config', 'print every configuration value, and where it comes from')
   .option('--json', 'print one JSON object per line')
-  .action(config);
+  .action(onUse(async () => (await import('./config.js')).config));
 
-onTopology('dict', "print the ground system's JSON dictionary, one for all nodes").action(dict);
+onTopology('dict', "print the ground system's JSON dictionary, one for all nodes").action(
+  onUse(async () => (await import('./dict.js')).dict),
+);
 
 onTopology('graph', 'draw a topology, grouped by node')
   .addOption(new Option('--format <format>', 'what to print').choices(['mermaid', 'dot', 'svg']).default('mermaid'))
   .option('--patterns', 'show the wiring of patterns too')
-  .action(graph);
+  .action(onUse(async () => (await import('./graph.js')).graph));
 
 program
   .command('schema')
   .description('print the JSON Schema of topology files')
   .argument('[file]', 'a topology whose own components it should know too')
-  .action(schema);
+  .action(onUse(async () => (await import('./schema.js')).schema));
 
 onTopology('build', 'write an executable for each node, which needs only Node')
   .requiredOption('--out <folder>', 'where to write')
-  .action(build);
+  .action(onUse(async () => (await import('./build.js')).build));
 
 onTopology('target', "run one of a topology's own targets")
   .argument('<name>', 'a key of its targets')
   .argument('[args...]', 'passed on to the target; put -- before any that start with -')
   .option('--out <folder>', 'where to write', 'build')
-  .action(target);
+  .action(onUse(async () => (await import('./target.js')).target));
 
 const scaffold = program.command('new').description('start a project or a component; nothing is overwritten');
 scaffold
   .command('project')
   .description('write a project with a component, a topology and tests')
   .argument('<folder>')
-  .action(newProject);
+  .action(onUse(async () => (await import('./new.js')).newProject));
 scaffold
   .command('component')
   .description('add a component and its test to this project')
   .argument('<name>', 'such as Heater or Power.Heater')
-  .action(newComponent);
+  .action(onUse(async () => (await import('./new.js')).newComponent));
 
-await runProgram(() =>
-  program.parseAsync().then(
-    () => status,
-    (error: unknown) => {
+export function main(): Promise<void> {
+  return runProgram(async () => {
+    try {
+      await program.parseAsync();
+      return status;
+    } catch (error) {
       if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.clean : EXIT.usage;
       throw error;
-    },
-  ),
-);
+    }
+  });
+}

@@ -1,7 +1,8 @@
+import { showStep } from './output/progress.js';
 import { printWritten } from './output/written.js';
 
 export async function newProject(folder: string): Promise<void> {
-  const written = (await import('../scaffold/scaffold.js')).newProject(folder);
+  const written = (await import('../scaffold/scaffold.js')).newProject(folder, showStep);
   const quoted = /^[\w./-]+$/.test(folder) ? folder : `'${folder.replaceAll("'", "'\\''")}'`;
   printWritten(written, '', 'Next:', `  cd ${quoted}`, '  npm install', '  npm test', '  npm start');
 }

@@ -6,6 +6,7 @@ import { Feed } from '../launch/feed.js';
 import { chooseNode } from '../launch/loader/choose-node.js';
 import { createHost } from '../launch/loader/host.js';
 import { compiledModules } from '../launch/loader/modules.js';
+import { runningBundle } from '../launch/loader/running-bundle.js';
 import type { Running } from '../launch/node-handle.js';
 import { LineOutput, errorOutput } from '../launch/process/line-output.js';
 import { EXIT, onStopSignal } from '../launch/process/process-end.js';
@@ -18,7 +19,7 @@ import { eventLine, type OutputOptions } from './output/record-lines.js';
 import { exitStatus, runFor } from './run-for.js';
 import { runHere } from './run-here.js';
 import type { RunningOptions } from './running-options.js';
-import { simulate, type SimulationOptions } from './simulate.js';
+import type { SimulationOptions } from './simulation-options.js';
 
 interface RunOptions extends RunningOptions, SimulationOptions {
   readonly sim?: boolean;
@@ -70,6 +71,7 @@ export async function run(file: string, options: RunOptions): Promise<number> {
     let interrupted = false;
     stop = () => (interrupted = true);
     const surroundings = { output, format, interrupted: () => interrupted };
+    const { simulate } = await import('./simulate.js');
     return exitStatus(await simulate(topology, only ? [only] : nodes, options, surroundings), output);
   }
 
@@ -80,6 +82,7 @@ export async function run(file: string, options: RunOptions): Promise<number> {
     const here = (only ? [only] : nodes).map(({ name }) => name);
     served = await serveConsole(topology, here, options.console, feed);
   }
+  runningBundle?.saveCode();
   const running = only
     ? runHere(only, feed, output, format)
     : supervise(topology, { file, overrides, texts }, feed, output, format);

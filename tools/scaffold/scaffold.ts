@@ -40,7 +40,7 @@ function namespaceOf(name: string): string {
   return /^(\d|$|(true|false|null)$)/i.test(namespace) ? `Project${namespace}` : namespace;
 }
 
-export function newProject(written: string): string[] {
+export function newProject(written: string, onStep?: (step: string) => void): string[] {
   const folder = resolve(written);
   const { dependencies, devDependencies } = ownManifest();
   const tarball = `vendor/tprime-${VERSION}.tgz`;
@@ -52,7 +52,10 @@ export function newProject(written: string): string[] {
   };
   return writeNew(folder, {
     ...projectFiles({ ...names, versions: { ...dependencies, ...devDependencies } }),
-    [tarball]: packSelf,
+    [tarball]() {
+      onStep?.(`Packing this tprime into ${tarball}`);
+      return packSelf();
+    },
   });
 }
 

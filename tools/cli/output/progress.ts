@@ -4,6 +4,11 @@ function clockFace(ms: number): string {
   return `${Math.floor(ms / 3_600_000)}:${new Date(ms).toISOString().slice(14, 19)}`;
 }
 
+/** Names a step that takes a while, on standard error if that is a terminal. */
+export function showStep(step: string): void {
+  if (process.stderr.isTTY) process.stderr.write(`${step}...\n`);
+}
+
 /** How far a simulation has got, on one line of standard error if that is a terminal. */
 export class Progress {
   readonly #began = performance.now();

@@ -1,7 +1,7 @@
-import { createRequire } from 'node:module';
 import type TypeScript from 'typescript';
 import { readTextFile } from '../../../framework/io/text-file.js';
 import { narrow, type Locate } from '../../../framework/topology/input/field.js';
+import { loadTypeScript } from './compiler.js';
 
 /** Finds a value inside a file's `defineTopology({ ... })`. The compiler loads only if there is a fault to place. */
 export function locateInModule(file: string): Locate {
@@ -10,7 +10,7 @@ export function locateInModule(file: string): Locate {
 }
 
 function parse(file: string): Locate {
-  const ts = createRequire(import.meta.url)('typescript') as typeof TypeScript;
+  const ts = loadTypeScript();
   const source = ts.createSourceFile(file, readTextFile(file), ts.ScriptTarget.Latest, true);
   const lines = source.text.split('\n');
 
@@ -50,6 +50,6 @@ function parse(file: string): Locate {
 
 /** What a module imports, as it writes it. */
 export function importsOf(file: string): string[] {
-  const ts = createRequire(import.meta.url)('typescript') as typeof TypeScript;
+  const ts = loadTypeScript();
   return ts.preProcessFile(readTextFile(file)).importedFiles.map(({ fileName }) => fileName);
 }

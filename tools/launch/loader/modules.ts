@@ -1,40 +1,62 @@
-import { register } from 'node:module';
-import { isAbsolute } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { MessageChannel, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
+import { createRequire } from 'node:module';
+import { isAbsolute, join, sep } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { describeError } from '../../../framework/runtime/reporter.js';
-import type { HookData } from './hooks.js';
+import { explainCommonJs, tsconfigHint } from './module-errors.js';
+import { packageFolder } from './package-folder.js';
+import { registerImportRules, type TakeLoaded } from './register.js';
+import { runningBundle } from './running-bundle.js';
+import { enableTypeScriptWorkers } from './workers.js';
 
 const compiled: Record<string, string> = {};
-let fromHooks: MessagePort | undefined;
+const files = new Set<string>();
+let takeLoaded: TakeLoaded | undefined;
 
 /** Makes later imports use code that another process compiled. Call it before the first import. */
 export function useCompiledModules(modules: Readonly<Record<string, string>>): void {
   Object.assign(compiled, modules);
 }
 
-/** The JavaScript of every TypeScript file imported so far, by URL. */
-export function compiledModules(): Readonly<Record<string, string>> {
-  for (let next; fromHooks && (next = receiveMessageOnPort(fromHooks));) {
-    const [url, source] = next.message as [string, string];
-    compiled[url] = source;
+function catchUp(): void {
+  for (const [url, javaScript] of takeLoaded?.() ?? []) {
+    files.add(fileURLToPath(url));
+    if (javaScript !== undefined) compiled[url] = javaScript;
   }
+}
+
+/** The JavaScript of every TypeScript and JSON file imported so far, by URL. */
+export function compiledModules(): Readonly<Record<string, string>> {
+  catchUp();
   return compiled;
 }
 
-function registerHooks(): MessagePort {
-  const { port1, port2 } = new MessageChannel();
-  const data: HookData = { compiled, port: port2 };
-  register('./hooks.js', { parentURL: import.meta.url, data, transferList: [port2] });
-  process.setSourceMapsEnabled(true);
-  return port1;
+/**
+ * The paths of the user's files that this thread has loaded or failed to compile: modules, JSON, tsconfigs and the first file
+ * of each worker. Those of installed packages are left out.
+ */
+export function loadedUserFiles(): string[] {
+  catchUp();
+  const own = join(packageFolder(), 'dist', sep);
+  const required = Object.keys(createRequire(import.meta.url).cache);
+  return [...new Set([...files, ...required])].filter(
+    (file) => !file.startsWith(own) && !file.split(sep).includes('node_modules'),
+  );
+}
+
+function startLoader(): TakeLoaded {
+  enableTypeScriptWorkers((file) => files.add(file));
+  const bundle = runningBundle && { facades: runningBundle.facades, zod: runningBundle.zod };
+  return registerImportRules({ compiled, bundle });
 }
 
 /** Imports a user's file or package as `fromFile` would. */
 export async function importModule(specifier: string, fromFile: string): Promise<Record<string, unknown>> {
   // Where vitest loads tprime itself, as it does a linked copy, it has to load the components too.
-  if ('env' in import.meta) return (await import(/* @vite-ignore */ specifier)) as Record<string, unknown>;
-  fromHooks ??= registerHooks();
+  if ('env' in import.meta) {
+    enableTypeScriptWorkers();
+    return (await import(/* @vite-ignore */ specifier)) as Record<string, unknown>;
+  }
+  takeLoaded ??= startLoader();
   const request = new URLSearchParams({
     specifier: isAbsolute(specifier) ? pathToFileURL(specifier).href : specifier,
     from: pathToFileURL(fromFile).href,
@@ -42,6 +64,6 @@ export async function importModule(specifier: string, fromFile: string): Promise
   try {
     return (await import(`tprime-import:?${request.toString()}`)) as Record<string, unknown>;
   } catch (error) {
-    throw new Error(describeError(error), { cause: error });
+    throw new Error(describeError(explainCommonJs(error)) + tsconfigHint(error), { cause: error });
   }
 }

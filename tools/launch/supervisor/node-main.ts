@@ -7,6 +7,7 @@ import { hostNode } from '../hosted-node.js';
 import { chooseNode } from '../loader/choose-node.js';
 import { createHost } from '../loader/host.js';
 import { useCompiledModules } from '../loader/modules.js';
+import { runningBundle } from '../loader/running-bundle.js';
 import type { NodeHandle } from '../node-handle.js';
 import { LineOutput, nodeTag } from '../process/line-output.js';
 import { EXIT, endProcess, onStopSignal } from '../process/process-end.js';
@@ -64,6 +65,7 @@ async function run(assignment: Assignment, interest: Interest): Promise<void> {
   const module = observer && ((await import(observer.module)) as ObserverModule);
   const finishObserving = module?.observe(feed, plan, output, observer?.options);
 
+  runningBundle?.saveCode();
   const node = hostNode(plan, feed, { isSendingSample: () => sendingSample });
   hosted = { node, feed };
   if (await node.started) void report({ kind: 'started' });

@@ -43,7 +43,7 @@ export class NodeProcess implements NodeHandle {
     output: TextOutput,
     onReport?: (report: Report) => void,
   ) {
-    const child = fork(join(packageFolder(), 'dist/tools/launch/supervisor/node-main.js'), [plan.name], {
+    const child = fork(join(packageFolder(), 'dist/tools/launch/supervisor/node-entry.js'), [plan.name], {
       stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
       serialization: 'advanced',
       execArgv: assignment.inheritsFlags ? process.execArgv : [],

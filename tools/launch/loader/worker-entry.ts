@@ -1,0 +1,21 @@
+// Where a user's worker starts. Its first argument is the worker's own file.
+
+import { runMain } from 'node:module';
+import { pathToFileURL } from 'node:url';
+import { TYPESCRIPT_FILE } from './compile.js';
+import { explainCommonJs } from './module-errors.js';
+import { registerImportRules } from './register.js';
+import { enableTypeScriptWorkers } from './workers.js';
+
+process.argv.splice(1, 1);
+const file = process.argv[1]!;
+registerImportRules({ compiled: {} });
+enableTypeScriptWorkers();
+
+if (TYPESCRIPT_FILE.test(file)) {
+  await import(pathToFileURL(file).href).catch((error: unknown) => {
+    throw explainCommonJs(error);
+  });
+} else {
+  runMain(file);
+}
