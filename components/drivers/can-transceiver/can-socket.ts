@@ -54,6 +54,7 @@ export class CanSocket implements Socket<CanFrame>, Outbox {
     const { context, settings } = this;
     const { simulation } = context;
     const listener: RawListener = {
+      room: settings.recvQueueDepth,
       frame: (raw, own) => this.#arrive(raw, own),
       overrun: (count) => this.#drop('frameOut', "the system's buffer overran", count),
       failed: (why) => this.#end(why),

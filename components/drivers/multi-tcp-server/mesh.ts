@@ -2,6 +2,7 @@ import type { SendStatus } from '../../common/byte-stream-model.js';
 import { BROADCAST, readSwarmHeader } from '../../common/swarm-header.js';
 import { formatAddress, type Address } from '../../os/ip/address.js';
 import { Arrivals, QUEUE_FULL } from '../../os/sockets/arrivals.js';
+import { Patience } from '../../os/sockets/patience.js';
 import {
   CLOSED_HERE,
   SUCCESS,
@@ -203,7 +204,8 @@ export class Mesh implements Socket, Outbox {
     const id = session.id!;
     const address = formatAddress(session.address);
     if (id === this.config.id && this.#reachesItself(session)) return false;
-    if (this.#roster.hasRival(session)) await this.context.clock.sleep(HANDOVER_MS);
+    if (this.#roster.hasRival(session))
+      await new Promise<void>((resolve) => new Patience(HANDOVER_MS, resolve, this.context.clock));
     if (id === this.config.id || this.#roster.hasRival(session)) this.observer.duplicate({ id, address });
     else if (id === BROADCAST) this.observer.refused(address, 'its id is that of a broadcast');
     else if (!this.#roster.has(id) && this.#roster.size >= this.config.maxPeers)

@@ -3,6 +3,7 @@ import { readUnsigned, writeUnsigned } from '../../common/big-endian.js';
 import type { SendStatus } from '../../common/byte-stream-model.js';
 import { MAX_SWARM_PACKET } from '../../common/swarm-header.js';
 import type { Address } from '../../os/ip/address.js';
+import { Patience } from '../../os/sockets/patience.js';
 import type { Connection } from '../../os/sockets/socket.js';
 import type { DriverContext } from '../shared/driver-parts.js';
 import { StreamOutbox } from '../shared/stream-outbox.js';
@@ -41,10 +42,11 @@ export class PeerSession {
     readonly address: Address,
     readonly dialled: boolean,
   ) {
-    this.#timer = host.context.clock.after(host.handshakeMs, () => {
+    const giveUp = (): void => {
       host.silent(this);
       this.dismiss();
-    });
+    };
+    this.#timer = new Patience(host.handshakeMs, giveUp, host.context.clock);
     if (dialled) void connection.send(word(host.id));
   }
 

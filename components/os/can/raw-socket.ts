@@ -14,6 +14,8 @@ export interface RawCan {
 }
 
 export interface RawListener {
+  /** How many frames it can take in one go. The rest wait in the system's buffer for the next turn. */
+  readonly room: number;
   /** `own` marks the echo of a frame that this socket sent, once it has been on the bus. */
   frame(raw: Uint8Array, own: boolean): void;
   overrun(frames: number): void;
@@ -78,9 +80,10 @@ function reader(libc: Libc, fd: number, listener: RawListener, isOpen: () => boo
   const control = new Uint32Array(16);
   // The one control message is the count of frames that the system has dropped, after a size and two ints.
   const countAt = libc.pointerBytes / 4 + 2;
+  const limit = Math.min(FRAMES_PER_TURN, listener.room);
   let overruns = 0;
   return () => {
-    for (let frames = 0; frames < FRAMES_PER_TURN && isOpen(); frames++) {
+    for (let frames = 0; frames < limit && isOpen(); frames++) {
       const message = {
         name: null,
         nameLength: 0,

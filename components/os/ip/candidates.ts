@@ -1,4 +1,5 @@
 import type { Socket as NetSocket } from 'node:net';
+import { Patience } from '../sockets/patience.js';
 import { failure } from '../sockets/socket.js';
 
 const MAX_CANDIDATES = 64;
@@ -17,14 +18,16 @@ export class Candidates {
     refuse: (cause: string) => void,
   ): void {
     const leave = (): boolean => {
-      clearTimeout(timer);
+      patience.cancel();
       return this.#waiting.delete(dismiss);
     };
     const dismiss = (cause?: string): void => {
       raw.destroy();
       if (leave() && cause !== undefined) refuse(cause);
     };
-    const timer = setTimeout(dismiss, timeoutMs, `it did not prove itself within ${timeoutMs} ms (connectTimeoutMs)`);
+    const patience = new Patience(timeoutMs, () =>
+      dismiss(`it did not prove itself within ${timeoutMs} ms (connectTimeoutMs)`),
+    );
     this.#waiting.add(dismiss);
     const [oldest] = this.#waiting;
     if (this.#waiting.size > MAX_CANDIDATES) oldest!(`${MAX_CANDIDATES} newer connections are waiting`);

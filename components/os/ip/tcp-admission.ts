@@ -2,6 +2,7 @@
 
 import { once } from 'node:events';
 import { isIP, type Socket as NetSocket } from 'node:net';
+import type { ConnectionOptions } from 'node:tls';
 import { errorCode } from '../error-code.js';
 import { loadTls, type TlsSettings } from './tls-options.js';
 
@@ -26,24 +27,23 @@ function closed(socket: NetSocket): Promise<never> {
   });
 }
 
+/** Starts TLS as the dialler, with a server whose certificate must have `name`. Destroying `raw` makes it reject. */
+export async function startTls(raw: NetSocket, name: string, options: ConnectionOptions): Promise<NetSocket> {
+  const { connect } = await import('node:tls');
+  const servername = isIP(name) ? undefined : name;
+  const socket = connect({ ...options, socket: raw, host: name, servername }).on('error', ignore);
+  await Promise.race([once(socket, 'secureConnect'), closed(raw)]).catch((error: unknown) => {
+    throw tlsError(error);
+  });
+  return socket;
+}
+
 /** The dialler's side. Destroying `raw` makes it reject. */
 export async function introduce(
   raw: NetSocket,
   { tls, greeting, host }: Admission & { host: string },
 ): Promise<NetSocket> {
-  let socket = raw;
-  if (tls) {
-    const name = tls.serverName ?? host;
-    const { client } = await loadTls(tls);
-    const { connect } = await import('node:tls');
-    socket = connect({ ...client, socket: raw, host: name, servername: isIP(name) ? undefined : name }).on(
-      'error',
-      ignore,
-    );
-    await Promise.race([once(socket, 'secureConnect'), closed(raw)]).catch((error: unknown) => {
-      throw tlsError(error);
-    });
-  }
+  const socket = tls ? await startTls(raw, tls.serverName ?? host, (await loadTls(tls)).client) : raw;
   if (greeting !== undefined) socket.write(greeting);
   return socket;
 }

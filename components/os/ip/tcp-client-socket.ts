@@ -1,6 +1,6 @@
-import { connect, isIP } from 'node:net';
+import { connect } from 'node:net';
 import { z } from 'zod';
-import { CLOSED_HERE, noAnswer, type SocketFailure, type SocketResult } from '../sockets/socket.js';
+import type { SocketFailure, SocketResult } from '../sockets/socket.js';
 import { StreamSocket } from '../sockets/stream-socket.js';
 import {
   LOOPBACK,
@@ -8,11 +8,11 @@ import {
   checkOptions,
   host,
   ipAddress,
-  ipFailure,
   localPort,
   remotePort,
   type Address,
 } from './address.js';
+import { connectWithin } from './connect-within.js';
 import type { IpSocket } from './ip-socket.js';
 import { readingInPlace } from './read-in-place.js';
 import { introduce } from './tcp-admission.js';
@@ -50,45 +50,14 @@ export class TcpClientSocket extends StreamSocket implements IpSocket<TcpClientO
     return this.#connection?.local;
   }
 
-  protected connect(cancelled: AbortSignal): Promise<TcpConnection | SocketFailure> {
+  protected async connect(cancelled: AbortSignal): Promise<TcpConnection | SocketFailure> {
     const options = this.#options;
-    if (!options) return Promise.resolve(NOT_CONFIGURED);
-    return new Promise((resolve) => {
-      const target = {
-        host: options.host,
-        port: options.port,
-        localAddress: options.localHost,
-        localPort: options.localPort,
-        // Testing anything but an IPv4 address compiles a large expression, which takes milliseconds.
-        family: options.localHost === undefined ? 0 : isIP(options.localHost),
-        autoSelectFamily: true,
-        allowHalfOpen: true,
-      };
-      const socket = options.tls ? connect(target) : readingInPlace((onread) => connect({ ...target, onread }));
-      const settle = (result: TcpConnection | SocketFailure): void => {
-        clearTimeout(timer);
-        cancelled.removeEventListener('abort', cancel);
-        if (!(result instanceof TcpConnection)) socket.destroy();
-        resolve(result);
-      };
-      const cancel = (): void => settle(CLOSED_HERE);
-      const fail = (error: unknown): void => settle(ipFailure('FAILED_TO_CONNECT', error));
-      const timer = setTimeout(() => settle(noAnswer(options.connectTimeoutMs)), options.connectTimeoutMs);
-      cancelled.addEventListener('abort', cancel);
-      socket.on('error', fail).once('connect', () => {
-        // Retrying a closed port on this machine can pick that same port as its source, and reach itself.
-        if (socket.localPort === socket.remotePort && socket.localAddress === socket.remoteAddress) {
-          socket.resetAndDestroy();
-          fail(Object.assign(new Error(), { code: 'ECONNREFUSED' }));
-          return;
-        }
-        introduce(socket, options).then((introduced) => {
-          if (socket.destroyed) return settle(CLOSED_HERE);
-          socket.off('error', fail).on('error', () => undefined);
-          this.#connection = new TcpConnection(introduced, options);
-          settle(this.#connection);
-        }, fail);
-      });
+    if (!options) return NOT_CONFIGURED;
+    const result = await connectWithin(options, cancelled, {
+      create: (target) => (options.tls ? connect(target) : readingInPlace((onread) => connect({ ...target, onread }))),
+      handshake: async (socket) => new TcpConnection(await introduce(socket, options), options),
     });
+    if (result instanceof TcpConnection) this.#connection = result;
+    return result;
   }
 }

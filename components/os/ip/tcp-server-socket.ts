@@ -1,5 +1,6 @@
 import { createServer, type AddressInfo, type Server, type Socket as NetSocket } from 'node:net';
 import { z } from 'zod';
+import { Patience } from '../sockets/patience.js';
 import { CLOSED_HERE, SUCCESS, type SocketFailure, type SocketResult } from '../sockets/socket.js';
 import { StreamSocket } from '../sockets/stream-socket.js';
 import { LOOPBACK, NOT_CONFIGURED, checkOptions, host, ipFailure, localPort, type Address } from './address.js';
@@ -144,13 +145,13 @@ export class TcpServerSocket extends StreamSocket implements IpSocket<TcpServerO
     if (this.#next) return refuse();
     this.#next = socket;
     this.#wake?.();
-    const handover = setTimeout(() => {
+    const handover = new Patience(HANDOVER_MS, () => {
       if (this.#next !== socket || !this.isOpen) return;
       this.#next = undefined;
       refuse();
-    }, HANDOVER_MS);
+    });
     socket.once('close', () => {
-      clearTimeout(handover);
+      handover.cancel();
       if (this.#next === socket) this.#next = undefined;
     });
   }

@@ -1,5 +1,6 @@
 import type { Cancellable } from '../../../framework/index.js';
 import type { Address } from '../ip/address.js';
+import { Patience } from '../sockets/patience.js';
 import {
   CLOSED_HERE,
   PEER_CLOSED,
@@ -108,8 +109,10 @@ export class SimulatedConnection implements Connection {
     if (this.#end) return Promise.resolve(this.#end);
     const { idleTimeoutMs } = this.#own;
     if (idleTimeoutMs)
-      this.#idleTimer = this.#network.simulation.clock.after(idleTimeoutMs, () =>
-        this.#leave('reset', silence(idleTimeoutMs)),
+      this.#idleTimer = new Patience(
+        idleTimeoutMs,
+        () => this.#leave('reset', silence(idleTimeoutMs)),
+        this.#network.simulation.clock,
       );
     return new Promise((resolve) => {
       this.#reader = resolve;

@@ -13,6 +13,10 @@ export class Arrivals<Chunk> {
     return this.#end === undefined;
   }
 
+  get isEmpty(): boolean {
+    return this.#unread.size === 0;
+  }
+
   begin(depth: number): void {
     this.#unread = new FifoQueue(depth);
     this.#end = undefined;

@@ -1,4 +1,5 @@
 import type { Duplex } from 'node:stream';
+import { Patience } from './patience.js';
 import {
   CLOSED_HERE,
   PEER_CLOSED,
@@ -17,10 +18,11 @@ export interface StreamTimeouts {
   readonly sendTimeoutMs?: number;
   /** Ends the connection if nothing arrives for this long while receiving. 0, the default, never does. */
   readonly idleTimeoutMs?: number;
+  /** How long a graceful close waits for the peer to close its side. */
+  readonly lingerMs?: number;
 }
 
-/** How long a graceful close waits for the peer to close its side. */
-const LINGER_MS = 500;
+export const LINGER_MS = 500;
 const NOTHING = new Uint8Array(0);
 const SENT = Promise.resolve(SUCCESS);
 
@@ -35,7 +37,7 @@ export class StreamConnection implements Connection {
   readonly #readers: ((result: SocketResult<Received>) => void)[] = [];
   readonly #senders = new Set<(result: SocketResult) => void>();
   #atOnce: TakeAtOnce | undefined;
-  #idleTimer: NodeJS.Timeout | undefined;
+  #idleTimer: Patience | undefined;
   /** Why no more will arrive. */
   #end: SocketFailure | undefined;
   #closing = false;
@@ -60,7 +62,7 @@ export class StreamConnection implements Connection {
   }
 
   protected readonly takeAtOnce: TakeAtOnce = (data) => {
-    this.#idleTimer?.refresh();
+    this.#idleTimer?.renew();
     const rest = this.#atOnce ? this.#atOnce(data) : data;
     // Nothing may overtake what has to wait.
     if (rest) this.#atOnce = undefined;
@@ -93,9 +95,9 @@ export class StreamConnection implements Connection {
       const { sendTimeoutMs } = this.#timeouts;
       // Part of it may be out already, so nothing can follow it on this connection.
       const giveUp = (): void => this.abort({ status: 'TIMED_OUT', cause: `a send took over ${sendTimeoutMs!} ms` });
-      const timer = sendTimeoutMs ? setTimeout(giveUp, sendTimeoutMs) : undefined;
+      const timer = sendTimeoutMs ? new Patience(sendTimeoutMs, giveUp) : undefined;
       done = (result) => {
-        clearTimeout(timer);
+        timer?.cancel();
         this.#senders.delete(done);
         resolve(result);
       };
@@ -117,9 +119,9 @@ export class StreamConnection implements Connection {
   async close(): Promise<void> {
     this.#closing = true;
     this.#stream.end();
-    const linger = setTimeout(() => this.abort(), LINGER_MS);
+    const linger = new Patience(this.#timeouts.lingerMs ?? LINGER_MS, () => this.abort());
     await this.closed;
-    clearTimeout(linger);
+    linger.cancel();
   }
 
   abort(why: SocketFailure = CLOSED_HERE): void {
@@ -134,12 +136,13 @@ export class StreamConnection implements Connection {
     const giveUp = (): void => {
       if (this.#readers.length > 0) this.abort(silence(idleTimeoutMs));
     };
-    this.#idleTimer = this.#idleTimer?.refresh() ?? setTimeout(giveUp, idleTimeoutMs);
+    if (this.#idleTimer) this.#idleTimer.renew();
+    else this.#idleTimer = new Patience(idleTimeoutMs, giveUp);
   }
 
   #finish(why: SocketFailure): void {
     this.#end ??= why;
-    clearTimeout(this.#idleTimer);
+    this.#idleTimer?.cancel();
     this.#atOnce = undefined;
     this.#idleTimer = undefined;
     for (const reader of this.#readers.splice(0)) reader(this.#end);
