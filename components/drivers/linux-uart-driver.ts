@@ -31,7 +31,11 @@ export const LinuxUartDriver = defineComponent({
   const { device } = config;
   const socket = simulation
     ? new SimulatedUart({ ...context, simulation }, config)
-    : new UartSocket(config, () => log.WriteError({ device, cause: 'it was closed with bytes still unsent' }));
+    : new UartSocket(config, {
+        discarded: () => log.WriteError({ device, cause: 'it was closed with bytes still unsent' }),
+        otherRate: (baud) =>
+          log.ConfigError({ device, cause: `it runs at ${baud} baud, as it cannot do ${config.baud}` }),
+      });
 
   const driver = streamDriver(context, socket, {
     exhausted: () => log.NoBuffers({ device }),

@@ -2,6 +2,7 @@ import type { EventEmitter } from 'node:events';
 import { readSync, writeSync } from 'node:fs';
 import { Duplex } from 'node:stream';
 import { errorCode } from '../error-code.js';
+import type { PortClaim } from './port-claim.js';
 
 /** The part of serialport's Unix binding that is used here. */
 export interface SerialHandle {
@@ -17,15 +18,17 @@ const WRITABLE = 2;
 const DISCONNECT = 4;
 const READ_BYTES = 16 * 1024;
 
+const ignore = (): void => undefined;
 const hungUp = (): Error => Object.assign(new Error(), { code: 'EIO' });
 const wouldBlock = (error: unknown): boolean => ['EAGAIN', 'EINTR'].includes(errorCode(error));
 
 /**
- * An open serial port as a stream. serialport opens, sets up, locks and polls the device, but its own reads
+ * An open serial port as a stream. serialport opens, sets up and polls the device, but its own reads
  * are not used: they spin for ever on a hang-up, and waiting to write makes it forget a waiting read.
  */
 export class SerialStream extends Duplex {
   readonly #handle: SerialHandle;
+  readonly #claim: PortClaim;
   readonly #onDiscarded: () => void;
   readonly #scratch = new Uint8Array(READ_BYTES);
   #wantsData = false;
@@ -34,9 +37,10 @@ export class SerialStream extends Duplex {
   #drained = false;
 
   /** `onDiscarded` is called if closing had to throw away bytes that the system had taken. */
-  constructor(handle: SerialHandle, onDiscarded: () => void) {
+  constructor(handle: SerialHandle, claim: PortClaim, onDiscarded: () => void) {
     super();
     this.#handle = handle;
+    this.#claim = claim;
     this.#onDiscarded = onDiscarded;
     handle.poller.on('readable', this.#wake).on('writable', this.#wake);
     handle.poller.on('disconnect', () => setImmediate(() => this.destroy(hungUp())));
@@ -65,11 +69,16 @@ export class SerialStream extends Duplex {
 
   override _destroy(error: Error | null, done: (error: Error | null) => void): void {
     if (this.writableEnded && !this.#drained) this.#onDiscarded();
+    void this.#close().then(() => done(error));
+  }
+
+  async #close(): Promise<void> {
     // With bytes unsent, close() would wait half a minute for a peer that holds the line.
-    const flushed = this.#drained ? Promise.resolve() : this.#handle.flush();
-    const finish = (): void => done(error);
-    const close = (): Promise<void> => this.#handle.close();
-    flushed.then(close, close).then(finish, finish);
+    if (!this.#drained) await this.#handle.flush().catch(ignore);
+    await this.#handle.close().catch(ignore);
+    // serialport never frees a poller, so its listeners would keep this stream in memory for good.
+    this.#handle.poller.removeAllListeners();
+    await this.#claim.release();
   }
 
   // The poller calls from outside any turn of the event loop, where promises would not run.

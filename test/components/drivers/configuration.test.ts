@@ -20,7 +20,7 @@ test.each([
     'd.config.recv.host: a socket on 127.0.0.1 cannot reach',
   ],
   ['LinuxUartDriver', '{}', 'd.config.device is required'],
-  ['LinuxUartDriver', '{ device: x, baud: 300 }', 'd.config.baud: must be at least 9600'],
+  ['LinuxUartDriver', '{ device: x, baud: 49 }', 'd.config.baud: must be at least 50'],
   ['LinuxUartDriver', '{ device: x, parity: evn }', 'Did you mean "even"?'],
 ])('Drv.%s with %s is refused before it starts', async (type, config, message) => {
   expect(await faultsOf(topology(type, config))).toEqual([expect.stringContaining(message)]);

@@ -1,9 +1,14 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { SerialPort } from 'serialport';
 import { LinuxUartDriver } from 'tprime/components';
+import { testTopology } from 'tprime/testing';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { UartSocket } from '../../../components/os/serial/uart-socket.js';
 import { driven, numbered, openDescriptors } from '../../support/drivers.js';
+import { ends, on } from '../../support/links.js';
+import { heapGrowth } from '../../support/strain.js';
 import { devicePath, plug, plugAndCollect } from '../../support/pty.js';
 import { lacks } from '../../support/tools.js';
 import { deferred, turns, until } from '../../support/wait.js';
@@ -125,4 +130,72 @@ describe.skipIf(lacks('socat'))('LinuxUartDriver', () => {
     await until(() => received().length === 500);
     expect(received()).toEqual(numbered(500));
   });
+
+  test.each([50, 1200, 4800, 31_250, 12_000_000])('it runs at %i baud', async (baud) => {
+    const open = vi.spyOn(SerialPort.binding, 'open');
+    onTestFinished(() => open.mockRestore());
+    const { states } = await uart({ baud });
+    const port = await open.mock.results[0].value;
+    expect([await port.getBaudRate(), states()]).toEqual([{ baudRate: baud }, ['PortOpened']]);
+  });
+
+  test('a device that falls back on another rate is reported', async () => {
+    const { binding } = SerialPort;
+    const open = binding.open.bind(binding);
+    const spy = vi.spyOn(binding, 'open').mockImplementation((options) => open({ ...options, baudRate: 9600 }));
+    onTestFinished(() => spy.mockRestore());
+    const { nth } = await uart({ baud: 50 });
+    expect((await nth('ConfigError')).cause).toBe('it runs at 9600 baud, as it cannot do 50');
+  });
+
+  const koffi = "const libc = require('koffi').load(null); const ioctl = libc.func('int ioctl(int, long, void *)');";
+  test.each([
+    ['flock', "libc.func('int flock(int, int)')(fd, 2)"],
+    ['lockf', "libc.func('int lockf(int, int, long)')(fd, 1, 0)"],
+    ['TIOCEXCL', 'ioctl(fd, 0x540c, null)'],
+  ])('the settings of a port that another program holds by %s are left alone', async (_, hold) => {
+    const device = devicePath();
+    await plug(device);
+    const stty = (...args) => execFileSync('stty', ['-F', device, ...args]).toString();
+    stty('57600', 'crtscts', 'cstopb', 'icanon');
+    const before = stty('-g');
+    const script = `${koffi} const fd = fs.openSync('${device}', fs.constants.O_RDWR | fs.constants.O_NOCTTY); ${hold};
+      console.log('held'); process.stdin.resume().on('end', () => ioctl(fd, 0x540d, null));`;
+    const holder = spawn(process.execPath, ['-e', script]);
+    onTestFinished(() => void holder.kill());
+    await once(holder.stdout, 'data');
+    const { nth, deployment } = await driven(LinuxUartDriver, { device });
+    expect((await nth('OpenError')).cause).toBe('another program has it open');
+    await deployment.stop();
+    holder.stdin.end();
+    await once(holder, 'exit');
+    expect(stty('-g')).toBe(before);
+  });
+
+  test('a reopen leaves next to nothing in memory', async () => {
+    const device = devicePath();
+    await plug(device);
+    const socket = new UartSocket({ device, baud: 9600, parity: 'none', flowControl: 'none' }, {});
+    const bytesEach = await heapGrowth(300, async () => {
+      expect(await socket.open()).toEqual({ status: 'SUCCESS' });
+      await socket.close();
+    });
+    expect(bytesEach).toBeLessThan(2000);
+  });
+});
+
+test.each([50, 300, 1200, 4800])('a link at %i baud stays up, and leaves most of the line for calls', async (baud) => {
+  const [a, b] = ends();
+  const t = await testTopology({
+    name: 'Slow',
+    instances: { a: on('left', a), b: on('right', b) },
+    connections: ['a.send -> b.take'],
+    links: [{ between: ['right', 'left'], uart: { device: 'tty', baud } }],
+  });
+  const msFor = (bytes) => (bytes * 10_000) / baud;
+  await t.advance(msFor(10_000));
+  for (let n = 0; n < 1000; n++) a.out.send({ n });
+  await t.advance(msFor(16_000));
+  expect(b.calls.take).toHaveLength(1000);
+  expect(t.log.filter(({ severity }) => severity.startsWith('WARNING'))).toEqual([]);
 });
