@@ -1,12 +1,9 @@
-import type { ConnectionOptions } from '@nats-io/transport-node';
 import { z } from 'zod';
 import { filePath, milliseconds } from '../../common/settings.js';
 import { LOOPBACK, host, type Address } from '../../os/ip/address.js';
 import { parseHosts } from '../../os/ip/host-list.js';
 import { certificateKeys } from '../../os/ip/tls-options.js';
-import { readSecret, variable } from '../../os/secrets.js';
-
-export type NatsClient = typeof import('@nats-io/transport-node');
+import { variable } from '../../os/secrets.js';
 
 const USUAL_PORT = 4222;
 
@@ -71,31 +68,3 @@ export function hasOneKindOfCredentials(settings: BrokerSettings): boolean {
 
 export const serversOf = ({ servers }: BrokerSettings): Address[] =>
   servers.flatMap((list) => list.split(',')).flatMap(parseServer);
-
-/** Reads the secrets. Throws an error that holds none of them. */
-export function securityOptions(client: NatsClient, settings: BrokerSettings): ConnectionOptions {
-  const { user, passwordFile, passwordEnv, tokenFile, tokenEnv, nkeyFile, credsFile, tls } = settings;
-  const options: ConnectionOptions = {};
-  if (user !== undefined)
-    Object.assign(options, { user, pass: readSecret('password', passwordFile, passwordEnv).trim() });
-  if ((tokenFile ?? tokenEnv) !== undefined) options.token = readSecret('token', tokenFile, tokenEnv).trim();
-  if (nkeyFile !== undefined)
-    options.authenticator = client.nkeyAuthenticator(Buffer.from(readSecret('nkey', nkeyFile).trim()));
-  if (credsFile !== undefined)
-    options.authenticator = client.credsAuthenticator(Buffer.from(readSecret('creds', credsFile)));
-  if (!tls) return options;
-  const own = tls.certFile !== undefined && {
-    cert: readSecret('tls.cert', tls.certFile),
-    key: readSecret('tls.key', tls.keyFile, tls.keyEnv),
-  };
-  const authority = tls.caFile !== undefined && { ca: readSecret('tls.ca', tls.caFile) };
-  return {
-    ...options,
-    tls: {
-      ...own,
-      ...authority,
-      ...(tls.serverName !== undefined && { servername: tls.serverName }),
-      rejectUnauthorized: true,
-    } as ConnectionOptions['tls'],
-  };
-}

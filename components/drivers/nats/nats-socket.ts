@@ -1,18 +1,20 @@
-import { Arrivals, QUEUE_FULL } from '../../os/sockets/arrivals.js';
 import {
   CLOSED_HERE,
   NOT_OPEN,
   SUCCESS,
-  failure,
   type Received,
   type Socket,
   type SocketFailure,
   type SocketResult,
 } from '../../os/sockets/socket.js';
 import type { DriverContext } from '../shared/driver-parts.js';
+import { dropOversized } from '../shared/message-inbox.js';
 import type { MessageSink } from '../shared/message-outbox.js';
-import { connectToBroker, type BrokerConnection } from './broker.js';
+import type { BrokerConnection, Subscriber } from './broker-connection.js';
+import { connectToBroker } from './broker.js';
+import { Intake } from './intake.js';
 import type { BrokerSettings } from './nats-options.js';
+import type { SubscriptionObserver } from './subscriptions.js';
 
 /** Where a driver's messages go, and which it gets. */
 export interface Routing {
@@ -25,42 +27,51 @@ export interface Routing {
   inspect?(data: Uint8Array): void;
 }
 
+type Settings = BrokerSettings & { readonly recvQueueDepth: number; readonly splitLarge: boolean };
+
+/** A broker as a socket that keeps boundaries. */
 export class NatsSocket implements Socket, MessageSink<never> {
   server = '';
-  readonly #arrivals = new Arrivals<Received>();
+  readonly #intake: Intake;
   #connection: BrokerConnection | undefined;
   #opening: AbortController | undefined;
-  #confirming: Promise<SocketResult> | undefined;
 
   constructor(
     private readonly context: DriverContext,
-    private readonly settings: BrokerSettings & { readonly recvQueueDepth: number },
+    private readonly settings: Settings,
     private readonly routing: Routing,
-    private readonly onComplaint: (cause: string) => void,
-  ) {}
+    private readonly observer: SubscriptionObserver,
+  ) {
+    this.#intake = new Intake(context);
+  }
 
   get isOpen(): boolean {
     return this.#connection !== undefined;
   }
 
   async open(): Promise<SocketResult> {
-    this.#opening = new AbortController();
-    const { signal } = this.#opening;
-    this.#arrivals.begin(this.settings.recvQueueDepth);
-    const subscriber = {
+    const opening = new AbortController();
+    let lost: SocketFailure | undefined;
+    this.#opening = opening;
+    this.#intake.begin(this.settings.recvQueueDepth);
+    const subscriber: Subscriber = {
+      ...this.observer,
       subjects: this.routing.subjects,
-      message: (data: Uint8Array) => {
+      message: (data) => {
         this.routing.inspect?.(data);
-        this.#arrive(data);
+        return this.#intake.take(data);
       },
-      complaint: this.onComplaint,
-      closed: (why: SocketFailure) => this.#end(why),
+      oversized: (size) => dropOversized(this.context, size),
+      closed: (why) => {
+        lost = why;
+        this.#end(why);
+      },
     };
-    const result = await connectToBroker(this.context, this.settings, subscriber, signal);
-    if (result.status !== 'SUCCESS') return result;
-    if (signal.aborted) {
+    const result = await connectToBroker(this.context, this.settings, subscriber, opening.signal);
+    if ('status' in result) return result;
+    if (lost ?? opening.signal.aborted) {
       result.close();
-      return CLOSED_HERE;
+      return lost ?? CLOSED_HERE;
     }
     this.#connection = result;
     this.server = result.server;
@@ -72,35 +83,26 @@ export class NatsSocket implements Socket, MessageSink<never> {
     const limit = this.#connection?.maxBytes;
     if (limit === undefined) return NOT_OPEN;
     if (typeof subject !== 'string') return subject;
-    return data.length > limit
-      ? { status: 'TOO_LARGE', cause: `${data.length} bytes is over the server's limit of ${limit}` }
-      : undefined;
+    if (data.length <= limit || this.settings.splitLarge) return undefined;
+    return { status: 'TOO_LARGE', cause: `${data.length} bytes is over the server's max_payload of ${limit}` };
   }
 
-  /** The client would buffer without limit, so a send counts as done only once the server has confirmed it. */
+  /** A send counts as done only once the server has confirmed it. */
   send(data: Uint8Array): Promise<SocketResult> {
-    const connection = this.#connection!;
     const refusal = this.refusal(data);
     if (refusal) return Promise.resolve(refusal);
+    const connection = this.#connection!;
     const subject = this.routing.subjectFor(data) as string;
-    try {
-      connection.publish(subject, data);
-    } catch (error) {
-      return Promise.resolve(failure('SEND_ERROR', error));
-    }
-    if (this.routing.isForItself?.(data)) this.#arrive(data);
-    this.#confirming ??= Promise.resolve().then(() => {
-      this.#confirming = undefined;
-      return connection.flush().then(
-        () => SUCCESS,
-        (error: unknown) => failure('SEND_ERROR', error),
-      );
-    });
-    return this.#confirming;
+    if (this.routing.isForItself?.(data)) this.#intake.takeOrDrop(data);
+    let rest = data;
+    // The server works in order, so confirming the last piece confirms them all.
+    for (; rest.length > connection.maxBytes; rest = rest.subarray(connection.maxBytes))
+      void connection.publish(subject, rest.subarray(0, connection.maxBytes));
+    return connection.publish(subject, rest);
   }
 
   recv(): Promise<SocketResult<Received>> {
-    return this.#arrivals.next();
+    return this.#intake.next();
   }
 
   close(): Promise<void> {
@@ -113,13 +115,9 @@ export class NatsSocket implements Socket, MessageSink<never> {
     this.#end(CLOSED_HERE);
   }
 
-  #arrive(data: Uint8Array): void {
-    if (!this.#arrivals.offer({ data })) this.context.reportDrop({ port: 'recv', unit: 'message', reason: QUEUE_FULL });
-  }
-
   #end(why: SocketFailure): void {
     this.#connection?.close();
     this.#connection = undefined;
-    this.#arrivals.end(why);
+    this.#intake.end(why);
   }
 }

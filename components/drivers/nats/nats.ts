@@ -1,19 +1,12 @@
 import { z } from 'zod';
-import { U32, defineComponent, event } from '../../../framework/index.js';
+import { U32, defineComponent, event, string } from '../../../framework/index.js';
 import { BROADCAST, readSwarmHeader, swarmId } from '../../common/swarm-header.js';
 import { driverCore } from '../shared/driver-core.js';
 import { cause, driverSchema, driverSheet, peer as server } from '../shared/driver-parts.js';
 import { deliverMessage } from '../shared/message-inbox.js';
 import { MessageOutbox } from '../shared/message-outbox.js';
-import { loadNatsClient } from './broker.js';
-import {
-  CREDENTIALS_RULE,
-  brokerKeys,
-  hasOneKindOfCredentials,
-  securityOptions,
-  subject,
-  subjectPattern,
-} from './nats-options.js';
+import { loadCredentials } from './credentials.js';
+import { CREDENTIALS_RULE, brokerKeys, hasOneKindOfCredentials, subject, subjectPattern } from './nats-options.js';
 import { NatsSocket, type Routing } from './nats-socket.js';
 
 const often = { throttle: { count: 5, everyMs: 10_000 } };
@@ -29,12 +22,17 @@ const config = driverSchema({
     .max(2 ** 26)
     .default(2 ** 20),
   recvQueueDepth: z.int().min(1).max(65_536).default(1024),
+  splitLarge: z.boolean().default(false),
 })
   .refine(hasOneKindOfCredentials, CREDENTIALS_RULE)
   .refine(
     ({ publish, subscribe, swarm }) => (publish !== undefined || subscribe.length > 0) !== (swarm !== undefined),
     'needs either swarm, or publish, subscribe or both',
-  );
+  )
+  .refine(({ swarm, splitLarge }) => !(swarm && splitLarge), {
+    path: ['splitLarge'],
+    error: 'cannot be used with swarm, whose packets must arrive whole',
+  });
 
 function swarmRouting(swarm: { id: number; subject: string }, onDuplicate: () => void): Routing {
   const subjectOf = (id: number): string => `${swarm.subject}.${id === BROADCAST ? 'all' : id}`;
@@ -62,6 +60,7 @@ export const Nats = defineComponent({
     ConnectFailed: event('WARNING_LO', 'Cannot connect to any server: {}', { cause }),
     ServerError: event('WARNING_HI', 'The server reports: {}', { cause }, often),
     DuplicateId: event('WARNING_HI', 'Another member has the id {} too', { id: U32 }, often),
+    Subscribed: event('ACTIVITY_HI', 'The server now allows the subscription to {}', { subject: string(120) }),
   },
 }).implement((context) => {
   const { config, out, log, simulation } = context;
@@ -72,7 +71,10 @@ export const Nats = defineComponent({
         subjects: config.subscribe,
         subjectFor: () => publish ?? ({ status: 'NOT_CONFIGURED', cause: 'it has no subject to publish on' } as const),
       };
-  const socket = new NatsSocket(context, config, routing, (cause) => log.ServerError({ cause }));
+  const socket = new NatsSocket(context, config, routing, {
+    complaint: (cause) => log.ServerError({ cause }),
+    allowed: (subject) => log.Subscribed({ subject }),
+  });
 
   const { handlers } = driverCore(context, {
     socket,
@@ -89,7 +91,7 @@ export const Nats = defineComponent({
     ...handlers,
     async start() {
       // A missing package or secret stops the start, since no retry would mend it.
-      if (!simulation) securityOptions(await loadNatsClient(), config);
+      if (!simulation) await loadCredentials(config);
       handlers.start();
     },
   };

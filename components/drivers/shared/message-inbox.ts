@@ -2,6 +2,10 @@ import { FwBuffer } from '../../../framework/index.js';
 import { untilWorthRetrying, type Paced } from '../../common/retry.js';
 import type { DriverContext } from './driver-parts.js';
 
+export function dropOversized({ reportDrop }: Pick<DriverContext, 'reportDrop'>, size: number): void {
+  reportDrop({ port: 'recv', unit: 'message', reason: 'it is larger than recvBufferSize', detail: `${size} bytes` });
+}
+
 /**
  * For transports that keep boundaries: puts one message in one buffer, and calls `deliver` when `target` has
  * room. A message that no buffer can hold is dropped and counted, never cut.
@@ -15,7 +19,7 @@ export async function deliverMessage(
   const drop = (reason: string): void =>
     reportDrop({ port: 'recv', unit: 'message', reason, detail: `${data.length} bytes` });
   if (!target.connected) return drop('it is not connected');
-  if (data.length > config.recvBufferSize) return drop('it is larger than recvBufferSize');
+  if (data.length > config.recvBufferSize) return dropOversized({ reportDrop }, data.length);
 
   for (;;) {
     if (!target.writable) await target.ready(stopping);

@@ -30,9 +30,11 @@ export const natsLink = {
           ...broker,
           publish: `${root}.${role.node}.${role.peer}`,
           subscribe: [`${root}.${role.peer}.${role.node}`],
+          splitLarge: true,
         },
       },
       hub: { packetBytes: 16 * 1024 },
-      deframer: { datagrams: true },
+      // A frame comes in pieces if the server's max_payload is small. One that follows it whole shows that the rest is lost.
+      deframer: { eager: true },
     }),
 };
