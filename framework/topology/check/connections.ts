@@ -97,12 +97,19 @@ function resolveEndpoint(
 }
 
 function signature({ port }: PortEntry): string {
-  return signatureOf(port.args) + (port.returns ? ` returning ${signatureOf(port.returns)}` : '');
+  const args = signatureOf(port.args);
+  if (port.request) {
+    const answer = port.request.returns;
+    return `${args} answered by ${answer ? signatureOf(answer) : 'nothing'}`;
+  }
+  return port.returns ? `${args} returning ${signatureOf(port.returns)}` : args;
 }
 
 function compatible(output: PortEntry, input: PortEntry): boolean {
   if (output.port === input.port) return true;
-  if (isSerial(output.port) || isSerial(input.port)) return !output.port.returns && !input.port.returns;
+  if (isSerial(output.port) || isSerial(input.port)) {
+    return [output, input].every(({ port }) => !port.returns && !port.request);
+  }
   // A command has no port type of its own: any output with the same arguments can call it.
   return (input.role === 'command' || output.port.name === input.port.name) && signature(output) === signature(input);
 }
@@ -112,7 +119,11 @@ function describeMismatch(from: OpenEndpoint, to: OpenEndpoint): string | undefi
   const output = from.port;
   const input = to.port;
   if (isSerial(output.port) || isSerial(input.port)) {
-    return `${portName(from)} -> ${portName(to)}: a port that returns a value cannot connect to a serial port.`;
+    const why =
+      (output.port.request ?? input.port.request)
+        ? 'a request cannot connect to a serial port, which has no way to carry its answer'
+        : 'a port that returns a value cannot connect to a serial port';
+    return `${portName(from)} -> ${portName(to)}: ${why}.`;
   }
   const describe = (entry: PortEntry): string =>
     `${entry.role === 'command' ? 'a command taking' : entry.port.name} ${signature(entry)}`;
