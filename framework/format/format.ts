@@ -38,6 +38,11 @@ export function compileFormat(format: string, types: readonly Type[]): Piece {
   return (values) => pieces.map((piece) => piece(values)).join('');
 }
 
+/** How many values a valid format shows. */
+export function countFields(format: string): number {
+  return (format.match(TOKEN) ?? []).filter((token) => FIELD.test(token)).length;
+}
+
 function formatInteger(value: number | bigint, style: string): string {
   if (style !== 'c') return value.toString(RADIX[style]);
   return value >= 0 && value <= 0x10ffff ? String.fromCodePoint(Number(value)).toWellFormed() : '\ufffd';

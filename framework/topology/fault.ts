@@ -1,4 +1,5 @@
 import { distance } from 'fastest-levenshtein';
+import { FaultText } from './input/fault-text.js';
 
 export interface Position {
   /** A path, or the option that a value came from. */
@@ -6,7 +7,7 @@ export interface Position {
   /** From 1. Absent where the fault has no place in a file. */
   readonly line?: number;
   readonly column?: number;
-  /** The text of that line. */
+  /** The text of that line. In a fault, its secrets are replaced by asterisks. */
   readonly excerpt?: string;
 }
 
@@ -38,6 +39,8 @@ export class Faults {
   readonly warnings: Fault[] = [];
   readonly #faults = new Map<string, Fault>();
   readonly #explained = new Set<string>();
+  readonly #warned = new Set<string>();
+  readonly #text = new FaultText();
   #comparisons = 0;
 
   get any(): boolean {
@@ -46,12 +49,14 @@ export class Faults {
 
   add(position: Position, message: string): void {
     const place = formatPosition(position);
-    if (!this.#explained.has(place)) this.#faults.set(`${place} ${message}`, { ...position, message });
+    if (!this.#explained.has(place)) this.#faults.set(`${place} ${message}`, this.#text.fitToShow(position, message));
   }
 
-  /** For what is allowed, but likely a mistake. */
-  warn(position: Position, message: string): void {
-    this.warnings.push({ ...position, message });
+  /** For what is allowed, but likely a mistake. Of several warnings with the same `cause`, the first is kept. */
+  warn(position: Position, message: string, cause = `${formatPosition(position)} ${message}`): void {
+    if (this.#warned.has(cause)) return;
+    this.#warned.add(cause);
+    this.warnings.push(this.#text.fitToShow(position, message));
   }
 
   /** Adds a fault that makes any later one at the same place a mere consequence. */

@@ -4,9 +4,10 @@ import { messageOf } from '../types/errors.js';
 import type { Origin } from './draft.js';
 import type { Faults, Position } from './fault.js';
 import type { TopologyHost } from './host.js';
+import { unwrap } from './input/characters.js';
 import type { Environment } from './input/environment.js';
 import { Field } from './input/field.js';
-import { resolvePath } from './input/relative-paths.js';
+import { readPath, resolvePath, startsAtHome } from './input/paths.js';
 import { parseYaml } from './input/yaml-file.js';
 import type { ModuleSource } from './model.js';
 
@@ -24,6 +25,13 @@ function filesIn(folder: string, recursive = false): string[] {
 export function missingFileHint(file: string, faults: Faults): string {
   const closest = faults.closest(basename(file), filesIn(dirname(file)));
   return closest === undefined ? '' : ` Did you mean "${closest}"?`;
+}
+
+/** Says that a file is missing, and what is likely wrong with its name. */
+export function describeMissing(written: string, fromFile: string, faults: Faults): string {
+  const { doubt } = readPath(written, fromFile);
+  const advice = doubt === undefined ? missingFileHint(resolvePath(written, fromFile), faults) : ` It ${doubt}.`;
+  return `There is no file "${written}".${advice}`;
 }
 
 /** Where an installed package is, as Node would look for it. */
@@ -48,7 +56,7 @@ function libraryFile(written: string, fromFile: string): string | undefined {
 /** What a module's name means in a topology file: a path, or else a package. */
 export function moduleAt(written: string, from: string): ModuleSource & { missing: boolean } {
   const file = resolvePath(written, from);
-  const isPath = /^[./\\]/.test(written) || (/\.[cm]?[jt]s$/.test(written) && existsSync(file));
+  const isPath = /^(?:[./\\]|[a-z]:[/\\])/i.test(unwrap(written)) || startsAtHome(written) || (/\.[cm]?[jt]s$/.test(written) && existsSync(file));
   return { specifier: isPath ? file : written, from, missing: isPath && !existsSync(file) };
 }
 
@@ -86,7 +94,7 @@ export class TopologyFiles {
       const choices = names.map((name) => SHIPPED + name.slice(0, -'.yaml'.length));
       this.faults.add(at, `There is no shipped topology "${written}".${this.faults.hint(written, choices)}`);
     } else {
-      this.faults.add(at, `There is no file "${written}".${missingFileHint(file, this.faults)}`);
+      this.faults.add(at, describeMissing(written, fromFile, this.faults));
     }
     return undefined;
   }

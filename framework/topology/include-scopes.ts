@@ -14,7 +14,7 @@ export function scopesOf(include: Field, file: string, outer: Scope, faults: Fau
   const baseId = optional(SCHEMA.baseId, 'baseId') ?? 0;
   const count = optional(SCHEMA.count, 'count');
   const variables = { ...outer.variables, ...optional(SCHEMA.vars, 'vars') };
-  const node = include.child('node');
+  const node = include.child('node').cleaned();
 
   const scope = (number?: number): Scope => ({
     file,

@@ -1,30 +1,46 @@
 import { z } from 'zod';
 import type { Component } from '../../framework/index.js';
 import type { TopologyHost } from '../../framework/topology/host.js';
+import { PASTED_PATTERN } from '../../framework/topology/input/characters.js';
+import { BOOLEAN, DURATION, NUMBER, isInMilliseconds } from '../../framework/topology/input/spellings.js';
 import { FILE_KEYS, PATTERN_NAMES, SCHEMA } from '../../framework/topology/schema.js';
 import { isRecord } from '../../framework/types/rules.js';
 
 type Json = Record<string, unknown>;
 
-const FROM_ENVIRONMENT = { type: 'string', pattern: '\\$\\{' };
 const PARTS = ['properties', 'definitions'];
 
-/** Any value may be `${NAME}` or be left to another layer, and a key that is not known is a fault. */
-function loosen(schema: unknown): unknown {
-  if (Array.isArray(schema)) return schema.map(loosen);
+/** The text that the loader may read as a value of this schema, or undefined if the schema takes any text or none. */
+function textForms(schema: Json, name: string): Json | undefined {
+  const types = [schema.type, ...[schema.enum, schema.const].flat().map((value) => typeof value)].flat();
+  const isNumber = types.includes('number') || types.includes('integer');
+  const isBoolean = types.includes('boolean');
+  if (!isNumber && !isBoolean && !(schema.enum ?? schema.pattern ?? schema.format)) return undefined;
+  const patterns = ['\\$\\{', PASTED_PATTERN];
+  if (isNumber) patterns.push(NUMBER.source);
+  if (isNumber && isInMilliseconds(name)) patterns.push(DURATION.source);
+  if (isBoolean) patterns.push(BOOLEAN.source);
+  return { type: 'string', pattern: patterns.join('|') };
+}
+
+/**
+ * Any value may be `${NAME}`, be spelt as text or be left to another layer, and a key that is not known is a fault.
+ * `name` is the key that the schema is for.
+ */
+function loosen(schema: unknown, name = ''): unknown {
+  if (Array.isArray(schema)) return schema.map((choice) => loosen(choice, name));
   if (!isRecord(schema)) return schema;
-  const entries = Object.entries(schema).filter(([key]) => !['required', '$schema', 'path'].includes(key));
+  const entries = Object.entries(schema).filter(([key]) => !['required', '$schema', 'path', 'warning'].includes(key));
   const own: Json = Object.fromEntries(
     entries.map(([key, value]) => {
       if (PARTS.includes(key))
-        return [key, Object.fromEntries(Object.entries(value as Json).map(([name, part]) => [name, loosen(part)]))];
-      return [key, ['default', 'const', 'enum', 'propertyNames'].includes(key) ? value : loosen(value)];
+        return [key, Object.fromEntries(Object.entries(value as Json).map(([inner, part]) => [inner, loosen(part, inner)]))];
+      return [key, ['default', 'const', 'enum', 'propertyNames'].includes(key) ? value : loosen(value, name)];
     }),
   );
   if (own.properties) own.additionalProperties ??= false;
-  const isConstrained =
-    ['number', 'integer', 'boolean'].includes(own.type as string) || own.enum || own.pattern || own.format;
-  return isConstrained ? { anyOf: [own, FROM_ENVIRONMENT], description: own.description, default: own.default } : own;
+  const asText = textForms(own, name);
+  return asText ? { anyOf: [own, asText], description: own.description, default: own.default } : own;
 }
 
 function convert(schema: z.ZodType): Json {

@@ -1,5 +1,6 @@
 import { isIP } from 'node:net';
 import { readTextFile } from '../../../framework/io/index.js';
+import { filePath } from '../../common/settings.js';
 import { failure } from '../sockets/socket.js';
 import { host, type Address } from './address.js';
 
@@ -19,6 +20,12 @@ export function parseHosts(entry: string): Address[] {
   return Array.from({ length: last - first + 1 }, (_, i) => ({ host: name.toLowerCase(), port: first + i }));
 }
 
+/** Without its comment, and without the invisible characters, quotes and separator that come with a pasted list. */
+function entryOn(line: string): string {
+  const visible = line.replace(/#.*|\p{Cf}/gu, '').trim();
+  return visible.replace(/[,;]$/, '').replace(/^["'\u2018\u201c](.*)["'\u2019\u201d]$/, '$1').trim();
+}
+
 /** One entry on each line, and `#` starts a comment. Each problem goes to `refuse`. */
 export function readHostFile(file: string, refuse: (problem: string) => void): Address[] {
   let lines: string[];
@@ -29,7 +36,7 @@ export function readHostFile(file: string, refuse: (problem: string) => void): A
     return [];
   }
   return lines.flatMap((line, index) => {
-    const entry = line.replace(/#.*/, '').trim();
+    const entry = entryOn(line);
     try {
       return entry === '' ? [] : parseHosts(entry);
     } catch (error) {
@@ -38,3 +45,11 @@ export function readHostFile(file: string, refuse: (problem: string) => void): A
     }
   });
 }
+
+function warnIfEmpty(file: string): string | undefined {
+  const isEmpty = readHostFile(file, () => undefined).length === 0;
+  return isEmpty ? `lists no host: ${file} is empty, or has only comments` : undefined;
+}
+
+/** The path of a host file. One that lists nobody is valid, but is more often a failed export than meant. */
+export const hostFile = filePath.meta({ path: true, warning: warnIfEmpty });

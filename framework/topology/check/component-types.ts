@@ -2,7 +2,7 @@ import { isComponent, isDefinition, type Component } from '../../component/defin
 import { messageOf } from '../../types/errors.js';
 import type { Draft, Entry } from '../draft.js';
 import type { Faults } from '../fault.js';
-import { missingFileHint, moduleAt } from '../files.js';
+import { describeMissing, moduleAt } from '../files.js';
 import type { TopologyHost } from '../host.js';
 import type { Field } from '../input/field.js';
 import { validate } from '../input/validate.js';
@@ -52,7 +52,7 @@ export class ComponentTypes {
   }
 
   async #import({ field, scope }: Entry, host: TopologyHost, done: Set<string>): Promise<boolean> {
-    const written = validate(SCHEMA.text, field, 'components', this.faults, null).data;
+    const written = validate(SCHEMA.text, field.unwrapped(), 'components', this.faults, null).data;
     if (written === undefined) return false;
     const { missing: absent, ...source } = moduleAt(written, scope.file);
     const file = source.specifier;
@@ -71,7 +71,7 @@ export class ComponentTypes {
     } catch (error) {
       const missing = absent && messageOf(error).includes(`module '${file}'`);
       const message = missing
-        ? `There is no file "${written}".${missingFileHint(file, this.faults)}`
+        ? describeMissing(written, scope.file, this.faults)
         : `Cannot load ${written}: ${messageOf(error)}`;
       this.faults.add(field.position(), message);
     }
@@ -92,7 +92,7 @@ export class ComponentTypes {
     }
     const refuse = (message: string): void => this.faults.add(field.position(), `${instance}: ${message}`);
     const definition = isDefinition(field.value) ? field.value.spec.name : undefined;
-    const name = definition ?? validate(SCHEMA.text, field, `${instance}.type`, this.faults).data;
+    const name = definition ?? validate(SCHEMA.text, field.cleaned(), `${instance}.type`, this.faults).data;
     if (name === undefined) return undefined;
 
     const found = definition === undefined ? this.#byName.get(name) : undefined;

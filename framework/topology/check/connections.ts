@@ -43,12 +43,15 @@ export function resolveConnections(checking: Checking): OpenConnection[] {
 function resolveConnection(checking: Checking, entry: Entry): OpenConnection | undefined {
   const { field } = entry;
   const { faults } = checking;
-  const text = validate(SCHEMA.text, field, 'connection', faults, null).data;
+  const text = validate(SCHEMA.text, field.cleaned(), 'connection', faults, null).data;
   if (text === undefined) return undefined;
-  const ends = text.split('->').map(parseEndpoint);
+  // FPP allows either mark after a connection.
+  const ends = text.replace(/[;,]$/, '').split('->').map(parseEndpoint);
   const [source, target] = ends;
   if (ends.length !== 2 || !source || !target) {
-    faults.add(field.position(), `"${text}" is not a connection. Write: instance.output -> instance.input`);
+    const advice =
+      ends.length > 2 ? 'Give each one its own item in the list.' : 'Write it as instance.output -> instance.input.';
+    faults.add(field.position(), `"${text}" is not a connection. ${advice}`);
     excuse(checking, entry.scope, parseEndpoint(/^[\w.$]*/.exec(text)![0]));
     return undefined;
   }

@@ -21,8 +21,12 @@ export class Defaults {
       validate(SCHEMA.map, file.child('defaults'), 'defaults', faults, {});
       for (const [type, field] of file.child('defaults').entries()) {
         const schema = type === ALL_TYPES ? SCHEMA.defaults.omit({ config: true }) : SCHEMA.defaults;
-        if (validate(schema, field, `defaults.${type}`, faults, {}).success)
-          this.#byType.set(type, [...(this.#byType.get(type) ?? []), field]);
+        const { data } = validate(schema, field, `defaults.${type}`, faults, {});
+        if (!data) continue;
+        // These are kept as they were read. The configuration is read later, by the schema of each instance.
+        const { queueDepth, logLevel } = data;
+        const read = field.overlaid([{ queueDepth, logLevel }]);
+        this.#byType.set(type, [...(this.#byType.get(type) ?? []), read]);
       }
     }
   }

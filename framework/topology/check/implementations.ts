@@ -1,5 +1,6 @@
 import type { Component } from '../../component/definition.js';
 import type { Faults, Position } from '../fault.js';
+import { clean } from '../input/characters.js';
 import type { Field } from '../input/field.js';
 import { settle } from '../input/loose-text.js';
 import { ALL_TYPES, type Defaults } from './defaults.js';
@@ -21,7 +22,7 @@ interface Wish {
 }
 
 const wishOf = (field: Field, subject?: string): Wish => ({
-  name: String(settle(field.value)),
+  name: String(settle(field.cleaned().value)),
   at: field.position(),
   subject,
 });
@@ -39,7 +40,7 @@ export class Implementations {
   ) {
     this.#general = defaults.layers(ALL_TYPES, 'implementation').map((field) => wishOf(field));
     this.#commanded = settings.map((setting) => {
-      const [, subject, name] = /^(?:(.*)=)?(.*)$/s.exec(setting)!;
+      const [, subject, name] = /^(?:(.*)=)?(.*)$/s.exec(clean(setting))!;
       return { name: name!, subject, at: { file: `--implementation ${setting}` } };
     });
   }

@@ -12,8 +12,10 @@ import { validate } from '../input/validate.js';
 import { SCHEMA } from '../schema.js';
 import type { ComponentTypes } from './component-types.js';
 import { ALL_TYPES, Defaults } from './defaults.js';
+import { warnOfFormats } from './formats.js';
 import { Implementations } from './implementations.js';
 import { requireRoomForNode, type Link } from './links.js';
+import { warnOfMisspeltNodes } from './node-names.js';
 import type { OpenInstance } from './parts.js';
 
 export const NO_BASE_ID = -1;
@@ -96,6 +98,7 @@ export function resolveInstances(
   const known = types.names?.concat([...instances.values()].map(({ component }) => component.definition.spec.name));
   if (known) defaults.requireKnown(known, faults);
   if (known && instances.size === draft.instances.size) implementations.requireAllUsed();
+  warnOfFormats(instances.values(), faults);
   return instances;
 }
 
@@ -153,5 +156,6 @@ function placeOnNodes(draft: Draft, links: readonly Link[], faults: Faults): Map
 
   const all = new Set(links.flatMap((link) => link.between));
   for (const { node, field } of named.values()) requireRoomForNode(all.add(node), field, faults);
+  warnOfMisspeltNodes([...named.values()], new Set(nodes.values()), links, faults);
   return nodes;
 }

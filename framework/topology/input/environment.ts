@@ -1,7 +1,11 @@
+import { clean } from './characters.js';
+import { integerIn } from './spellings.js';
+
 export type Environment = Readonly<Record<string, string | undefined>>;
 
 const REFERENCE = /\$?\$\{[^{}\n]*\}/g;
 const PARTS = /^\$\{([A-Za-z_]\w*)(?::-(.*))?\}$/;
+const MAX_TERM = 10n ** 12n;
 const SUM = /^\$\{\w+(\+\w+)+\}$/;
 const YAML_SYNTAX = /[{}[\],#: ]/g;
 // Noncharacters: reserved for a program's own use, so never in a real file.
@@ -25,8 +29,9 @@ export function unmask(text: string): string {
 function add(reference: string, environment: Environment, refuse: (message: string) => void): string {
   const terms = reference.slice(2, -1).split('+');
   const values = terms.map((term) => (Object.hasOwn(environment, term) ? environment[term] : term) ?? '');
-  const wrong = terms.find((_, index) => !/^\d{1,12}$/.test(values[index]!));
-  if (wrong === undefined) return String(values.reduce((sum, value) => sum + Number(value), 0));
+  const numbers = values.map((value) => integerIn(clean(value)) ?? -1n);
+  const wrong = terms.find((_, index) => numbers[index]! < 0n || numbers[index]! >= MAX_TERM);
+  if (wrong === undefined) return String(numbers.reduce((sum, number) => sum + number));
   refuse(`In ${reference}, ${wrong} is not set to a whole number.`);
   return reference;
 }

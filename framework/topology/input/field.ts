@@ -1,5 +1,6 @@
 import type { Position } from '../fault.js';
-import { isPlainObject } from './loose-text.js';
+import { clean, unwrap } from './characters.js';
+import { isPlainObject, textOf } from './loose-text.js';
 
 export type Path = readonly PropertyKey[];
 
@@ -38,6 +39,22 @@ export class Field {
     return new Field(layers.reduce(overlay, this.value), this.#locate, this.#path);
   }
 
+  /** For a name: its text as it looks, without invisible characters or the curly quotes around it. */
+  cleaned(): Field {
+    return this.#withText(clean);
+  }
+
+  /** For the name of a file, inside which any character may be meant: its text without what is around it. */
+  unwrapped(): Field {
+    return this.#withText(unwrap);
+  }
+
+  #withText(change: (text: string) => string): Field {
+    const text = textOf(this.value);
+    const changed = text === undefined ? undefined : change(text);
+    return changed === text ? this : this.overlaid([changed]);
+  }
+
   /** The part of a map that has these keys. */
   only(keys: readonly string[]): Field {
     const kept = keys.filter((key) => this.child(key).given).map((key) => [key, childOf(this.value, key)]);
@@ -73,6 +90,17 @@ export class Field {
   keyPosition(): Position {
     return this.#locate(this.#path, 'key');
   }
+}
+
+/** Names the value at `path` inside `subject`, for a message. */
+export function label(subject: string, path: Path): string {
+  const steps = path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`));
+  return (subject + steps.join('')).replace(/^\./, '') || 'the topology';
+}
+
+/** The key that a value is under, looking through lists. */
+export function keyOf(path: Path): string {
+  return path.findLast((key) => typeof key === 'string') ?? '';
 }
 
 /** A layer that sets one value, deep inside. */

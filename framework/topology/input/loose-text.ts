@@ -18,6 +18,12 @@ export class LooseText {
   }
 }
 
+/** The text of a string or a LooseText. */
+export function textOf(value: unknown): string | undefined {
+  if (value instanceof LooseText) return value.text;
+  return typeof value === 'string' ? value : undefined;
+}
+
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
   return isRecord(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value) as object | null);
 }

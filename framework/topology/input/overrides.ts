@@ -2,6 +2,7 @@ import { parse } from 'yaml';
 import { LOG_FILTERS, type LogFilter } from '../../io/logger.js';
 import { messageOf } from '../../types/errors.js';
 import type { Faults } from '../fault.js';
+import { clean, unwrap } from './characters.js';
 import { Field, nested } from './field.js';
 import { LooseText } from './loose-text.js';
 
@@ -52,13 +53,15 @@ function groundLayers({ address, port }: Overrides, instances: ReadonlyMap<strin
 function settingLayers(settings: readonly string[], instances: ReadonlyMap<string, unknown>, faults: Faults): Layers {
   return settings.flatMap((setting): [string, Field][] => {
     const position = { file: `--set ${setting}` };
-    const [, name, text] = /^([^=.]+(?:\.[^=.]+)+)=(.*)$/s.exec(setting) ?? [];
+    // A shell leaves curly quotes in place.
+    const unquoted = /^[\w\s]/.test(setting) ? setting : unwrap(setting);
+    const [, name, text] = /^([^=.]+(?:\.[^=.]+)+)=(.*)$/s.exec(unquoted) ?? [];
     if (name === undefined || text === undefined) {
       faults.add(position, 'Expected instance.key=value.');
       return [];
     }
     // Instance names can hold dots too, so the longest one that exists is meant.
-    const steps = name.split('.');
+    const steps = clean(name).split('.');
     const prefixes = steps.slice(1).map((_, index) => steps.slice(0, index + 1).join('.'));
     const instance = prefixes.findLast((prefix) => instances.has(prefix));
     if (instance === undefined) {
@@ -84,7 +87,7 @@ export function overrideLogLevels(
 ): void {
   for (const setting of logLevel) {
     const refuse = (message: string): void => faults.add({ file: `--log-level ${setting}` }, message);
-    const [, name, written] = /^(?:(.*)=)?(.*)$/s.exec(setting)!;
+    const [, name, written] = /^(?:(.*)=)?(.*)$/s.exec(clean(setting))!;
     const level = LOG_FILTERS.find((known) => known === written);
     const chosen = instances.filter((instance) => (name ?? instance.name) === instance.name);
     if (level === undefined) refuse(`The level must be one of ${LOG_FILTERS.join(', ')}.`);

@@ -2,7 +2,7 @@
 
 import type { z } from 'zod';
 import type { Path } from './field.js';
-import { isPlainObject } from './loose-text.js';
+import { isPlainObject, textOf } from './loose-text.js';
 
 type Schema = z.core.$ZodType;
 
@@ -25,13 +25,13 @@ function readers(schema: Schema): z.core.$ZodTypes[] {
 const OPEN_TYPES = ['any', 'unknown', 'custom', 'transform'];
 
 interface Visitor {
-  leaf?(schemas: readonly Schema[], path: Path): void;
+  leaf?(schemas: readonly Schema[], value: unknown, path: Path): void;
   unknownKey?(key: UnknownKey): void;
 }
 
 function walk(schemas: readonly Schema[], value: unknown, path: Path, visitor: Visitor): void {
   if (!Array.isArray(value) && !isPlainObject(value)) {
-    visitor.leaf?.(schemas.flatMap(readers), path);
+    visitor.leaf?.(schemas.flatMap(readers), value, path);
     return;
   }
   const defs = schemas.flatMap(readers).map(({ _zod }) => _zod.def);
@@ -64,10 +64,33 @@ export function unknownKeys(schema: Schema, value: unknown): UnknownKey[] {
   return found;
 }
 
-/** Where `value` holds text that its schema marks with `.meta({ path: true })`. */
-export function filePaths(schema: Schema, value: unknown): Path[] {
-  const found: Path[] = [];
-  const isMarked = (reader: Schema): boolean => (reader as Partial<z.ZodType>).meta?.()?.path === true;
-  walk([schema], value, [], { leaf: (schemas, path) => schemas.some(isMarked) && found.push(path) });
+/** What a schema can say about its text with `.meta()`. */
+export interface Marks {
+  /** It is a path, relative to the file that gives it. */
+  readonly path?: boolean;
+  /** What is allowed but likely a mistake in this value, worded to follow the key's name. */
+  readonly warning?: (value: string) => string | undefined;
+}
+
+export interface TextLeaf extends Marks {
+  readonly at: Path;
+  readonly text: string;
+}
+
+/** Each piece of text in `value` that the schema describes, with its marks. */
+export function textLeaves(schema: Schema, value: unknown): TextLeaf[] {
+  const found: TextLeaf[] = [];
+  walk([schema], value, [], {
+    leaf(schemas, leaf, at) {
+      const text = textOf(leaf);
+      if (text === undefined) return;
+      const marks = schemas.map((reader) => (reader as Partial<z.ZodType>).meta?.() as Marks | undefined);
+      const path = marks.some((mark) => mark?.path === true);
+      const warning = marks.find((mark) => typeof mark?.warning === 'function')?.warning;
+      // Whatever takes any value is checked again by the part that reads it.
+      const isOpen = schemas.every(({ _zod }) => _zod.def.type === 'unknown');
+      if (!isOpen) found.push({ at, text, path, warning });
+    },
+  });
   return found;
 }

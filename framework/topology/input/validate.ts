@@ -1,54 +1,44 @@
+import { isAbsolute } from 'node:path';
 import type { z } from 'zod';
-import { messageOf, show } from '../../types/errors.js';
+import { messageOf } from '../../types/errors.js';
 import type { Faults } from '../fault.js';
-import type { Field, Path } from './field.js';
-import { LooseText, settle } from './loose-text.js';
-import { withAbsolutePaths } from './relative-paths.js';
-import { unknownKeys } from './schema-walk.js';
+import { label, nested, type Field } from './field.js';
+import { describeIssue } from './issue-text.js';
+import { parse } from './parse.js';
+import { readPath, startsAtHome } from './paths.js';
+import { textLeaves, unknownKeys, type TextLeaf } from './schema-walk.js';
+import { warnOfText } from './text-warnings.js';
 
-const NOUNS: Readonly<Record<string, string>> = {
-  object: 'a map of keys',
-  record: 'a map of keys',
-  array: 'a list',
-  string: 'text',
-  int: 'a whole number',
-  boolean: 'true or false',
-};
-
-/** Wording for the commonest issues. A schema's own messages take precedence. */
-function reword(issue: z.core.$ZodRawIssue): string | undefined {
-  const got = issue.input === null ? 'nothing' : show(issue.input);
-  if (issue.code === 'invalid_value') return `expected ${issue.values.map(show).join(' or ')}, got ${got}`;
-  if (issue.code === 'invalid_type') return `expected ${NOUNS[issue.expected] ?? `a ${issue.expected}`}, got ${got}`;
-  if (!('origin' in issue) || typeof issue.input !== 'number') return undefined;
-  const bound = (inclusive: string, exclusive: string, limit: unknown): string =>
-    `must be ${issue.inclusive === true ? inclusive : exclusive} ${String(limit)}, got ${got}`;
-  if (issue.code === 'too_small') return bound('at least', 'more than', issue.minimum);
-  return issue.code === 'too_big' ? bound('at most', 'less than', issue.maximum) : undefined;
+export interface ValidateOptions {
+  /** Leaves a path from the home folder as it is, for settings that are checked again on the machine that uses them. */
+  readonly keepHome?: boolean;
 }
 
-// Most schemas parse once, and compiling them would only slow a node's start.
-const PARSING = { error: reword, jitless: true };
-
-function label(subject: string, path: Path): string {
-  const steps = path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`));
-  return (subject + steps.join('')).replace(/^\./, '') || 'the topology';
+/** Makes each path absolute: from the file that gave it, or else from the working folder. */
+function withAbsolutePaths(paths: readonly TextLeaf[], field: Field, subject: string, faults: Faults): Field {
+  const layers = paths.map(({ at, text }) => {
+    // Finding a position in a TypeScript topology loads the compiler, so a plain absolute path goes without.
+    if (/^\/[\w./-]*$/.test(text)) return nested(at, text);
+    const position = field.at(at).position();
+    const { path, doubt } = readPath(text, isAbsolute(position.file) ? position.file : undefined);
+    if (doubt !== undefined) faults.warn(position, `${label(subject, at)} ${doubt}.`, `${position.file} ${path}`);
+    return nested(at, path);
+  });
+  return field.overlaid(layers);
 }
 
-/** Tries loose text as what it looks like, and where the schema refuses that, as text. */
-function parse<T>(schema: z.ZodType<T>, field: Field, fallback: unknown): z.ZodSafeParseResult<T> {
-  const value = field.given ? field.value : fallback;
-  const first = schema.safeParse(settle(value), PARSING);
-  if (first.success) return first;
-  const wantsText = first.error.issues.filter((issue) =>
-    issue.code === 'invalid_type'
-      ? issue.expected === 'string'
-      : issue.code !== 'too_big' && issue.code !== 'too_small',
-  );
-  const loose = wantsText.map(({ path }) => field.at(path).value).filter((found) => found instanceof LooseText);
-  if (loose.length === 0) return first;
-  const second = schema.safeParse(settle(value, new Set(loose)), PARSING);
-  return second.success || second.error.issues.length < first.error.issues.length ? second : first;
+/** Returns the names of the keys that were likely meant. */
+function reportUnknownKeys(schema: z.ZodType, field: Field, subject: string, faults: Faults): Set<string> {
+  const misspelt = new Set<string>();
+  for (const { path, known } of unknownKeys(schema, field.value)) {
+    const parent = path.slice(0, -1);
+    const key = String(path.at(-1));
+    let hint = known.length > 0 ? faults.hint(key, known) : ' It takes none.';
+    if (/^\d+$/.test(key) && !field.at(path).given) hint = ' Between braces a comma ends a value, also inside a number.';
+    faults.add(field.at(path).keyPosition(), `Unknown key "${key}" in ${label(subject, parent)}.${hint}`);
+    misspelt.add(label(subject, [...parent, faults.closest(key, known) ?? key]));
+  }
+  return misspelt;
 }
 
 /**
@@ -61,36 +51,33 @@ export function validate<T>(
   subject: string,
   faults: Faults,
   fallback?: unknown,
+  { keepHome = false }: ValidateOptions = {},
 ): z.ZodSafeParseResult<T> | { success: false; data?: never } {
-  const misspelt = new Set<string>();
-  for (const { path, known } of unknownKeys(schema, field.value)) {
-    const parent = path.slice(0, -1);
-    const key = String(path.at(-1));
-    const hint = known.length > 0 ? faults.hint(key, known) : ' It takes none.';
-    faults.add(field.at(path).keyPosition(), `Unknown key "${key}" in ${label(subject, parent)}.${hint}`);
-    misspelt.add(label(subject, [...parent, faults.closest(key, known) ?? key]));
-  }
+  const misspelt = reportUnknownKeys(schema, field, subject, faults);
 
   let result: z.ZodSafeParseResult<T>;
+  let read: Field;
   try {
-    result = parse(schema, withAbsolutePaths(schema, field), fallback);
+    const leaves = textLeaves(schema, field.value);
+    const paths = leaves.filter(({ path, text }) => path && text !== '' && !(keepHome && startsAtHome(text)));
+    const pathNames = new Set(paths.map(({ at }) => label('', at)));
+    const located = withAbsolutePaths(paths, field, subject, faults);
+    ({ result, read } = parse(schema, located, fallback, (path) => pathNames.has(label('', path))));
+    if (result.success) warnOfText(leaves, read, subject, faults);
   } catch (error) {
     faults.add(field.position(), `${label(subject, [])}: its schema threw: ${messageOf(error)}`);
     return { success: false };
   }
 
   for (const issue of result.error?.issues ?? []) {
-    const culprit = field.at(issue.path);
+    const culprit = read.at(issue.path);
     const name = label(subject, issue.path);
     if (issue.code === 'unrecognized_keys') {
       if (misspelt.size === 0) faults.add(culprit.position(), `${name}: ${issue.message}.`);
     } else if (culprit.value === undefined && issue.path.length > 0 && issue.code !== 'custom') {
       if (!misspelt.has(name)) faults.add(culprit.position(), `${name} is required.`);
     } else {
-      const choices = issue.code === 'invalid_value' ? issue.values.map(String) : [];
-      const written = settle(culprit.value);
-      const closest = typeof written === 'string' ? faults.closest(written, choices) : undefined;
-      faults.add(culprit.position(), `${name}: ${issue.message}.${closest ? ` Did you mean "${closest}"?` : ''}`);
+      faults.add(culprit.position(), `${name}: ${describeIssue(issue, culprit, faults)}`);
     }
   }
   return result;

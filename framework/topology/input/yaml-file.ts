@@ -4,7 +4,12 @@ import type { Faults, Position } from '../fault.js';
 import { maskReferences, substitute, unmask, type Environment } from './environment.js';
 import { Field, childOf, narrow, type Locate } from './field.js';
 import { LooseText, isPlainObject } from './loose-text.js';
-import { TOO_DEEP, parseSyntax } from './yaml-syntax.js';
+import { isSecret } from './secrets.js';
+import { TOO_DEEP, UNQUOTED_ADDRESS, parseSyntax } from './yaml-syntax.js';
+
+const LEADING_KEY = /^[\s-]{0,200}["']?(\w[\w.-]{0,200})["']?:(?:\s|$)/;
+/** Enough for a private key in PEM form. */
+const MAX_SECRET_LINES = 100;
 
 interface Place {
   readonly key: number;
@@ -64,9 +69,22 @@ class YamlFile {
 
   #position(offset: number): Position {
     const { line, col } = this.#lines.linePos(offset);
-    const starts = this.#lines.lineStarts;
-    const excerpt = this.text.slice(starts[line - 1], (starts[line] ?? this.text.length + 1) - 1);
+    const excerpt = this.#continuesSecret(line) ? undefined : this.#textOfLine(line);
     return { file: this.file, line, column: col, excerpt };
+  }
+
+  #textOfLine(line: number): string {
+    const starts = this.#lines.lineStarts;
+    return this.text.slice(starts[line - 1], (starts[line] ?? this.text.length + 1) - 1);
+  }
+
+  /** Whether a line has no key of its own, and the last key above it is a secret's. */
+  #continuesSecret(line: number): boolean {
+    for (let above = line; above > Math.max(0, line - MAX_SECRET_LINES); above--) {
+      const key = LEADING_KEY.exec(this.#textOfLine(above))?.[1];
+      if (key !== undefined) return above < line && isSecret(key, this.#textOfLine(line).trim());
+    }
+    return false;
   }
 
   readonly #refuse = (offset: number, message: string): void => {
@@ -136,7 +154,8 @@ class YamlFile {
       const written = child(pair.key);
       const value = child(pair.value);
       if (Array.isArray(written) || isPlainObject(written)) {
-        this.#refuse(at, 'A key must be plain text.');
+        const isAddress = /^\[[\da-f]*:/i.test(this.text.slice(at, at + 6));
+        this.#refuse(at, isAddress ? UNQUOTED_ADDRESS : 'A key must be plain text.');
         continue;
       }
       const key = written instanceof LooseText ? written.text : String(written);

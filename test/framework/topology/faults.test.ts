@@ -1,4 +1,7 @@
+import { F32, Serial, U32, command, defineComponent, definePort, input, output } from 'tprime';
 import { describe, expect, test } from 'vitest';
+import { loadTopology } from '../../../framework/topology/load.js';
+import { createHost } from '../../../tools/launch/loader/host.js';
 import { faultsOf } from '../../support/topologies.js';
 
 const file = (instances, connections = [], rest = '') =>
@@ -157,5 +160,36 @@ describe('nodes and links', () => {
     ],
   ])('%#', async (text, fault) => {
     expect(await faultsOf(text)).toEqual([expect.stringContaining(fault)]);
+  });
+});
+
+describe('a request', () => {
+  const Plain = definePort('T.Ask', { n: U32 });
+  const request = (returns) => ({ ...Plain, request: { returns, timeoutMs: 100 } });
+  const typeWith = (name, members) => defineComponent({ name, kind: 'active', ...members }).implement(() => ({}));
+
+  function connect(sent, members) {
+    const instances = {
+      a: { type: typeWith('T.A', { outputs: { ask: output(sent) } }) },
+      b: { type: typeWith('T.B', members) },
+    };
+    return loadTopology({ name: 'T', instances, connections: ['a.ask -> b.take'] }, createHost());
+  }
+  const taking = (port) => ({ inputs: { take: input.async(port) } });
+
+  test('connects to the same request', async () => {
+    const { connections } = await connect(request(F32), taking(request(F32)));
+    expect(connections.map(({ to }) => to.port.name)).toEqual(['take']);
+  });
+
+  test.each([
+    [request(F32), taking(request(U32)), /answered by F32, but b.take is .* answered by U32/],
+    [request(undefined), taking(Plain), 'a.ask is T.Ask { n: U32 } answered by nothing, but'],
+    [Plain, taking(request(undefined)), 'b.take is T.Ask { n: U32 } answered by nothing.'],
+    [request(undefined), { commands: { take: command({ n: U32 }) } }, 'b.take is a command taking'],
+    [request(undefined), taking(Serial), 'a request cannot connect to a serial port'],
+    [Serial, taking(request(F32)), 'a request cannot connect to a serial port'],
+  ])('connects to nothing else: %#', async (sent, members, fault) => {
+    await expect(connect(sent, members)).rejects.toThrow(fault);
   });
 });

@@ -2,6 +2,7 @@ import { isAbsolute, relative, sep } from 'node:path';
 import { painter, wantsColour, type Paint } from '../../../framework/io/colour.js';
 import { escapeControls } from '../../../framework/io/index.js';
 import { formatPosition, type Fault } from '../../../framework/topology/fault.js';
+import { reveal } from '../../../framework/topology/input/characters.js';
 
 const EXCERPT_WIDTH = 120;
 
@@ -13,7 +14,7 @@ export function shorten(file: string): string {
 function excerptOf({ excerpt, column, line }: Fault, paint: Paint): string[] {
   if (excerpt === undefined || column === undefined || excerpt.trim() === '') return [];
   const from = column > EXCERPT_WIDTH - 20 ? column - EXCERPT_WIDTH / 2 : 0;
-  const show = (end: number): string => escapeControls(excerpt.slice(from, end).replaceAll('\t', ' '));
+  const show = (end: number): string => reveal(escapeControls(excerpt.slice(from, end).replaceAll('\t', ' ')));
   const margin = String(line).padStart(5);
   return [
     paint('dim', `${margin} | `) + show(from + EXCERPT_WIDTH),
