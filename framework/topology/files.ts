@@ -56,7 +56,10 @@ function libraryFile(written: string, fromFile: string): string | undefined {
 /** What a module's name means in a topology file: a path, or else a package. */
 export function moduleAt(written: string, from: string): ModuleSource & { missing: boolean } {
   const file = resolvePath(written, from);
-  const isPath = /^(?:[./\\]|[a-z]:[/\\])/i.test(unwrap(written)) || startsAtHome(written) || (/\.[cm]?[jt]s$/.test(written) && existsSync(file));
+  const isPath =
+    /^(?:[./\\]|[a-z]:[/\\])/i.test(unwrap(written)) ||
+    startsAtHome(written) ||
+    (/\.[cm]?[jt]s$/.test(written) && existsSync(file));
   return { specifier: isPath ? file : written, from, missing: isPath && !existsSync(file) };
 }
 

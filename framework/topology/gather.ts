@@ -161,7 +161,13 @@ class Gatherer {
     const detailed = isPlainObject(include.value);
     if (detailed) validate(SCHEMA.include, include, 'include', this.faults);
     const path = detailed ? include.child('file') : include;
-    const written = validate(SCHEMA.text, path.unwrapped(), detailed ? 'include.file' : 'include', this.faults, null).data;
+    const written = validate(
+      SCHEMA.text,
+      path.unwrapped(),
+      detailed ? 'include.file' : 'include',
+      this.faults,
+      null,
+    ).data;
     const { file, origin = outer.origin } =
       (written ? this.#files.find(written, outer.file, path.position()) : undefined) ?? {};
     const all = new Map<string, unknown>();

@@ -34,7 +34,10 @@ function loosen(schema: unknown, name = ''): unknown {
   const own: Json = Object.fromEntries(
     entries.map(([key, value]) => {
       if (PARTS.includes(key))
-        return [key, Object.fromEntries(Object.entries(value as Json).map(([inner, part]) => [inner, loosen(part, inner)]))];
+        return [
+          key,
+          Object.fromEntries(Object.entries(value as Json).map(([inner, part]) => [inner, loosen(part, inner)])),
+        ];
       return [key, ['default', 'const', 'enum', 'propertyNames'].includes(key) ? value : loosen(value, name)];
     }),
   );

@@ -23,7 +23,10 @@ export function parseHosts(entry: string): Address[] {
 /** Without its comment, and without the invisible characters, quotes and separator that come with a pasted list. */
 function entryOn(line: string): string {
   const visible = line.replace(/#.*|\p{Cf}/gu, '').trim();
-  return visible.replace(/[,;]$/, '').replace(/^["'\u2018\u201c](.*)["'\u2019\u201d]$/, '$1').trim();
+  return visible
+    .replace(/[,;]$/, '')
+    .replace(/^["'\u2018\u201c](.*)["'\u2019\u201d]$/, '$1')
+    .trim();
 }
 
 /** One entry on each line, and `#` starts a comment. Each problem goes to `refuse`. */

@@ -11,7 +11,11 @@ type Definition = Component['definition'];
 function formatMistakes({ spec }: Definition): string[] {
   const events = Object.entries(spec.events ?? {}).map(([name, { format, args }]) => {
     const shape = shapeOf(args);
-    return { what: `event ${spec.name}.${name}`, format, values: shape.kind === 'struct' ? Object.keys(shape.fields) : [] };
+    return {
+      what: `event ${spec.name}.${name}`,
+      format,
+      values: shape.kind === 'struct' ? Object.keys(shape.fields) : [],
+    };
   });
   const channels = Object.entries(spec.telemetry ?? {}).map(([name, { format = '{}' }]) => {
     return { what: `channel ${spec.name}.${name}`, format, values: ['its value'] };

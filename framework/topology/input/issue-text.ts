@@ -51,12 +51,15 @@ function advice(issue: z.core.$ZodIssue, culprit: Field, faults: Faults): string
   }
   if (issue.code !== 'invalid_type' || issue.expected !== 'number') return '';
   if (/^[-+]?\d+,\d/.test(text)) return ' Write a fraction as 2.5, and thousands as 1_000.';
-  return isInMilliseconds(keyOf(issue.path)) ? ' A time is in milliseconds, or has one of the units ms, s, m, h and d.' : '';
+  return isInMilliseconds(keyOf(issue.path))
+    ? ' A time is in milliseconds, or has one of the units ms, s, m, h and d.'
+    : '';
 }
 
 /** What is wrong with `culprit`, worded to follow its name and a colon. */
 export function describeIssue(issue: z.core.$ZodIssue, culprit: Field, faults: Faults): string {
-  const mayBeSecret = culprit.given && isSecret(keyOf(issue.path), textOf(culprit.value) ?? show(settle(culprit.value)));
+  const mayBeSecret =
+    culprit.given && isSecret(keyOf(issue.path), textOf(culprit.value) ?? show(settle(culprit.value)));
   if (mayBeSecret) return `${issue.message.replace(/, got .*/s, '')}.`;
   return `${issue.message}.${advice(issue, culprit, faults)}`;
 }

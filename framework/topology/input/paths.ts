@@ -28,9 +28,11 @@ function homeFolder(): string {
 /** What a path holds that means something elsewhere, but here is only a name. */
 function foreignPart(text: string): string | undefined {
   if (process.platform !== 'win32') {
-    if (/^[a-z]:(?:$|[^:])/i.test(text)) return `starts with the Windows drive ${text.slice(0, 2)}, which this machine lacks`;
+    if (/^[a-z]:(?:$|[^:])/i.test(text))
+      return `starts with the Windows drive ${text.slice(0, 2)}, which this machine lacks`;
     if (text.startsWith('\\\\')) return 'names a Windows share or device, which this machine lacks';
-    if (/^COM\d+$/i.test(text)) return 'names a Windows serial port, where this machine has devices such as /dev/ttyUSB0';
+    if (/^COM\d+$/i.test(text))
+      return 'names a Windows serial port, where this machine has devices such as /dev/ttyUSB0';
   }
   if (HOME.test(text)) return 'starts at the home folder, but this user has none';
   if (/^~\w[\w.-]*\//.test(text)) return "starts at another user's home folder, which has to be written in full";

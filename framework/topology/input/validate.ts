@@ -34,7 +34,8 @@ function reportUnknownKeys(schema: z.ZodType, field: Field, subject: string, fau
     const parent = path.slice(0, -1);
     const key = String(path.at(-1));
     let hint = known.length > 0 ? faults.hint(key, known) : ' It takes none.';
-    if (/^\d+$/.test(key) && !field.at(path).given) hint = ' Between braces a comma ends a value, also inside a number.';
+    if (/^\d+$/.test(key) && !field.at(path).given)
+      hint = ' Between braces a comma ends a value, also inside a number.';
     faults.add(field.at(path).keyPosition(), `Unknown key "${key}" in ${label(subject, parent)}.${hint}`);
     misspelt.add(label(subject, [...parent, faults.closest(key, known) ?? key]));
   }

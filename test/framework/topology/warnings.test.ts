@@ -25,9 +25,12 @@ describe('a format', () => {
     expect(await warningsOf(hot(format))).toEqual([`The format of the event T.Oven.Hot, '${format}', ${mistake}`]);
   });
 
-  test.each(['Zone {} is {.0f}% full', '{}: {}%done', '{} {} %%d', '{} a%20day {}'])('%j brings none', async (format) => {
-    expect(await warningsOf(hot(format))).toEqual([]);
-  });
+  test.each(['Zone {} is {.0f}% full', '{}: {}%done', '{} {} %%d', '{} a%20day {}'])(
+    '%j brings none',
+    async (format) => {
+      expect(await warningsOf(hot(format))).toEqual([]);
+    },
+  );
 
   test('of a channel is checked too', async () => {
     const telemetry = { Volts: channel(F32, { format: '%.2f V' }), Load: channel(U8, { format: '{}%' }) };
