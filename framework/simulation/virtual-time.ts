@@ -29,6 +29,8 @@ const rounded = (ms: number): number => Math.round(ms * 1e6) / 1e6;
 export class VirtualTime implements TimeSource {
   readonly #tasks = new TimerHeap<Task>();
   #now = 0;
+  /** What the wall clock is ahead of `now()`, in microseconds. */
+  #wallOffset = EPOCH_SECONDS * 1e6;
   #stalledUntil = 0;
   #order = 0;
   #turnsAtThisTime = 0;
@@ -40,8 +42,18 @@ export class VirtualTime implements TimeSource {
   }
 
   time(): Time {
-    const total = Math.round(this.#now * 1000);
-    return { base: 2, context: 0, seconds: EPOCH_SECONDS + Math.floor(total / 1e6), microseconds: total % 1e6 };
+    const total = this.#wallOffset + Math.round(this.#now * 1000);
+    return { base: 2, context: 0, seconds: Math.floor(total / 1e6), microseconds: total % 1e6 };
+  }
+
+  /** Steps the time of day, as NTP or GPS does to a machine's. Timers and `now()` take no notice. */
+  setWallClock(to: Date | string): void {
+    const ms = new Date(to).getTime();
+    if (!(ms >= 0 && ms < 2 ** 32 * 1000))
+      throw new RangeError(
+        `The wall clock takes a date from 1970 to 2105, such as 2030-01-01T00:00Z, not ${String(to)}.`,
+      );
+    this.#wallOffset = ms * 1000 - Math.round(this.#now * 1000);
   }
 
   after(ms: number, callback: () => void): Cancellable {

@@ -6,7 +6,7 @@ const BASES = { none: 0, processor: 1, workstation: 2, spacecraft: 3 } as const;
 
 export const SystemTime = defineComponent({
   name: 'Svc.SystemTime',
-  description: "The time for events, telemetry and sequences: the machine's, plus an offset that the ground can set.",
+  description: "The time for events, telemetry and sequences: the machine's, until the ground sets it.",
   kind: 'passive',
   runLevel: RUN_LEVEL.pool,
   config: z.object({
@@ -17,12 +17,15 @@ export const SystemTime = defineComponent({
   commands: { SetCurrentTime: command({ seconds_now: U32 }, { kind: 'sync' }) },
   events: { TimeSet: event('ACTIVITY_HI', 'The time was set from {} s to {} s', { from: U32, to: U32 }) },
 }).implement(({ config, clock, log }) => {
-  const machine = (): number => {
+  /** The time that the ground set, in microseconds, and `clock.now()` at that moment. */
+  let set: { readonly to: number; readonly at: number } | undefined;
+
+  /** A time that was set runs on by the steady clock, so that a correction of the machine's does not move it. */
+  function now(): number {
+    if (set) return set.to + Math.round((clock.now() - set.at) * 1000);
     const { seconds, microseconds } = clock.time();
-    return seconds * 1e6 + microseconds;
-  };
-  let offset = 0;
-  const now = (): number => Math.max(0, machine() + offset);
+    return Math.max(0, seconds * 1e6 + microseconds);
+  }
 
   return {
     inputs: {
@@ -39,7 +42,7 @@ export const SystemTime = defineComponent({
     commands: {
       SetCurrentTime({ seconds_now: to }) {
         const from = Math.floor(now() / 1e6) >>> 0;
-        offset = to * 1e6 - machine();
+        set = { to: to * 1e6, at: clock.now() };
         log.TimeSet({ from, to });
         return 'OK';
       },
