@@ -1,5 +1,5 @@
 import { basename, dirname, join, normalize, sep } from 'node:path';
-import type { Disk } from './disk.js';
+import type { Disk } from '../../../framework/index.js';
 
 const OUTSIDE = 'it lies outside the configured folder';
 

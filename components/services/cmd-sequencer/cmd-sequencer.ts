@@ -19,7 +19,7 @@ import {
 import { ANY_TIME_BASE } from '../../common/packets.js';
 import { pingInput, pingOutput } from '../../common/ping.js';
 import { confine } from '../../os/disk/confinement.js';
-import { diskOf, readWhole, reasonOf } from '../../os/disk/disk.js';
+import { reasonOf } from '../../os/disk/disk-errors.js';
 import { fileName, reason, root } from '../storage-names.js';
 import { readSequence, type Sequence } from './sequence-file.js';
 import { SequenceRun, type Ending } from './sequence-run.js';
@@ -28,7 +28,10 @@ const BlockState = defineEnum('Svc.CmdSequencer.BlockState', ['BLOCK', 'NO_BLOCK
 const SeqMode = defineEnum('Svc.CmdSequencer.SeqMode', ['STEP', 'AUTO'], U8);
 const ANY_CONTEXT = 0xff;
 const MAX_JOINERS = 16;
+const MAX_HELD_COMMANDS = 16;
 const record = { fileName, recordNumber: U32, opCode: U32 };
+
+type Answer = CommandStatus | Promise<CommandStatus>;
 
 export const CmdSequencer = defineComponent({
   name: 'Svc.CmdSequencer',
@@ -82,9 +85,7 @@ export const CmdSequencer = defineComponent({
     CS_CommandsExecuted: channel(U32),
     CS_SequencesCompleted: channel(U32),
   },
-}).implement((context) => {
-  const { config, wire, out, log, tlm, clock, stopping } = context;
-  const disk = diskOf(context);
+}).implement(({ config, wire, out, log, tlm, clock, disk, stopping }) => {
   const time = (): Time => out.timeGet() ?? clock.time();
   const counts = new Map<keyof typeof tlm, number>();
   const count = (what: keyof typeof tlm): void => {
@@ -93,6 +94,8 @@ export const CmdSequencer = defineComponent({
     tlm[what](total >>> 0);
   };
   const joiners: ((status: CommandStatus) => void)[] = [];
+  /** The commands that came while a sequence was loading. */
+  const held: (() => void)[] = [];
   let run: SequenceRun | undefined;
   let loading: { canceled: boolean } | undefined;
   let manual = false;
@@ -105,10 +108,8 @@ export const CmdSequencer = defineComponent({
 
   async function read(fileName: string): Promise<Sequence | undefined> {
     try {
-      const sequence = readSequence(
-        wire,
-        await readWhole(disk, await confine(disk, config.root, fileName), config.maxFileBytes),
-      );
+      const path = await confine(disk, config.root, fileName);
+      const sequence = readSequence(wire, await disk.readFile(path, { maxBytes: config.maxFileBytes }));
       const { timeBase, timeContext } = sequence;
       const now = time();
       if (timeBase !== ANY_TIME_BASE && timeBase !== now.base)
@@ -130,7 +131,11 @@ export const CmdSequencer = defineComponent({
     else if (ending === 'timed out') log.CS_SequenceTimeout(where);
     else log.CS_CommandError({ ...where, errorStatus: ending });
     count(ending === 'complete' ? 'CS_SequencesCompleted' : ending === 'canceled' ? 'CS_CancelCommands' : 'CS_Errors');
-    for (const answer of joiners.splice(0)) answer(ending === 'complete' ? 'OK' : 'EXECUTION_ERROR');
+    answerJoiners(ending === 'complete' ? 'OK' : 'EXECUTION_ERROR');
+  }
+
+  function answerJoiners(status: CommandStatus): void {
+    for (const answer of joiners.splice(0)) answer(status);
   }
 
   const prepare = (fileName: string, { records }: Sequence): SequenceRun =>
@@ -151,7 +156,6 @@ export const CmdSequencer = defineComponent({
     });
 
   const join = (): Promise<CommandStatus> => new Promise((answer) => joiners.push(answer));
-  const isActive = (): boolean => loading !== undefined || (run !== undefined && run.state !== 'loaded');
 
   function stepFrom(state: 'loaded' | 'paused', otherwise: string): CommandStatus {
     if (run?.state !== state) return refuse(otherwise);
@@ -160,7 +164,7 @@ export const CmdSequencer = defineComponent({
   }
 
   function switchMode(mode: 'STEP' | 'AUTO'): CommandStatus {
-    if (run ?? loading) return refuse('a sequence is loaded');
+    if (run) return refuse('a sequence is loaded');
     manual = mode === 'STEP';
     log.CS_ModeSwitched({ mode });
     return 'OK';
@@ -172,6 +176,54 @@ export const CmdSequencer = defineComponent({
   }
   stopping.addEventListener('abort', cancel);
 
+  /** Holds a command until the sequence has loaded, so that its outcome does not depend on the speed of the disk. */
+  function afterLoading(handle: () => Answer): Answer {
+    if (!loading) return handle();
+    if (held.length >= MAX_HELD_COMMANDS) return 'BUSY';
+    return new Promise((answer) => held.push(() => answer(handle())));
+  }
+
+  /** For a command that can act on a sequence that is still loading, but must not overtake one that is held. */
+  const inOrder = (handle: () => Answer): Answer => (held.length > 0 ? afterLoading(handle) : handle());
+
+  function begin(fileName: string, sequence: Sequence, wasCanceled: boolean): void {
+    log.CS_SequenceLoaded({ fileName });
+    count('CS_LoadCommands');
+    run = prepare(fileName, sequence);
+    if (wasCanceled) run.end('canceled');
+    else if (!manual) run.step();
+  }
+
+  async function loadAndRun(fileName: string, blocks: boolean): Promise<CommandStatus> {
+    if (run && run.state !== 'loaded') return refuse('another sequence is running');
+    cancel();
+    const attempt = { canceled: stopping.aborted };
+    loading = attempt;
+    const sequence = await read(fileName);
+    loading = undefined;
+    const done = blocks ? join() : 'OK';
+    if (sequence) begin(fileName, sequence, attempt.canceled);
+    else answerJoiners('EXECUTION_ERROR');
+    releaseHeld();
+    return sequence ? done : 'EXECUTION_ERROR';
+  }
+
+  function releaseHeld(): void {
+    while (!loading && held.length > 0) held.shift()!();
+  }
+
+  function cancelByCommand(): CommandStatus {
+    if (run ?? loading) cancel();
+    else log.CS_NoSequenceActive();
+    return 'OK';
+  }
+
+  function joinByCommand(): Answer {
+    if (run ?? loading) return joiners.length < MAX_JOINERS ? join() : 'BUSY';
+    log.CS_NoSequenceActive();
+    return 'OK';
+  }
+
   return {
     inputs: {
       cmdResponseIn({ opcode, sequence, status }) {
@@ -181,41 +233,18 @@ export const CmdSequencer = defineComponent({
       pingIn: out.pingOut,
     },
     commands: {
-      async CS_RUN({ fileName, block }) {
-        if (isActive()) return refuse('another sequence is running');
-        cancel();
-        const attempt = { canceled: stopping.aborted };
-        loading = attempt;
-        const sequence = await read(fileName);
-        loading = undefined;
-        if (!sequence) return 'EXECUTION_ERROR';
-        log.CS_SequenceLoaded({ fileName });
-        count('CS_LoadCommands');
-        const done = block === 'BLOCK' ? join() : 'OK';
-        run = prepare(fileName, sequence);
-        if (attempt.canceled) run.end('canceled');
-        else if (!manual) run.step();
-        return done;
-      },
+      CS_RUN: ({ fileName, block }) => afterLoading(() => loadAndRun(fileName, block === 'BLOCK')),
       async CS_VALIDATE({ fileName }) {
         if (!(await read(fileName))) return 'EXECUTION_ERROR';
         log.CS_SequenceValid({ fileName });
         return 'OK';
       },
-      CS_CANCEL() {
-        if (run ?? loading) cancel();
-        else log.CS_NoSequenceActive();
-        return 'OK';
-      },
-      CS_START: () => stepFrom('loaded', 'no sequence is waiting to start'),
-      CS_STEP: () => stepFrom('paused', 'no sequence is waiting for a step'),
-      CS_AUTO: () => switchMode('AUTO'),
-      CS_MANUAL: () => switchMode('STEP'),
-      CS_JOIN_WAIT() {
-        if (run) return joiners.length < MAX_JOINERS ? join() : 'BUSY';
-        log.CS_NoSequenceActive();
-        return 'OK';
-      },
+      CS_CANCEL: () => inOrder(cancelByCommand),
+      CS_START: () => afterLoading(() => stepFrom('loaded', 'no sequence is waiting to start')),
+      CS_STEP: () => afterLoading(() => stepFrom('paused', 'no sequence is waiting for a step')),
+      CS_AUTO: () => afterLoading(() => switchMode('AUTO')),
+      CS_MANUAL: () => afterLoading(() => switchMode('STEP')),
+      CS_JOIN_WAIT: () => inOrder(joinByCommand),
     },
   };
 });

@@ -1,7 +1,8 @@
-import { statfs } from 'node:fs/promises';
 import { cpus, freemem, totalmem } from 'node:os';
-import { F32, Sched, U64, channel, command, defineComponent, input } from '../../../framework/index.js';
+import { F32, Sched, U64, channel, command, defineComponent, event, input } from '../../../framework/index.js';
 import { Enabled } from '../../common/ping.js';
+import { reasonOf } from '../../os/disk/disk-errors.js';
+import { reason } from '../storage-names.js';
 
 const kibibytes = channel(U64, { format: '{} KiB' });
 const percent = channel(F32, { format: '{.1f} %' });
@@ -26,6 +27,7 @@ export const SystemResources = defineComponent({
   kind: 'passive',
   inputs: { run: input.sync(Sched) },
   commands: { ENABLE: command({ enable: Enabled }) },
+  events: { DiskUnreadable: event('WARNING_LO', 'Cannot measure the disk: {}', { reason }) },
   telemetry: {
     MEMORY_TOTAL: kibibytes,
     MEMORY_USED: kibibytes,
@@ -36,7 +38,7 @@ export const SystemResources = defineComponent({
     PROCESS_MEMORY: kibibytes,
     EVENT_LOOP_LAG: channel(F32, { format: '{.1f} ms', description: 'The worst since the last report' }),
   },
-}).implement(({ tlm, clock, simulation }) => {
+}).implement(({ log, tlm, clock, disk, simulation }) => {
   // A simulation takes nothing from the machine, so there it reports nothing.
   let before = simulation ? undefined : processorTimes();
   const inKibibytes = (bytes: number): bigint => BigInt(Math.round(bytes / 1024));
@@ -44,6 +46,23 @@ export const SystemResources = defineComponent({
   let worstLag = 0;
   let enabled = true;
   let askingDisk = false;
+  let diskFailure: string | undefined;
+
+  async function reportDisk(): Promise<void> {
+    askingDisk = true;
+    try {
+      const { totalBytes, freeBytes } = await disk.space('.');
+      tlm.NON_VOLATILE_TOTAL(inKibibytes(totalBytes));
+      tlm.NON_VOLATILE_FREE(inKibibytes(freeBytes));
+      diskFailure = undefined;
+    } catch (error) {
+      const reason = reasonOf(error);
+      if (reason !== diskFailure) log.DiskUnreadable({ reason });
+      diskFailure = reason;
+    } finally {
+      askingDisk = false;
+    }
+  }
 
   // Node's own histogram misses a stall that comes just after it is reset, which is when rate groups run.
   function probeLag(): void {
@@ -70,14 +89,7 @@ export const SystemResources = defineComponent({
         tlm.PROCESS_MEMORY(inKibibytes(process.memoryUsage.rss()));
         tlm.EVENT_LOOP_LAG(worstLag);
         worstLag = 0;
-
-        if (askingDisk) return;
-        askingDisk = true;
-        const { blocks, bavail, bsize } = await statfs('.').finally(() => {
-          askingDisk = false;
-        });
-        tlm.NON_VOLATILE_TOTAL(inKibibytes(blocks * bsize));
-        tlm.NON_VOLATILE_FREE(inKibibytes(bavail * bsize));
+        if (!askingDisk) await reportDisk();
       },
     },
     commands: {

@@ -1,11 +1,14 @@
-import { dirname } from 'node:path';
 import { z } from 'zod';
 import { LogText, defineComponent, event, input, string } from '../../../framework/index.js';
 import { escapeControls } from '../../../framework/io/index.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { filePath } from '../../common/settings.js';
-import { diskOf, reasonOf, type OpenFile } from '../../os/disk/disk.js';
+import { reasonOf, unlessMissing } from '../../os/disk/disk-errors.js';
+import { followed, withFile } from '../../os/disk/open-files.js';
+import { RecordBatches, countFitting } from '../record-batches.js';
 import { reason } from '../storage-names.js';
+
+const NEWLINE = 0x0a;
 
 export const TextLogger = defineComponent({
   name: 'Svc.TextLogger',
@@ -17,35 +20,41 @@ export const TextLogger = defineComponent({
   inputs: { TextLogger: input.sync(LogText) },
   internal: { write: input.internal({ line: string(0xffff) }) },
   events: { WriteFailed: event('WARNING_HI', 'Cannot write the event log: {}', { reason }) },
-}).implement((context) => {
-  const { config, topology, internal, log, reportDrop } = context;
-  const disk = diskOf(context);
+}).implement(({ config, topology, internal, log, disk, reportDrop }) => {
   const names = new Map(
     topology.instances.flatMap(({ name, events }) => events.map((e) => [e.id, `${name}.${e.name}`] as const)),
   );
-  let open: { file: OpenFile; size: number } | undefined;
   let lost = 0;
+  let endIsChecked = false;
 
-  async function close(): Promise<void> {
-    const closing = open;
-    open = undefined;
-    await closing?.file.close();
+  /** Ends the line that a power cut left unfinished, so that the next one is not joined to it. */
+  async function endLastLine(path: string): Promise<void> {
+    const [last] = await withFile(disk.open(path, 'read'), (file) => file.read(file.size - 1, 1));
+    if (last !== NEWLINE) await disk.appendFile(path, '\n');
   }
 
-  async function append(path: string, line: Uint8Array): Promise<void> {
-    if (!open) {
-      await disk.makeFolders(dirname(path));
-      const file = await disk.open(await disk.realPath(path).catch(() => path), 'extend');
-      open = { file, size: file.size };
-    }
-    if (open.size > 0 && open.size + line.length > config.maxFileBytes) {
-      await close();
-      await disk.rename(path, `${path}.1`);
-      return append(path, line);
-    }
-    await open.file.write(open.size, line);
-    open.size += line.length;
+  /** Writes the first of `lines`, as many as the file has room for, and gives their number. */
+  async function writeSome(lines: Uint8Array[]): Promise<number> {
+    const path = await followed(disk, config.file!);
+    const entry = await disk.entry(path);
+    const size = entry?.kind === 'file' ? entry.size : 0;
+    if (size > 0 && !endIsChecked) await endLastLine(path);
+    endIsChecked = true;
+    const count = countFitting(lines, size, config.maxFileBytes);
+    if (count > 0) await disk.appendFile(path, Buffer.concat(lines.slice(0, count)));
+    else await unlessMissing(disk.move(path, `${path}.1`));
+    return count;
   }
+
+  const batches = new RecordBatches(async (lines) => {
+    try {
+      while (lines.length > 0) lines.splice(0, await writeSome(lines));
+      reportLost();
+    } catch (error) {
+      if (lost === 0) log.WriteFailed({ reason: reasonOf(error) });
+      lost += lines.length;
+    }
+  });
 
   /** Reports the lost lines once writes work again. While they fail, a report would be one more line to lose. */
   function reportLost(): void {
@@ -63,16 +72,10 @@ export const TextLogger = defineComponent({
         });
       },
     },
-    internal: {
-      write: ({ line }) =>
-        append(config.file!, Buffer.from(line)).then(reportLost, (error: unknown) => {
-          lost++;
-          if (lost === 1) log.WriteFailed({ reason: reasonOf(error) });
-        }),
-    },
-    stop() {
+    internal: { write: ({ line }) => batches.add(Buffer.from(line)) },
+    async stop() {
+      await batches.written();
       reportLost();
-      return close();
     },
   };
 });

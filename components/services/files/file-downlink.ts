@@ -10,9 +10,11 @@ import {
   output,
   string,
   type CommandStatus,
+  type OpenFile,
 } from '../../../framework/index.js';
 import { confine } from '../../os/disk/confinement.js';
-import { blocksOf, diskOf, reasonOf, withFile, type OpenFile } from '../../os/disk/disk.js';
+import { reasonOf } from '../../os/disk/disk-errors.js';
+import { blocksOf, withFile } from '../../os/disk/open-files.js';
 import { fileName, reason, root } from '../storage-names.js';
 import { addToChecksum, writeFilePacket, type FilePacket } from './file-packets.js';
 
@@ -45,9 +47,7 @@ export const FileDownlink = defineComponent({
     DownlinkFailed: event('WARNING_HI', 'Cannot send {}: {}', { fileName, reason }),
   },
   telemetry: { FilesSent: channel(U32), PacketsSent: channel(U32), Warnings: channel(U32) },
-}).implement((context) => {
-  const { config, wire, out, log, tlm, stopping } = context;
-  const disk = diskOf(context);
+}).implement(({ config, wire, out, log, tlm, disk, stopping }) => {
   const counts = { FilesSent: 0, PacketsSent: 0, Warnings: 0 };
   /** The one being sent first. */
   const requests: AbortController[] = [];

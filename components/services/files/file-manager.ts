@@ -13,13 +13,17 @@ import {
   type CommandStatus,
 } from '../../../framework/index.js';
 import { confine } from '../../os/disk/confinement.js';
-import { blocksOf, diskOf, reasonOf, withFile } from '../../os/disk/disk.js';
-import { systemError } from '../../os/disk/disk-interface.js';
+import { reasonOf, systemError } from '../../os/disk/disk-errors.js';
+import { blocksAt, withFile } from '../../os/disk/open-files.js';
+import { errorCode } from '../../os/error-code.js';
 import { fileName, reason, root } from '../storage-names.js';
 
 const path = string(200);
 const dirName = fileName;
 const MAX_LISTED = 256;
+const MAX_REWRITTEN_BYTES = 16 * 1024 * 1024;
+/** The failures to write a second copy of a file that need not stop an append in place. */
+const NO_SECOND_COPY = new Set(['ENOSPC', 'EDQUOT', 'EACCES']);
 
 export const FileManager = defineComponent({
   name: 'Svc.FileManager',
@@ -55,9 +59,7 @@ export const FileManager = defineComponent({
     CalculateCrcSucceeded: event('ACTIVITY_HI', '{} has the CRC-32 0x{x}', { fileName, crc: U32 }),
   },
   telemetry: { CommandsExecuted: channel(U32), Errors: channel(U32) },
-}).implement((context) => {
-  const { config, log, tlm, stopping } = context;
-  const disk = diskOf(context);
+}).implement(({ config, log, tlm, disk, stopping }) => {
   const target = (name: string): Promise<string> => confine(disk, config.root, name);
   const entry = (name: string): Promise<string> => confine(disk, config.root, name, 'entry');
   let executed = 0;
@@ -78,13 +80,21 @@ export const FileManager = defineComponent({
     }
   }
 
-  async function eachBlock(name: string, use: (block: Uint8Array) => unknown): Promise<void> {
-    await withFile(disk.open(await target(name), 'read'), async (file) => {
-      for await (const block of blocksOf(file)) {
-        if (stopping.aborted) throw new Error('the deployment is stopping');
-        await use(block);
-      }
-    });
+  async function* joined(paths: string[]): AsyncGenerator<Uint8Array> {
+    for (const path of paths) yield* blocksAt(disk, path, stopping);
+  }
+
+  /** A small file is written anew, which no failure can leave half done. A large one is added to, and cut back. */
+  async function append(from: string, to: string): Promise<void> {
+    if (!(await disk.entry(dirname(to)))) throw new Error("the target's folder does not exist");
+    if (!(await disk.entry(to))) return disk.writeFile(to, joined([from]));
+    const size = await withFile(disk.open(to, 'update'), (file) => Promise.resolve(file.size));
+    try {
+      if (size <= MAX_REWRITTEN_BYTES) return await disk.writeFile(to, joined([to, from]));
+    } catch (error) {
+      if (!NO_SECOND_COPY.has(errorCode(error))) throw error;
+    }
+    await disk.appendFile(to, joined([from]), { sync: true });
   }
 
   async function sizeOf(name: string): Promise<number> {
@@ -105,7 +115,7 @@ export const FileManager = defineComponent({
           const from = await entry(args.sourceFileName);
           const to = await entry(args.destFileName);
           if (!(await disk.entry(dirname(to)))) throw new Error("the destination's folder does not exist");
-          await disk.rename(from, to);
+          await disk.move(from, to, { signal: stopping });
           log.MoveFileSucceeded(args);
         }),
       RemoveDirectory: (args) =>
@@ -122,16 +132,7 @@ export const FileManager = defineComponent({
       },
       AppendFile: (args) =>
         attempt('append', args.source, async () => {
-          // The source is checked first, so that a missing one creates no target.
-          await sizeOf(args.source);
-          await withFile(disk.open(await target(args.target), 'extend'), async (file) => {
-            let end = file.size;
-            await eachBlock(args.source, (block) => {
-              const position = end;
-              end += block.length;
-              return file.write(position, block);
-            });
-          });
+          await append(await target(args.source), await target(args.target));
           log.AppendFileSucceeded(args);
         }),
       FileSize: (args) =>
@@ -141,7 +142,7 @@ export const FileManager = defineComponent({
       ListDirectory: ({ dirName }) =>
         attempt('list', dirName, async () => {
           const folder = await target(dirName);
-          const names = (await disk.list(folder)).sort();
+          const names = await disk.list(folder);
           for (const name of names.slice(0, MAX_LISTED)) {
             const found = await disk.entry(join(folder, name));
             if (found?.kind === 'folder') log.DirectoryListingSubdir({ dirName, subdirName: name });
@@ -152,9 +153,7 @@ export const FileManager = defineComponent({
       CalculateCrc: ({ filename: fileName }) =>
         attempt('read', fileName, async () => {
           let crc = 0;
-          await eachBlock(fileName, (block) => {
-            crc = crc32(block, crc);
-          });
+          for await (const block of blocksAt(disk, await target(fileName), stopping)) crc = crc32(block, crc);
           log.CalculateCrcSucceeded({ fileName, crc });
         }),
     },

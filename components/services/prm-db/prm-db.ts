@@ -16,13 +16,18 @@ import {
 } from '../../../framework/index.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { confine } from '../../os/disk/confinement.js';
-import { beginReplacement, diskOf, readWhole, reasonOf } from '../../os/disk/disk.js';
+import { reasonOf, succeeds } from '../../os/disk/disk-errors.js';
+import { followed } from '../../os/disk/open-files.js';
+import { beginReplacement } from '../../os/disk/replacement.js';
+import { errorCode } from '../../os/error-code.js';
 import { dataPath, fileName, reason, root } from '../storage-names.js';
 import { readParameterFile, writeParameterFile } from './parameter-file.js';
 
 const Merge = defineEnum('Svc.PrmDb.Merge', ['MERGE', 'RESET'], U8);
 const MAX_FILE_BYTES = 16 * 1024 * 1024;
 const RECORD_OVERHEAD = 9;
+/** The failures to read that say nothing against the file itself. */
+const DISK_FAILURES = new Set(['EMFILE', 'ENFILE', 'ENODEV', 'ENOMEDIUM', 'ENOMEM', 'ESTALE']);
 
 type Values = Map<number, Uint8Array>;
 
@@ -54,12 +59,12 @@ export const PrmDb = defineComponent({
     PrmFileSetAside: event('ACTIVITY_HI', 'The unusable parameter file is kept as {}', { fileName }),
     PrmDbCommitComplete: event('ACTIVITY_HI', 'The {} staged parameter(s) are now the active ones', { records: U32 }),
   },
-}).implement((context) => {
-  const { config, out, log } = context;
-  const disk = diskOf(context);
+}).implement(({ config, out, log, disk }) => {
   let active: Values = new Map();
   let staged: { readonly values: Values; readonly merges: boolean } | undefined;
-  let fileIsUnusable = false;
+  /** Whether the file holds nothing that the database has not seen, so that a save may replace it. */
+  let fileIsKnown = false;
+  let wasReset = false;
 
   const lookUp = (id: number): { found: boolean; value: Uint8Array } => ({
     found: active.has(id),
@@ -68,12 +73,13 @@ export const PrmDb = defineComponent({
   /** What cannot be read back must not be accepted. */
   const fitsAFile = (values: Values): boolean =>
     [...values.values()].reduce((sum, { length }) => sum + RECORD_OVERHEAD + length, 4) <= MAX_FILE_BYTES;
-  /** The file itself, should the configured name be a link to it. */
-  const storedFile = (): Promise<string> => disk.realPath(config.file).catch(() => config.file);
 
-  async function read(fileName: string, locate: () => Promise<string>): Promise<Values | undefined> {
+  const readValues = async (path: string): Promise<Values> =>
+    readParameterFile(await disk.readFile(path, { maxBytes: MAX_FILE_BYTES }));
+
+  async function read(fileName: string, locate: () => string | Promise<string>): Promise<Values | undefined> {
     try {
-      const values = readParameterFile(await readWhole(disk, await locate(), MAX_FILE_BYTES));
+      const values = await readValues(await locate());
       log.PrmFileLoadComplete({ records: values.size, fileName });
       return values;
     } catch (error) {
@@ -82,34 +88,60 @@ export const PrmDb = defineComponent({
     }
   }
 
-  async function setAside(path: string): Promise<void> {
+  /** Takes in a file that could not be read at the start, as when its disk came late. Gives false if it is unusable. */
+  async function catchUp(path: string): Promise<boolean> {
+    let stored: Values;
+    try {
+      stored = await readValues(path);
+    } catch (error) {
+      if (DISK_FAILURES.has(errorCode(error))) throw error;
+      return false;
+    }
+    const merged = wasReset ? active : new Map([...stored, ...active]);
+    if (!fitsAFile(merged)) return false;
+    if (!wasReset) log.PrmFileLoadComplete({ records: stored.size, fileName: config.file });
+    active = merged;
+    fileIsKnown = true;
+    return true;
+  }
+
+  /** Moves an unusable file out of the way for `commit`, and puts it back if that fails. */
+  async function setAside(path: string, commit: () => Promise<void>): Promise<void> {
     let kept = `${path}.corrupt`;
     for (let number = 2; await disk.entry(kept); number++) kept = `${path}.corrupt-${number}`;
-    if (await disk.entry(path)) await disk.rename(path, kept).then(() => log.PrmFileSetAside({ fileName: kept }));
-    fileIsUnusable = false;
+    await disk.move(path, kept);
+    try {
+      await commit();
+    } catch (error) {
+      if (!(await succeeds(disk.move(kept, path)))) log.PrmFileSetAside({ fileName: kept });
+      throw error;
+    }
+    log.PrmFileSetAside({ fileName: kept });
   }
 
   async function save(): Promise<void> {
-    const path = await storedFile();
+    const path = await followed(disk, config.file);
+    const isUnusable = !fileIsKnown && (await disk.entry(path)) !== undefined && !(await catchUp(path));
     const records = active.size;
     const bytes = writeParameterFile(active, config.crc);
     const file = await beginReplacement(disk, path, `${path}.part`);
     try {
       await file.write(0, bytes);
-      if (fileIsUnusable) await setAside(path);
-      await file.commit();
+      if (isUnusable) await setAside(path, () => file.commit());
+      else await file.commit();
     } catch (error) {
       await file.abandon();
       throw error;
     }
+    fileIsKnown = true;
     log.PrmFileSaveComplete({ records });
   }
 
   return {
     async start() {
       if (!(await disk.entry(config.file).catch(() => true))) return;
-      const values = await read(config.file, storedFile);
-      fileIsUnusable = !values;
+      const values = await read(config.file, () => config.file);
+      fileIsKnown = values !== undefined;
       active = values ?? active;
     },
     inputs: {
@@ -143,6 +175,7 @@ export const PrmDb = defineComponent({
         if (!fitsAFile(changed)) return 'VALIDATION_ERROR';
         log.PrmDbCommitComplete({ records: staged.values.size });
         active = changed;
+        wasReset ||= !staged.merges;
         staged = undefined;
         return 'OK';
       },

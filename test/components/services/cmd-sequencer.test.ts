@@ -1,4 +1,6 @@
-import { expect, test } from 'vitest';
+import { CmdSequencer } from 'tprime/components';
+import { testComponent } from 'tprime/testing';
+import { describe, expect, test } from 'vitest';
 import { sequenceFile, vehicle, word } from '../../support/ground.js';
 
 const START_SECONDS = 1_893_456_000;
@@ -107,4 +109,47 @@ test.each([
   demo.answer = answer;
   expect([await run('BLOCK'), counts()]).toEqual(['EXECUTION_ERROR', [1]]);
   expect(t).toHaveLogged(`cmdSeq.${event}`, { recordNumber: 0, opCode: 0x101 });
+});
+
+describe('commands that come while a sequence is loading', () => {
+  const RUN = ['CS_RUN', { fileName: 's', block: 'NO_BLOCK' }];
+  const RUN_MISSING = ['CS_RUN', { fileName: 'missing', block: 'NO_BLOCK' }];
+  const JOIN = ['CS_JOIN_WAIT'];
+  const CANCEL = ['CS_CANCEL'];
+
+  async function sendTogether(commands) {
+    const files = { 'root/s': sequenceFile([[RELATIVE, 10, 0, setCount(1)]]) };
+    const t = await testComponent(CmdSequencer, { config: { root: 'root' }, files, unconnected: ['timeGet'] });
+    t.stubs.comCmdOut = ({ context }) => t.in.cmdResponseIn({ opcode: 0x101, sequence: context, status: 'OK' });
+    for (const [name, args] of commands) t.send[name](args);
+    await t.advance('9s');
+    return t;
+  }
+  const answers = (t) => t.responses.map(({ command, status }) => `${command} ${status}`).sort();
+
+  test('CS_JOIN_WAIT is answered when that sequence ends', async () => {
+    const t = await sendTogether([RUN, JOIN]);
+    expect(answers(t)).toEqual(['CS_RUN OK']);
+    await t.advance('1s');
+    expect(answers(t)).toEqual(['CS_JOIN_WAIT OK', 'CS_RUN OK']);
+  });
+
+  test.each([
+    [[RUN_MISSING, JOIN], ['CS_JOIN_WAIT EXECUTION_ERROR', 'CS_RUN EXECUTION_ERROR'], 0],
+    [[RUN, JOIN, CANCEL], ['CS_CANCEL OK', 'CS_JOIN_WAIT EXECUTION_ERROR', 'CS_RUN OK'], 0],
+    [[RUN, CANCEL, RUN, JOIN], ['CS_CANCEL OK', 'CS_JOIN_WAIT OK', 'CS_RUN OK', 'CS_RUN OK'], 1],
+    [[RUN_MISSING, RUN], ['CS_RUN EXECUTION_ERROR', 'CS_RUN OK'], 1],
+    [[RUN_MISSING, RUN, CANCEL], ['CS_CANCEL OK', 'CS_RUN EXECUTION_ERROR', 'CS_RUN OK'], 0],
+    [[RUN, RUN], ['CS_RUN EXECUTION_ERROR', 'CS_RUN OK'], 1],
+    [[['CS_MANUAL'], RUN, ['CS_START']], ['CS_MANUAL OK', 'CS_RUN OK', 'CS_START OK'], 1],
+  ])('they act in the order they were sent: %#', async (commands, expected, dispatched) => {
+    const t = await sendTogether(commands);
+    await t.advance('1m');
+    expect([answers(t), t.out.comCmdOut.length]).toEqual([expected, dispatched]);
+  });
+
+  test('only 16 are held', async () => {
+    const t = await sendTogether([RUN, ...Array(17).fill(['CS_STEP'])]);
+    expect([t.responses.length, t.responses.filter(({ status }) => status === 'BUSY').length]).toEqual([18, 1]);
+  });
 });

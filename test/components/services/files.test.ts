@@ -9,29 +9,18 @@ import { describe, expect, test } from 'vitest';
 import { addToChecksum, readFilePacket, writeFilePacket } from '../../../components/services/files/file-packets.js';
 import { deploy, probe } from '../../support/deploy.js';
 import { numbered } from '../../support/drivers.js';
+import { filePackets } from '../../support/file-packets.js';
 import { folderWith } from '../../support/files.js';
 import { until } from '../../support/wait.js';
 
 const wire = { descriptorBytes: 2 };
 const config = { root: 'root' };
 
-function transfer(destination, content) {
-  const data = [];
-  for (let offset = 0; offset < content.length; offset += 256)
-    data.push({ kind: 'DATA', offset, data: content.subarray(offset, offset + 256) });
-  const packets = [
-    { kind: 'START', size: content.length, source: 's', destination },
-    ...data,
-    { kind: 'END', checksum: addToChecksum(0, 0, content) },
-  ];
-  return packets.map((packet, index) => ({ ...packet, index }));
-}
-
 describe('FileUplink', () => {
   const content = numbered(1001);
   async function uplink(change, more = {}) {
     const t = await testComponent(FileUplink, { config: { ...config, ...more }, files: { 'root/a/f': 'good' } });
-    for (const packet of change(transfer('/a/f', content)))
+    for (const packet of change(filePackets('/a/f', content)))
       t.in.bufferSendIn({ buffer: t.buffer(writeFilePacket(wire, packet)) });
     await t.advance('15m');
     return { t, stored: Buffer.from(t.files.read('root/a/f')) };
@@ -127,7 +116,7 @@ describe('on a real disk', () => {
       { include: ['tprime:core'] },
     );
     const uplink = (name) =>
-      transfer(name, Buffer.from('new')).forEach((packet) =>
+      filePackets(name, Buffer.from('new')).forEach((packet) =>
         ground.out.up({ buffer: new FwBuffer(writeFilePacket(wire, packet)) }),
       );
     return { ...running, top, root, ground, uplink, run: (name, args) => running.deployment.command(name, args) };

@@ -119,3 +119,12 @@ test('PRM-6 after a kill at any moment, the old file or the new one is whole', a
     expect([values.length, new Set(values.map((value) => value[59_999])).size]).toEqual([40, 1]);
   }
 });
+
+test('a load, a commit and a save that are sent together act in that order', async () => {
+  const t = await start(RECORDS, { crc: false }, { 'root/new': fromHex('a5000000050000010001') });
+  t.send.PRM_LOAD_FILE({ fileName: 'new', merge: 'RESET' });
+  t.send.PRM_COMMIT_STAGED();
+  t.send.PRM_SAVE_FILE();
+  await t.drain();
+  expect(hex(t.files.read('p.dat'))).toBe('a5000000050000010001');
+});

@@ -6,21 +6,29 @@ export class Coverage {
   /** Apart from each other, in order. */
   readonly #ranges: { start: number; end: number }[] = [];
 
-  /** Returns false for bytes that it had already. Throws for some that it had and some that it had not. */
-  add(start: number, end: number): boolean {
-    const ranges = this.#ranges;
-    const after = ranges.findLastIndex((range) => range.start <= start) + 1;
-    const before = ranges[after - 1];
-    const next = ranges[after];
-    if (start === end || (before && end <= before.end)) return false;
-    if ((before && start < before.end) || (next && end > next.start)) throw new Error('two of its packets overlap');
+  /** The parts of these bytes that it has. */
+  within(start: number, end: number): { start: number; end: number }[] {
+    return this.#ranges
+      .filter((range) => range.start < end && range.end > start)
+      .map((range) => ({ start: Math.max(range.start, start), end: Math.min(range.end, end) }));
+  }
 
-    const joinsBefore = before?.end === start;
-    const joinsNext = next?.start === end;
-    const joined = { start: joinsBefore ? before.start : start, end: joinsNext ? next.end : end };
-    ranges.splice(after - Number(joinsBefore), Number(joinsBefore) + Number(joinsNext), joined);
+  /** How many of these bytes it has. */
+  count(start: number, end: number): number {
+    return this.within(start, end).reduce((sum, part) => sum + part.end - part.start, 0);
+  }
+
+  add(start: number, end: number): void {
+    if (start === end) return;
+    const ranges = this.#ranges;
+    this.bytes += end - start - this.count(start, end);
+    const first = ranges.findLastIndex((range) => range.end < start) + 1;
+    const last = ranges.findLastIndex((range) => range.start <= end);
+    const touched = ranges.slice(first, last + 1);
+    ranges.splice(first, touched.length, {
+      start: Math.min(start, touched[0]?.start ?? start),
+      end: Math.max(end, touched.at(-1)?.end ?? end),
+    });
     if (ranges.length > MAX_GAPS) throw new Error(`it has more than ${MAX_GAPS} gaps`);
-    this.bytes += end - start;
-    return true;
   }
 }

@@ -10,25 +10,17 @@ import {
   input,
   output,
   string,
+  type Cancellable,
 } from '../../../../framework/index.js';
 import { confine } from '../../../os/disk/confinement.js';
-import { beginReplacement, diskOf, reasonOf, type Replacement } from '../../../os/disk/disk.js';
+import { beginReplacement, type Replacement } from '../../../os/disk/replacement.js';
 import { fileName, reason, root } from '../../storage-names.js';
-import { addToChecksum, readFilePacket, type FilePacket } from '../file-packets.js';
-import { Coverage } from './coverage.js';
+import { readFilePacket } from '../file-packets.js';
+import { Receiver } from './receiver.js';
+import type { StartPacket } from './transfer.js';
 
 export const FileAnnounce = definePort('Svc.FileAnnounce', { fileName: string(255) });
 const throttle = { count: 5, everyMs: 10_000 };
-
-interface Transfer {
-  readonly fileName: string;
-  readonly size: number;
-  readonly file: Replacement;
-  readonly coverage: Coverage;
-  checksum: number;
-  index: number;
-  heardAt: number;
-}
 
 export const FileUplink = defineComponent({
   name: 'Svc.FileUplink',
@@ -43,6 +35,12 @@ export const FileUplink = defineComponent({
       .max(0xffff_ffff)
       .default(2 ** 30),
     timeoutMs: z.int().min(1).max(86_400_000).default(600_000),
+    reorderMs: z
+      .int()
+      .min(0)
+      .max(86_400_000)
+      .default(5000)
+      .describe('How long a packet that another has overtaken is waited for'),
   }),
   inputs: { bufferSendIn: input.async(BufferSend) },
   outputs: { fileAnnounce: output(FileAnnounce, { optional: true }) },
@@ -65,97 +63,78 @@ export const FileUplink = defineComponent({
     DecodeError: event('WARNING_HI', 'Ignored a file packet: {}', { reason }, { throttle }),
   },
   telemetry: { FilesReceived: channel(U32), PacketsReceived: channel(U32), Warnings: channel(U32) },
-}).implement((context) => {
-  const { name, config, wire, out, internal, log, tlm, clock, reportDrop } = context;
-  const disk = diskOf(context);
+}).implement(({ name, config, wire, out, internal, log, tlm, clock, disk, reportDrop }) => {
   const counts = { FilesReceived: 0, PacketsReceived: 0, Warnings: 0 };
   const count = (what: keyof typeof counts): void => {
     counts[what]++;
     tlm[what](counts[what] >>> 0);
   };
-  let transfer: Transfer | undefined;
+  let alarm: { readonly at: number; readonly timer: Cancellable } | undefined;
 
-  async function abandon(report: (fileName: string) => void): Promise<void> {
-    const ended = transfer;
-    transfer = undefined;
-    await ended?.file.abandon();
-    if (ended) report(ended.fileName);
+  async function open({ size, destination }: StartPacket): Promise<Replacement> {
+    if (size > config.maxFileBytes) throw new Error(`it has ${size} bytes, over maxFileBytes`);
+    await disk.makeFolders(config.root);
+    const path = await confine(disk, config.root, destination);
+    if (((await disk.entry(path))?.kind ?? 'file') !== 'file')
+      throw new Error('something other than a file has its name');
+    return beginReplacement(disk, path, join(dirname(path), `.${name}.part`));
   }
 
-  function warn(fileName: string, reason: string): void {
-    count('Warnings');
-    log.UplinkFailed({ fileName, reason });
-  }
-  const fail = (reason: string): Promise<void> => abandon((fileName) => warn(fileName, reason));
-
-  async function begin({ size, destination: fileName, index }: FilePacket & { kind: 'START' }): Promise<void> {
-    await fail('another uplink began before its end');
-    try {
-      if (size > config.maxFileBytes) throw new Error(`it has ${size} bytes, over maxFileBytes`);
-      await disk.makeFolders(config.root);
-      const path = await confine(disk, config.root, fileName);
-      if (((await disk.entry(path))?.kind ?? 'file') !== 'file')
-        throw new Error('something other than a file has its name');
-      const file = await beginReplacement(disk, path, join(dirname(path), `.${name}.part`));
-      transfer = { fileName, size, file, index, coverage: new Coverage(), checksum: 0, heardAt: clock.now() };
-    } catch (error) {
-      warn(fileName, reasonOf(error));
-    }
-  }
-
-  async function store(open: Transfer, offset: number, data: Uint8Array): Promise<void> {
-    if (offset + data.length > open.size) throw new Error('a packet lies beyond its end');
-    if (!open.coverage.add(offset, offset + data.length)) return;
-    open.checksum = addToChecksum(open.checksum, offset, data);
-    await open.file.write(offset, data);
-  }
-
-  async function finish({ fileName, size, file, coverage, checksum }: Transfer, read: number): Promise<void> {
-    if (coverage.bytes < size) throw new Error(`${size - coverage.bytes} of its bytes did not arrive`);
-    if (checksum !== read) {
+  const receiver = new Receiver({
+    clock,
+    timeoutMs: config.timeoutMs,
+    reorderMs: config.reorderMs,
+    open,
+    stored(fileName) {
+      count('FilesReceived');
+      log.FileReceived({ fileName });
+      out.fileAnnounce({ fileName });
+    },
+    failed(fileName, reason) {
       count('Warnings');
-      return abandon(() => log.BadChecksum({ fileName, computed: checksum, read }));
-    }
-    await file.commit();
-    transfer = undefined;
-    count('FilesReceived');
-    log.FileReceived({ fileName });
-    out.fileAnnounce({ fileName });
-  }
-
-  async function handle(packet: FilePacket): Promise<void> {
-    if (packet.kind === 'START') return begin(packet);
-    if (!transfer) return reportDrop({ port: 'bufferSendIn', unit: 'packet', reason: 'no uplink is in progress' });
-    if (packet.kind === 'CANCEL') return abandon((fileName) => log.UplinkCanceled({ fileName }));
-    if (packet.index !== transfer.index + 1)
-      log.PacketOutOfOrder({ packetIndex: packet.index, lastPacketIndex: transfer.index });
-    transfer.index = packet.index;
-    transfer.heardAt = clock.now();
-    const work =
-      packet.kind === 'DATA' ? store(transfer, packet.offset, packet.data) : finish(transfer, packet.checksum);
-    await work.catch((error: unknown) => fail(reasonOf(error)));
-  }
-
-  const isSilent = (): boolean => transfer !== undefined && clock.now() - transfer.heardAt >= config.timeoutMs;
-  clock.every(config.timeoutMs / 4, () => {
-    if (isSilent() && internal.checkSilence.writable) internal.checkSilence();
+      log.UplinkFailed({ fileName, reason });
+    },
+    badChecksum(fileName, computed, read) {
+      count('Warnings');
+      log.BadChecksum({ fileName, computed, read });
+    },
+    canceled: (fileName) => log.UplinkCanceled({ fileName }),
+    outOfOrder: (packetIndex, lastPacketIndex) => log.PacketOutOfOrder({ packetIndex, lastPacketIndex }),
+    dropped: (reason) => reportDrop({ port: 'bufferSendIn', unit: 'packet', reason }),
   });
+
+  function setAlarm(): void {
+    const at = receiver.deadline;
+    if (at >= (alarm?.at ?? Infinity)) return;
+    alarm?.timer.cancel();
+    const timer = clock.after(Math.max(1, at - clock.now()), () => {
+      alarm = undefined;
+      if (internal.checkSilence.writable) internal.checkSilence();
+    });
+    alarm = { at, timer };
+  }
 
   return {
     inputs: {
       async bufferSendIn({ buffer }) {
         count('PacketsReceived');
         try {
-          await handle(readFilePacket(wire, buffer.data));
+          await receiver.receive(readFilePacket(wire, buffer.data));
         } catch (error) {
           count('Warnings');
           log.DecodeError({ reason: (error as Error).message });
         } finally {
           buffer.release();
         }
+        setAlarm();
       },
     },
-    internal: { checkSilence: () => (isSilent() ? fail(`nothing came for ${config.timeoutMs} ms`) : undefined) },
-    stop: () => fail('the deployment stopped'),
+    internal: {
+      async checkSilence() {
+        await receiver.checkSilence();
+        setAlarm();
+      },
+    },
+    stop: () => receiver.stop(),
   };
 });
