@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { TPRIME, launch } from '../support/cli.js';
 import { ROOT, folderWith } from '../support/files.js';
 import { freePort } from '../support/network.js';
+import { ORDINARY_OUTPUT, ORDINARY_PROJECT } from '../support/ordinary-project.js';
 import { lacks } from '../support/tools.js';
 import { until } from '../support/wait.js';
 
@@ -89,18 +90,29 @@ describe.skipIf(lacks('the npm registry (set TPRIME_INSTALL=1)', process.env.TPR
       },
     );
 
-    test.each([22, 24])('the demo runs on Node %i', async (version) => {
-      const home = folderWith({ 'package.json': '{}' });
-      const name = `node-${process.platform}-${process.arch}`;
-      await sh(home, 'npm', 'install', `${name}@${version}`);
-      const node = join(home, 'node_modules', name, 'bin/node');
-      expect(await sh(home, node, '--version')).toMatch(`v${version}.`);
-      const demo = launch(node, [TPRIME, 'run', 'tprime:demo', '--json', '--console'], {
-        env: { DEMO_PORT: String(await freePort()) },
-      });
-      await demo.nth('camera.HeaterOff');
-      demo.signalGroup('SIGINT');
-      expect(await demo.ended).toMatchObject({ status: 0, stderr: expect.stringMatching(/^Console: \S+\n$/) });
-    });
+    test.each(['20.19.0', '22.12.0', '22', '24', '26'])(
+      'the demo and an ordinary project run on Node %s',
+      async (version) => {
+        const home = folderWith({ 'package.json': '{}' });
+        const name = `node-${process.platform}-${process.arch}`;
+        await sh(home, 'npm', 'install', `${name}@${version}`);
+        const node = join(home, 'node_modules', name, 'bin/node');
+        expect(await sh(home, node, '--version')).toMatch(`v${version}`);
+        const demo = launch(node, [TPRIME, 'run', 'tprime:demo', '--json', '--console'], {
+          env: { DEMO_PORT: String(await freePort()) },
+        });
+        await demo.nth('camera.HeaterOff');
+        demo.signalGroup('SIGINT');
+        expect(await demo.ended).toMatchObject({ status: 0, stderr: expect.stringMatching(/^Console: \S+\n$/) });
+
+        const cwd = folderWith(ORDINARY_PROJECT);
+        symlinkSync(ROOT, join(cwd, 'node_modules/tprime'));
+        await sh(cwd, node, TPRIME, 'build', 't.yaml', '--out', 'out');
+        for (const program of [[TPRIME, 'run', 't.yaml'], ['out/main']]) {
+          const { stdout, stderr } = await launch(node, [...program, '--for', '0s'], { cwd }).ended;
+          expect([stderr, stdout.match(/^probe .*/gm)]).toEqual(['', ORDINARY_OUTPUT]);
+        }
+      },
+    );
   },
 );

@@ -6,6 +6,7 @@ import { measureContainers } from './containers.js';
 import { measureHubs } from './hubs.js';
 import type { Row } from './measure.js';
 import { measureSimulation } from './simulation.js';
+import { measureStart } from './start.js';
 import { judged, tableOf } from './table.js';
 import { measureTimer } from './timer.js';
 
@@ -13,6 +14,7 @@ const GROUPS: Readonly<Record<string, () => Row[] | Promise<Row[]>>> = {
   calls: measureCalls,
   hubs: measureHubs,
   timer: measureTimer,
+  start: measureStart,
   built: measureBuiltNode,
   simulation: measureSimulation,
   containers: measureContainers,

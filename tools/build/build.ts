@@ -5,7 +5,8 @@ import type { Fault } from '../../framework/index.js';
 import type { Topology } from '../../framework/topology/model.js';
 import { writeDictionary } from '../describe/dictionary/dictionary.js';
 import { UsageError } from '../launch/usage-error.js';
-import { MARK, bundle, type Bundle } from './bundle.js';
+import { MARK } from './bundle.js';
+import { bundleNode, type BundledNode } from './bundle-node.js';
 import { findSources } from './component-sources.js';
 import { entrySource } from './entry-source.js';
 import { copyPackages } from './native-packages.js';
@@ -25,24 +26,30 @@ function requireReplaceable(path: string): void {
 }
 
 /**
- * Writes an executable for each node, the dictionary, the native packages and what the generators give. `runner` is
- * the module whose `runBuiltNode` each executable calls.
+ * Writes an executable for each node, the files that it carries, the dictionary,
+ * the native packages and what the generators give. `runner` is the module whose `runBuiltNode` each executable calls.
  */
 export async function buildTopology(
   topology: Topology,
   file: string,
   folder: string,
   runner: string,
+  onStep?: (step: string) => void,
 ): Promise<{ written: string[]; warnings: Fault[] }> {
   const out = resolve(folder);
   const { text: dictionary, warnings } = writeDictionary(topology, file);
   const found = await findSources(topology);
-  const bundles = new Map<string, Bundle>();
+  const bundles = new Map<string, BundledNode>();
+  // A module that several nodes use is warned of once.
+  const uncarried = new Map<string, Fault>();
   for (const plan of topology.nodes) {
+    onStep?.(`Bundling ${plan.name}`);
     const path = join(out, plan.name);
     requireReplaceable(path);
     const { code, sources } = entrySource(pack(plan), runner, (component) => found.get(component)!);
-    const made = await bundle(code, sources, path);
+    const made = await bundleNode(code, sources, path);
+    made.cargo.requireReplaceable();
+    for (const warning of made.warnings) uncarried.set(JSON.stringify(warning), warning);
     const platform = topology.platforms.get(plan.name)!;
     if (made.natives.size > 0 && !`${THIS_PLATFORM}-`.startsWith(`${platform}-`)) {
       const names = [...made.natives.keys()].join(', ');
@@ -60,11 +67,12 @@ export async function buildTopology(
   copyPackages(natives, out);
   const addons = [...bundles.values()].flatMap((made) => made.addons);
   for (const { path, contents } of addons) replaceFile(path, contents);
+  const carried = [...bundles.values()].flatMap(({ cargo }) => cargo.write());
   for (const [path, { code }] of bundles) replaceFile(path, code, 0o755);
   replaceFile(join(out, 'dictionary.json'), dictionary);
 
-  const written = [...bundles.keys(), join(out, 'dictionary.json'), ...addons.map(({ path }) => path)];
+  const written = [...bundles.keys(), join(out, 'dictionary.json'), ...addons.map(({ path }) => path), ...carried];
   written.push(...[...natives.keys()].map((name) => join(out, 'node_modules', name)));
   for (const generator of topology.generators) written.push(...(await runTarget(generator, topology, out, [])));
-  return { written, warnings };
+  return { written, warnings: [...warnings, ...uncarried.values()] };
 }

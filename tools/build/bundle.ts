@@ -1,49 +1,18 @@
-import { build, buildSync, type OnResolveArgs, type OnResolveResult, type Plugin, type PluginBuild } from 'esbuild';
-import { readFileSync } from 'node:fs';
-import { isBuiltin } from 'node:module';
-import { dirname } from 'node:path';
-import { decodeText } from '../../framework/io/text-file.js';
-import { findPackage, splitPackagePath } from '../../framework/topology/files.js';
+import { build, type BuildOptions, type Plugin } from 'esbuild';
+import { dirname, relative, resolve } from 'node:path';
+import type { Fault } from '../../framework/index.js';
 import { packageFolder } from '../launch/loader/package-folder.js';
+import type { Item } from './carry/cargo.js';
+import type { Needs } from './carry/parsed-module.js';
 import { builtFile, type ComponentSource } from './component-sources.js';
-import { markComponentsDroppable } from './droppable.js';
-import { SOURCE_PREFIX } from './entry-source.js';
-import { isNative } from './native-packages.js';
+import { moduleSource } from './module-source.js';
+import { resolver, type LeftOutside } from './resolver.js';
+import { sourceMapDeclaration } from './source-map.js';
 
 export const MARK = '#!/usr/bin/env node\n// A node built by tprime.\n';
 
-// A file with no extension is a module or a script by whichever package.json is above it, so this is valid as both.
-const OPENING = `${MARK}(async () => { 'use strict';
-const __filename = process.getBuiltinModule('node:fs').realpathSync(process.argv[1]);
-const __dirname = process.getBuiltinModule('node:path').dirname(__filename);
-const __fileUrl = process.getBuiltinModule('node:url').pathToFileURL(__filename).href;
-const require = process.getBuiltinModule('node:module').createRequire(__filename), __outside = require;`;
-const CLOSING = `})();`;
-
-const OUTSIDE = 'outside';
-
-function yamlParser(): string {
-  const stdin = { contents: "export { parse } from 'yaml';", resolveDir: packageFolder() };
-  return buildSync({ stdin, bundle: true, minify: true, write: false, globalName: 'yaml' }).outputFiles[0]!.text;
-}
-
-/** Changes to tprime's own files, for a node that starts sooner. */
-const REWRITES: Readonly<Partial<Record<string, (text: string) => string>>> = {
-  // It would bring in the loader, and with that the compiler and every driver.
-  [builtFile('tools/launch/create-deployment.js')]: () =>
-    'export const createDeployment = () => Promise.reject(new Error("A built node cannot load topologies"));',
-  // Only a --set of a list or a map needs the parser, and Node skips a string much faster than it does code.
-  [builtFile('framework/topology/input/overrides.js')]: (text) =>
-    text.replace(
-      "import { parse } from 'yaml';",
-      () =>
-        `const parse = (...args) => new Function(${JSON.stringify(`${yamlParser()}; return yaml;`)})().parse(...args);`,
-    ),
-};
-
-/** The same `z`, in the form that lets the bundler leave out most of zod. */
-const withZodAsNamespace = (text: string): string =>
-  text.replace(/^import \{ z \} from (['"]zod['"])/m, 'import * as z from $1');
+/** A node's executable, from its generated module, or a program that the node starts, from its file. */
+export type Entry = { readonly code: string; readonly sources: readonly ComponentSource[] } | { readonly file: string };
 
 export interface Bundle {
   readonly code: string;
@@ -51,61 +20,65 @@ export interface Bundle {
   readonly natives: Map<string, string>;
   /** Addons that it loads by a relative path, by their new file names. */
   readonly addons: readonly { readonly path: string; readonly contents: Uint8Array }[];
+  /** What else it needs beside it. */
+  readonly items: readonly Item[];
+  /** What it may need, and cannot be given. */
+  readonly warnings: readonly Fault[];
 }
 
-/** Resolves as the loader of `tprime run` does, and leaves Node's modules and native packages outside. */
-function resolver(sources: readonly ComponentSource[], natives: Map<string, [name: string, folder: string]>): Plugin {
-  const verdicts = new Map<string, boolean>();
+/** Those with `var` are names that a module may declare for itself too. */
+const definitions = (ownPath: string, toCarried: string): string => `
+const __builtFile = ${ownPath};
+var __filename = __builtFile;
+var __dirname = process.getBuiltinModule('node:path').dirname(__builtFile);
+const __fileUrl = process.getBuiltinModule('node:url').pathToFileURL(__builtFile).href;
+const __carriedFolder = process.getBuiltinModule('node:path').join(__dirname, ${JSON.stringify(toCarried)});
+const require = process.getBuiltinModule('node:module').createRequire(__builtFile), __outside = require;
+const __cjs = (exported) => exported?.[Symbol.toStringTag] !== 'Module';`;
 
-  async function resolve(
-    bundler: PluginBuild,
-    { path, kind, resolveDir, pluginData }: OnResolveArgs,
-  ): Promise<OnResolveResult | undefined> {
-    if (pluginData === 'plain') return undefined;
-    if (isBuiltin(path)) return { path, namespace: OUTSIDE, sideEffects: false };
-    const source = path.startsWith(SOURCE_PREFIX) ? sources[Number(path.slice(SOURCE_PREFIX.length))] : undefined;
-    const [specifier, from] = source ? [source.specifier, dirname(source.from)] : [path, resolveDir];
-    const [name] = splitPackagePath(specifier) ?? [];
-    const isOwn = name === 'tprime' || (name === 'zod' && findPackage(name, from) === undefined);
-    const folder = isOwn ? packageFolder() : from;
-    const installed = name === undefined || name === 'tprime' || source ? undefined : findPackage(name, folder);
-    if (installed !== undefined && !verdicts.has(installed)) verdicts.set(installed, isNative(installed));
-    if (installed !== undefined && verdicts.get(installed)) {
-      natives.set(`${OUTSIDE}:${specifier}`, [name!, installed]);
-      return { path: specifier, namespace: OUTSIDE };
-    }
-    const found = await bundler.resolve(specifier, { kind, resolveDir: folder, pluginData: 'plain' });
-    // An optional package that is not installed fails when it is loaded, with its user's own message.
-    if (found.errors.length > 0)
-      return name !== undefined && kind !== 'import-statement'
-        ? { path, namespace: OUTSIDE }
-        : { errors: found.errors };
-    return { path: found.path, sideEffects: found.sideEffects && !found.path.startsWith(builtFile('/')) };
-  }
+/**
+ * In Node, the default import of a CommonJS module is always its whole `exports`. The bundler does the same only for an
+ * `.mjs` importer, and has no option for it. The replacement is as long as the name, so the source map still fits.
+ */
+const withNodeDefaultImports = (code: string): string => code.replace(/\bisNodeMode(?=\s*\|\|)/, '__cjs(mod)');
 
+function frameOf(entry: Entry, toCarried: string): { input: BuildOptions; opening: string; closing: string } {
+  if ('file' in entry)
+    return {
+      input: { entryPoints: [entry.file] },
+      opening: definitions('import.meta.filename', toCarried),
+      closing: '',
+    };
+  const ownPath = "process.getBuiltinModule('node:fs').realpathSync(process.argv[1])";
   return {
-    name: 'tprime',
+    input: { stdin: { contents: entry.code, resolveDir: packageFolder() } },
+    // A file with no extension is a module or a script by whichever package.json is above it, so this is valid as both.
+    opening: `${MARK}(async () => { 'use strict';${definitions(ownPath, toCarried)}`,
+    closing: '})();',
+  };
+}
+
+function sourceLoader(out: string, needs: Map<string, Needs>): Plugin {
+  return {
+    name: 'sources',
     setup(bundler) {
-      bundler.onResolve({ filter: /./ }, (request) => resolve(bundler, request));
-      bundler.onLoad({ filter: /./, namespace: OUTSIDE }, ({ path }) => ({
-        contents: `module.exports = __outside(${JSON.stringify(path)});`,
-      }));
-      bundler.onLoad({ filter: /\.m?[jt]s$/, namespace: 'file' }, ({ path }) => {
-        const isTypeScript = path.endsWith('ts');
-        const text = withZodAsNamespace(isTypeScript ? decodeText(readFileSync(path)) : readFileSync(path, 'utf8'));
-        const contents = path.startsWith(builtFile('/'))
-          ? (REWRITES[path]?.(text) ?? text)
-          : markComponentsDroppable(path, text);
-        return { contents, loader: isTypeScript ? 'ts' : 'js' };
+      bundler.onLoad({ filter: /\.([cm]?js|m?ts)$/, namespace: 'file' }, ({ path }) => {
+        const source = moduleSource(path, out);
+        needs.set(path, source.needs);
+        return { contents: source.contents, loader: 'js' };
       });
     },
   };
 }
 
-export async function bundle(code: string, sources: readonly ComponentSource[], outfile: string): Promise<Bundle> {
-  const natives = new Map<string, [name: string, folder: string]>();
+/** `carriedFolder` is where the node's carried files will be. Nothing is written. */
+export async function bundle(entry: Entry, outfile: string, carriedFolder: string): Promise<Bundle> {
+  const outside: LeftOutside = { natives: new Map(), absent: new Map() };
+  const needs = new Map<string, Needs>();
+  const { input, opening, closing } = frameOf(entry, relative(dirname(outfile), carriedFolder));
   const { outputFiles, metafile } = await build({
-    stdin: { contents: code, resolveDir: packageFolder() },
+    ...input,
+    absWorkingDir: resolve(),
     outfile,
     write: false,
     metafile: true,
@@ -114,27 +87,44 @@ export async function bundle(code: string, sources: readonly ComponentSource[], 
     platform: 'node',
     target: 'node20.19',
     format: 'esm',
+    // Node's own, in place of the bundler's `module`.
+    conditions: ['module-sync'],
     tsconfigRaw: {},
     loader: { '.node': 'copy' },
     // Names are kept, for stack traces.
     minifyWhitespace: true,
     minifySyntax: true,
     lineLimit: 200,
+    sourcemap: 'external',
+    sourcesContent: false,
     define: {
       'import.meta.url': '__fileUrl',
       'import.meta.dirname': '__dirname',
       'import.meta.filename': '__filename',
     },
-    banner: { js: OPENING },
-    footer: { js: CLOSING },
-    plugins: [resolver(sources, natives)],
+    inject: ['stack-traces.js', 'carried.js'].map((name) => builtFile(`tools/build/inside/${name}`)),
+    banner: { js: opening },
+    plugins: [resolver('sources' in entry ? entry.sources : [], outside), sourceLoader(dirname(carriedFolder), needs)],
   });
-  const kept = Object.values(metafile.outputs).flatMap(({ inputs }) =>
-    Object.entries(inputs).filter(([, { bytesInOutput }]) => bytesInOutput > 0),
-  );
+
+  const textOf = (file: string): string => outputFiles.find(({ path }) => path === file)!.text;
+  const kept = Object.values(metafile.outputs)
+    .flatMap(({ inputs }) => Object.entries(inputs))
+    .flatMap(([name, { bytesInOutput }]) => (bytesInOutput > 0 ? [name] : []));
+  const keptNeeds = kept.flatMap((name) => needs.get(resolve(name)) ?? []);
   return {
-    code: outputFiles.find(({ path }) => path === outfile)!.text,
-    natives: new Map(kept.flatMap(([input]) => (natives.has(input) ? [natives.get(input)!] : []))),
-    addons: outputFiles.filter(({ path }) => path !== outfile),
+    code: [
+      withNodeDefaultImports(textOf(outfile)),
+      sourceMapDeclaration(textOf(`${outfile}.map`), outfile),
+      closing,
+      '',
+    ].join('\n'),
+    natives: new Map(kept.flatMap((name) => (outside.natives.has(name) ? [outside.natives.get(name)!] : []))),
+    addons: outputFiles.filter(({ path }) => path !== outfile && path !== `${outfile}.map`),
+    items: keptNeeds.flatMap(({ items }) => items),
+    warnings: [
+      ...keptNeeds.flatMap(({ warnings }) => warnings),
+      ...kept.flatMap((name) => outside.absent.get(name) ?? []),
+    ],
   };
 }

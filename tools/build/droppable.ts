@@ -1,10 +1,10 @@
-import { createRequire } from 'node:module';
 import type TypeScript from 'typescript';
+import { loadTypeScript } from '../launch/loader/compiler.js';
 
 /** Marks each top-level `const X = ….implement(…)` as free of side effects, so that a node leaves out those it does not use. */
 export function markComponentsDroppable(file: string, text: string): string {
   if (!text.includes('.implement(')) return text;
-  const ts = createRequire(import.meta.url)('typescript') as typeof TypeScript;
+  const ts = loadTypeScript();
   const source = ts.createSourceFile(file, text, ts.ScriptTarget.Latest);
   const values = source.statements
     .filter(ts.isVariableStatement)

@@ -3,9 +3,10 @@ import { dirname, join, relative, sep } from 'node:path';
 import { findPackage } from '../../framework/topology/files.js';
 
 /** The installed packages that one needs, by name. */
-function dependenciesOf(folder: string): [name: string, folder: string][] {
+function dependenciesOf(folder: string, withPeers = false): [name: string, folder: string][] {
   const manifest = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')) as Record<string, object | undefined>;
-  return Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).flatMap((name) => {
+  const peers = withPeers ? manifest.peerDependencies : undefined;
+  return Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies, ...peers }).flatMap((name) => {
     const found = name === 'tprime' ? undefined : findPackage(name, folder);
     return found === undefined ? [] : [[name, found]];
   });
@@ -45,6 +46,6 @@ export function copyPackages(packages: ReadonlyMap<string, string>, out: string)
     rmSync(target, { recursive: true, force: true });
     const filter = (path: string): boolean => !relative(folder, path).split(sep).includes('node_modules');
     cpSync(folder, target, { recursive: true, dereference: true, filter });
-    pending.push(...dependenciesOf(folder).map(([name, folder]) => ({ name, folder, user: target })));
+    pending.push(...dependenciesOf(folder, true).map(([name, folder]) => ({ name, folder, user: target })));
   }
 }

@@ -1,7 +1,8 @@
+import { join, relative } from 'node:path';
 import { expect, test } from 'vitest';
-import { tprime } from '../../support/cli.js';
+import { launch, tprime } from '../../support/cli.js';
 import { ONE_NODE, thing } from '../../support/examples.js';
-import { folderWith } from '../../support/files.js';
+import { ROOT, folderWith } from '../../support/files.js';
 
 const SOURCE = `import { z } from 'zod';
 import { GREETING, type Words } from '../lib/words.js';
@@ -88,5 +89,59 @@ export default defineTopology({
   expect([status, stderr.match(/^t\.ts:.*?error: [^:.]*/gm)]).toEqual([
     2,
     ['t.ts:5:52: error: timer', 't.ts:6:32: error: There is no instance "nobody"'],
+  ]);
+});
+
+test('CommonJS in a .ts file, bad JSON and an alias in a broken tsconfig are explained', async () => {
+  const modules = {
+    'requires.ts': "const fs = require('node:fs');",
+    'folder.ts': 'export const here = __dirname;',
+    'exports.ts': 'export = 1;',
+    'old.cts': '',
+    'json.ts': "import './bad.json';",
+    'alias.ts': "import '@lib/a';",
+  };
+  const cwd = folderWith({
+    ...modules,
+    'bad.json': '{',
+    'tsconfig.json': '{ "extends": "./gone.json" }',
+    't.yaml': ONE_NODE.replace('./thing.ts', Object.keys(modules).join(', ')),
+  });
+  const { stderr } = await tprime(['check', 't.yaml'], { cwd }).ended;
+  expect(stderr.match(/Cannot load.*/g)).toEqual([
+    expect.stringMatching(/require is not defined, since .ts files are always ES modules.*\(requires.ts:1\)/),
+    expect.stringMatching(/always ES modules.*Use import.meta.dirname/),
+    expect.stringMatching(/always ES modules.*Use export/),
+    expect.stringContaining('only as ES modules'),
+    expect.stringContaining('bad.json: '),
+    expect.stringMatching(/tsconfig's paths, see tsconfig.json: .*gone.json/),
+  ]);
+});
+
+test("the loader tells which of the user's files it has read, also one that does not compile", async () => {
+  const cwd = folderWith({
+    'tsconfig.json': '{ "extends": "./base.json" }',
+    'base.json': '{}',
+    'a.ts': "import 'p'; import './b.cjs'; import './d.json';",
+    'b.cjs': "require('./c.cjs');",
+    'c.cjs': '',
+    'd.json': '1',
+    'broken.ts': 'const = ;',
+    'unused.ts': '',
+    'node_modules/p/index.js': '',
+  });
+  const script = `import { importModule, loadedUserFiles } from ${JSON.stringify(join(ROOT, 'dist/tools/launch/loader/modules.js'))};
+    for (const name of ['./a.ts', './broken.ts']) await importModule(name, process.cwd() + '/t.yaml').catch(() => {});
+    console.log(JSON.stringify(loadedUserFiles()));`;
+  const { stdout } = await launch(process.execPath, ['--input-type=module', '-e', script], { cwd }).ended;
+  const files = JSON.parse(stdout).map((file) => relative(cwd, file));
+  expect(files.filter((file) => !file.startsWith('..')).sort()).toEqual([
+    'a.ts',
+    'b.cjs',
+    'base.json',
+    'broken.ts',
+    'c.cjs',
+    'd.json',
+    'tsconfig.json',
   ]);
 });
