@@ -119,7 +119,7 @@ export class Locations {
     steps: number,
   ): { base: TypeScript.Node; location: Location; isWhole: boolean } | undefined {
     const callee = this.#module.calleeOf(node);
-    const args = callee === undefined ? [] : [...((node as TypeScript.CallExpression).arguments ?? [])];
+    const args = callee === undefined ? [] : [...((node as TypeScript.NewExpression).arguments ?? [])];
     const isUrl = callee === 'URL' && args.length === 2;
     const isJoin = callee === 'join' || (callee === 'resolve' && args.length > 1);
     const [base, ...rest] = isUrl ? args.reverse() : isJoin ? args : (this.#partsOf(node) ?? []);

@@ -110,7 +110,7 @@ export class ProjectModule {
       this.#carryProgram(node, location, program);
     } else if (existsSync(path)) {
       this.needs.items.push({ kind: 'data', path });
-      const asWritten = node.getText().replace(/\s*\/\/.*\n|\s*\n\s*/g, ' ');
+      const asWritten = node.getText();
       this.needs.edits.push(
         this.#module.replace(node, `__carriedOr(${expressionFor(form, placeOf(path))}, () => ${asWritten})`),
       );

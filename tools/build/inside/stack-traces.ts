@@ -26,7 +26,7 @@ function inSource(frame: string): string {
 }
 
 const plainStack = (error: Error, frames: NodeJS.CallSite[]): string =>
-  [Error.prototype.toString.call(error), ...frames].join('\n    at ');
+  [Error.prototype.toString.call(error), ...frames.map(String)].join('\n    at ');
 
 // eslint-disable-next-line @typescript-eslint/unbound-method
 const format = (Error.prepareStackTrace as typeof Error.prepareStackTrace | undefined) ?? plainStack;
