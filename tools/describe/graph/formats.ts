@@ -53,8 +53,3 @@ export function toMermaid({ groups, arrows }: Graph): string {
   ];
   return `${lines.join('\n')}\n`;
 }
-
-export async function toSvg(graph: Graph): Promise<string> {
-  const { instance } = await import('@viz-js/viz');
-  return (await instance()).renderString(toDot(graph), { format: 'svg' });
-}
