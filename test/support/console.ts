@@ -1,4 +1,10 @@
 import { request } from 'node:http';
+import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
+import { loadTopology } from '../../framework/topology/load.js';
+import { describeTopology } from '../../tools/console/description.js';
+import { servePage } from '../../tools/console/page-server.js';
+import { createHost } from '../../tools/launch/loader/host.js';
 import { tprime } from './cli.js';
 import { folderWith } from './files.js';
 import { freePort } from './network.js';
@@ -55,4 +61,43 @@ export async function withConsole(...flags) {
     });
   const command = (name, args) => ask('/api/command', { body: JSON.stringify({ name, args }) });
   return { running, url, ask, update, command };
+}
+
+export const throughJson = (value) => JSON.parse(JSON.stringify(value));
+
+/** The description of a topology, as another process would get it. Given files, the first is the main one. */
+export async function described(source) {
+  const file = typeof source === 'string' ? source : join(folderWith(source), Object.keys(source)[0]);
+  return throughJson(describeTopology(await loadTopology(file, createHost(), { enforce: 'features' })));
+}
+
+/** A console with no deployment behind it. The test gives it samples, and sees the commands that it sends. */
+export async function consoleOf(description) {
+  const sent = [];
+  let deliver;
+  const served = await servePage(
+    {
+      description,
+      here: description.nodes,
+      onSample: (listener) => (deliver = listener),
+      onSupervision: () => undefined,
+      async command(name, args) {
+        sent.push({ name, args });
+        return 'OK';
+      },
+    },
+    0,
+  );
+  onTestFinished(() => served.close());
+  const empty = {
+    kind: 'sample',
+    running: true,
+    elapsedMs: 200,
+    lines: [],
+    skipped: 0,
+    channels: [],
+    calls: [],
+    loads: [],
+  };
+  return { url: new URL(served.url), sent, sample: (fields) => deliver(throughJson({ ...empty, ...fields })) };
 }

@@ -1,14 +1,12 @@
 import { fitText } from '../../framework/codec/blobs.js';
 import { codecOf } from '../../framework/codec/codec.js';
 import { Deque } from '../../framework/containers/index.js';
-import type { Type } from '../../framework/index.js';
-import type { Topology } from '../../framework/topology/model.js';
 import { ValueError, messageOf, show } from '../../framework/types/errors.js';
 import { toJson } from '../describe/json-values.js';
-import type { Feed } from '../launch/feed.js';
 import { Refusal } from './guard.js';
-import type { SentCommand } from './protocol.js';
-import { fromJson } from './shapes.js';
+import type { SentCommand, Shape } from './protocol.js';
+import { fromJson, typeOf } from './shapes.js';
+import type { ConsoleSource } from './source.js';
 
 const HISTORY = 100;
 const MAX_UNANSWERED = 64;
@@ -16,26 +14,22 @@ const MAX_UNANSWERED = 64;
 /** Checks and sends the page's commands, and remembers how the latest were answered. */
 export class Commander {
   readonly history = new Deque<SentCommand>(HISTORY, { overwrite: true });
-  readonly #known = new Map<string, { args: Type }>();
+  readonly #argumentsOf: ReadonlyMap<string, Shape>;
   #unanswered = 0;
 
-  constructor(
-    { instances }: Topology,
-    private readonly feed: Feed,
-  ) {
-    for (const { name, component } of instances)
-      for (const [command, { args }] of Object.entries(component.definition.dictionary.commands))
-        this.#known.set(`${name}.${command}`, { args });
+  constructor(private readonly source: ConsoleSource) {
+    this.#argumentsOf = new Map(source.description.commands.map(({ name, args }) => [name, args]));
   }
 
   send(request: unknown): SentCommand {
     const { name, args: given = {} } = Object(request) as { name?: string; args?: unknown };
-    const command = this.#known.get(name ?? '');
-    if (!command) throw new Refusal(404, `There is no command ${show(name)}`);
+    const shape = this.#argumentsOf.get(name ?? '');
+    if (!shape) throw new Refusal(404, `There is no command ${show(name)}`);
     if (this.#unanswered >= MAX_UNANSWERED) throw new Refusal(429, `${MAX_UNANSWERED} commands are still unanswered`);
+    const type = typeOf(shape);
     let args: Record<string, unknown>;
     try {
-      args = codecOf(command.args).copy(fromJson(command.args, given)) as typeof args;
+      args = codecOf(type).copy(fromJson(type, given)) as typeof args;
     } catch (error) {
       throw error instanceof ValueError ? new Refusal(400, error.message) : error;
     }
@@ -44,7 +38,7 @@ export class Commander {
     const sent: SentCommand = { id, time: Date.now() / 1000, name: name!, args: fitText(toJson(args), 500) };
     this.history.push(sent);
     this.#unanswered++;
-    void this.feed
+    void this.source
       .command(name!, args)
       .catch((error: unknown) => `No answer: ${messageOf(error)}`)
       .then((status) => {

@@ -1,64 +1,61 @@
-import type { Topology } from '../../framework/topology/model.js';
-import { toDot } from '../describe/graph/formats.js';
-import { boxId, graphOf } from '../describe/graph/graph.js';
-import { modelOf, portLabel, type Model, type ModelEndpoint } from '../describe/model.js';
+import { RUNTIME_INSTANCE } from '../../framework/component/runtime-component.js';
+import { endpointName, type Topology } from '../../framework/topology/model.js';
+import { boxId } from '../describe/graph/graph.js';
+import { modelOf } from '../describe/model.js';
 import { PLOTTED_SERIES, firstSeries, limitsOf } from '../launch/series.js';
-import type { Description, Drawing } from './protocol.js';
+import { drawingOf } from './drawings.js';
+import { foldsOf, isBuiltIn } from './folds.js';
+import type { ConnectionInfo, Description } from './protocol.js';
 import { describeType } from './shapes.js';
 
-/** Beyond this many boxes and arrows, the layout would freeze the page. */
-const MAX_DRAWN = 800;
-/** Beyond this many arrows, port names would crowd out the rest. */
-const MAX_NAMED = 12;
-
-const nameOf = (end: ModelEndpoint): string => `${end.instance}.${portLabel(end)}`;
-
-function drawingOf(model: Model, withPatterns: boolean): Drawing {
-  const { groups, arrows } = graphOf(model, withPatterns);
-  const nodeOf = new Map(model.instances.map(({ name, node }) => [name, node]));
-  // The placeholders keep room for the figures.
-  const live = {
-    title: '',
-    groups: groups.map((group) => ({
-      ...group,
-      boxes: group.boxes.map((box) => ({ ...box, lines: [...box.lines, 'queue 00, peak 000'] })),
-    })),
-    arrows: arrows.map((arrow) => ({
-      ...arrow,
-      lines: [...(arrows.length <= MAX_NAMED ? arrow.lines : []), '00.0k/s'],
-    })),
-  };
-  return {
-    dot: arrows.length + model.instances.length <= MAX_DRAWN ? toDot(live) : undefined,
-    arrows: arrows.map(({ id, connections }) => ({
-      id,
-      connections: connections.map(({ from, to }) => ({ from: nameOf(from), to: nameOf(to) })),
-      nodes: [nodeOf.get(connections[0]!.from.instance)!, nodeOf.get(connections[0]!.to.instance)!],
-    })),
-  };
+/** Those from sender to receiver, and then those between the parts of each link. */
+function connectionsOf({ connections, nodes }: Topology, indexOf: ReadonlyMap<string, number>): ConnectionInfo[] {
+  const insideLinks = nodes
+    .flatMap((node) => node.connections)
+    .filter(({ from, to, pattern }) => from.instance.generated && to.instance.generated && pattern === undefined)
+    // A middle node passes calls from one link's hub to another's.
+    .filter(({ from, to }) => from.instance.name.split('.')[0] === to.instance.name.split('.')[0]);
+  return [...connections, ...insideLinks]
+    .filter(({ from, to }) => indexOf.has(from.instance.name) && indexOf.has(to.instance.name))
+    .map(({ from, to, pattern }) => ({
+      from: indexOf.get(from.instance.name)!,
+      to: indexOf.get(to.instance.name)!,
+      output: endpointName(from),
+      input: endpointName(to),
+      ...(pattern !== undefined && { pattern }),
+    }));
 }
 
+/** Everything that the console needs to know of a topology, as JSON. */
 export function describeTopology(topology: Topology): Description {
   const model = modelOf(topology);
   const { instances } = model;
+  const { folds, foldOf } = foldsOf(
+    topology,
+    topology.instances.filter(({ name }) => name !== RUNTIME_INSTANCE),
+  );
   return {
     name: model.name,
     nodes: model.nodes.map(({ name }) => name),
-    links: model.links,
+    links: topology.links.map(({ between, kind, hubs }) => ({ between, kind, hubs })),
+    folds,
     instances: instances.map(({ name, node, type, definition }, index) => ({
       name,
       node,
       type,
       box: boxId(index),
+      fold: foldOf.get(name)!,
       hasQueue: definition.spec.kind !== 'passive',
     })),
+    connections: connectionsOf(topology, new Map(instances.map(({ name }, index) => [name, index]))),
     drawings: { plain: drawingOf(model, false), patterns: drawingOf(model, true) },
     channels: instances.flatMap(({ name, node, type, definition }) =>
       Object.entries(definition.dictionary.telemetry).map(([channel, spec]) => ({
         name: `${name}.${channel}`,
         node,
-        builtIn: /^(Svc|Drv)\./.test(type),
+        builtIn: isBuiltIn(type),
         description: spec.description,
+        shape: describeType(spec.type),
         limits: limitsOf(spec),
         series: firstSeries(spec.type, PLOTTED_SERIES).map(({ label }) => channel + label),
       })),

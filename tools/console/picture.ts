@@ -1,9 +1,6 @@
 import { Deque } from '../../framework/containers/index.js';
-import type { EventRecord } from '../../framework/index.js';
-import type { LinkSummary } from '../../framework/topology/model.js';
 import type { Sample } from '../launch/sample.js';
-import { lineOf } from '../launch/sampler.js';
-import type { Line, NodeState, Point, Update, Value } from './protocol.js';
+import type { Line, LinkInfo, NodeState, Point, Update, Value } from './protocol.js';
 
 const LINES = 2000;
 const POINTS_PER_CHANNEL = 1200;
@@ -24,11 +21,11 @@ export class Picture {
   readonly #values = new Map<string, Value>();
   readonly #points = new Map<string, Deque<Point>>();
 
-  /** `here` are the nodes that this command runs. */
+  /** `here` are the nodes that samples are expected from. */
   constructor(
     nodes: readonly string[],
     here: readonly string[],
-    private readonly links: readonly LinkSummary[],
+    private readonly links: readonly LinkInfo[],
   ) {
     for (const name of nodes) {
       const state = here.includes(name) ? 'starting' : 'elsewhere';
@@ -50,18 +47,17 @@ export class Picture {
     }
   }
 
-  /** One of the supervisor's own. */
-  addEvent(record: EventRecord): void {
-    this.#lines.push(lineOf(record));
-    if (record.severity === 'ACTIVITY_LO') return;
-    const view = this.#nodes.get(record.node)!;
+  addSupervision(line: Line): void {
+    this.#lines.push(line);
+    if (line.severity === 'ACTIVITY_LO') return;
+    const view = this.#nodes.get(line.node)!;
     view.state = 'down';
     view.recent.clear();
     // What its last life said of its links no longer holds.
-    for (const { between, hubs } of this.links) this.#values.delete(`${hubs[between.indexOf(record.node)] ?? ''}.Up`);
+    for (const { between, hubs } of this.links) this.#values.delete(`${hubs[between.indexOf(line.node)] ?? ''}.Up`);
   }
 
-  update(afterLine: number, plots: readonly string[]): Omit<Update, 'commands'> {
+  update(afterLine: number, plots: readonly string[], whole: ReadonlySet<string>): Omit<Update, 'commands'> {
     const forgotten = this.#lines.overwritten;
     const lines = [...this.#lines].slice(Math.max(0, afterLine - forgotten));
     const running = [...this.#nodes].filter(([name]) => this.#stateOf(name) === 'running').map(([, view]) => view);
@@ -71,7 +67,10 @@ export class Picture {
       links: this.links.map((link) => this.#linkState(link)),
       rates: running.flatMap(ratesOf),
       loads: running.flatMap(({ loads }) => loads),
-      values: [...this.#values],
+      values: [...this.#values].map(([name, value]) => [
+        name,
+        whole.has(name) ? value : { ...value, leaves: undefined },
+      ]),
       plots: plots.map((name) => [name, [...(this.#points.get(name) ?? [])]]),
       lines: afterLine < forgotten ? [gapLine(lines[0]!, forgotten - afterLine), ...lines] : lines,
       lastLine: forgotten + this.#lines.size,
@@ -83,7 +82,7 @@ export class Picture {
     return state === 'running' && performance.now() - heardAt > SILENT_AFTER_MS ? 'silent' : state;
   }
 
-  #linkState({ between, hubs }: LinkSummary): Update['links'][number] {
+  #linkState({ between, hubs }: LinkInfo): Update['links'][number] {
     const ends = hubs.filter((_, side) => this.#stateOf(between[side]!) === 'running');
     if (ends.length === 0) return 'unknown';
     return ends.every((hub) => this.#values.get(`${hub}.Up`)?.text === 'True') ? 'up' : 'down';

@@ -18,6 +18,7 @@ export interface ChannelInfo {
   readonly name: string;
   readonly node: string;
   readonly description?: string;
+  readonly shape: Shape;
   readonly limits: readonly Limit[];
   /** The numbers in it that can be plotted. */
   readonly series: readonly string[];
@@ -30,6 +31,46 @@ export interface CommandInfo {
   readonly node: string;
   readonly description?: string;
   readonly args: Shape;
+}
+
+/** Instances that the graph can show as one box. A `range` is a run of neighbours in a fold that has very many. */
+export interface Fold {
+  readonly kind: 'node' | 'include' | 'link' | 'range';
+  readonly label: string;
+  /** The index of the fold that it is in. */
+  readonly parent?: number;
+  /** For a link, its index among the links. */
+  readonly link?: number;
+  /** Whether it is unfolded at first. */
+  readonly open: boolean;
+}
+
+export interface InstanceInfo {
+  readonly name: string;
+  readonly node: string;
+  readonly type: string;
+  /** Its id in a drawing. */
+  readonly box: string;
+  /** The index of the innermost fold that it is in. */
+  readonly fold: number;
+  readonly hasQueue: boolean;
+}
+
+export interface ConnectionInfo {
+  /** The indices of the two instances. */
+  readonly from: number;
+  readonly to: number;
+  /** The two ports, as `instance.port`. */
+  readonly output: string;
+  readonly input: string;
+  readonly pattern?: string;
+}
+
+export interface LinkInfo {
+  readonly between: readonly [string, string];
+  readonly kind: string;
+  /** The instance that speaks for each end. */
+  readonly hubs: readonly [string, string];
 }
 
 export interface Drawing {
@@ -47,14 +88,10 @@ export interface Drawing {
 export interface Description {
   readonly name: string;
   readonly nodes: readonly string[];
-  readonly links: readonly { readonly between: readonly [string, string]; readonly kind: string }[];
-  readonly instances: readonly {
-    readonly name: string;
-    readonly node: string;
-    readonly type: string;
-    readonly box: string;
-    readonly hasQueue: boolean;
-  }[];
+  readonly links: readonly LinkInfo[];
+  readonly folds: readonly Fold[];
+  readonly instances: readonly InstanceInfo[];
+  readonly connections: readonly ConnectionInfo[];
   readonly drawings: { readonly plain: Drawing; readonly patterns: Drawing };
   readonly channels: readonly ChannelInfo[];
   readonly commands: readonly CommandInfo[];
@@ -79,6 +116,7 @@ export interface Update {
   /** Calls a second, by output. */
   readonly rates: readonly (readonly [string, number])[];
   readonly loads: readonly (readonly [string, Load])[];
+  /** Only the channels that were asked for whole have their `leaves`. */
   readonly values: readonly (readonly [string, Value])[];
   readonly plots: readonly (readonly [string, readonly Point[]])[];
   /** Those after the number that was asked for. */

@@ -1,10 +1,10 @@
 // How values of F´'s types get to the page and back.
 
-import type { Type } from '../../framework/index.js';
+import { Time, type Type } from '../../framework/index.js';
 import { ValueError, show, within } from '../../framework/types/errors.js';
 import { integerRange } from '../../framework/types/primitives.js';
 import { isRecord } from '../../framework/types/rules.js';
-import { shapeOf } from '../../framework/types/type.js';
+import { makeType, shapeOf, type IntegerName } from '../../framework/types/type.js';
 import type { Shape } from './protocol.js';
 
 export function describeType(type: Type): Shape {
@@ -33,6 +33,35 @@ export function describeType(type: Type): Shape {
       };
     default:
       return { kind: 'bool', name };
+  }
+}
+
+/** A type that accepts the same values as the one that was described. Its bytes may differ, so it is only for checking. */
+export function typeOf(shape: Shape): Type {
+  const { name } = shape;
+  switch (shape.kind) {
+    case 'integer':
+      return makeType({
+        kind: 'integer',
+        name: name as IntegerName,
+        bits: Number(name.slice(1)),
+        signed: shape.min !== '0',
+      });
+    case 'float':
+      return makeType({ kind: 'float', name, bits: shape.max === Number.MAX_VALUE ? 64 : 32 });
+    case 'enum': {
+      const constants = Object.fromEntries(shape.constants.map((constant, index) => [constant, index]));
+      return makeType({ kind: 'enum', name, representation: 'U32', constants });
+    }
+    case 'array':
+      return makeType({ ...shape, element: typeOf(shape.element) });
+    case 'struct': {
+      if (JSON.stringify(shape) === JSON.stringify(describeType(Time))) return Time;
+      const fields = Object.fromEntries(shape.fields.map(([key, field]) => [key, typeOf(field)]));
+      return makeType({ kind: 'struct', name, fields });
+    }
+    default:
+      return makeType({ ...shape });
   }
 }
 

@@ -49,6 +49,8 @@ function endpointOf({ instance, port, index }: Endpoint): ModelEndpoint {
 
 export const portLabel = ({ port, index }: ModelEndpoint): string => (index === undefined ? port : `${port}[${index}]`);
 
+export const endpointLabel = (end: ModelEndpoint): string => `${end.instance}.${portLabel(end)}`;
+
 export function modelOf({ name, nodes, platforms, instances, connections, links }: Topology): Model {
   return {
     name,

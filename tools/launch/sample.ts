@@ -22,6 +22,8 @@ export interface Value {
   readonly alarm?: Alarm;
   /** When it was written, in seconds by this machine's clock. */
   readonly at: number;
+  /** The text of each number, string and the like in a struct or an array, in order. A very large one lacks its last. */
+  readonly leaves?: readonly string[];
 }
 
 /** The time, and then each series. What is not finite is null. */

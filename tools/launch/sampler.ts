@@ -7,6 +7,7 @@ import type { ChannelSpec, EventRecord, LogRecord } from '../../framework/index.
 import type { NodeRuntime } from '../../framework/runtime/node-runtime.js';
 import { endpointName, type NodePlan } from '../../framework/topology/model.js';
 import { seconds } from '../describe/json-values.js';
+import { leavesOf } from './leaves.js';
 import type { Line, Point, Sample, Value } from './sample.js';
 import { PLOTTED_SERIES, firstSeries, limitsOf, seriesOf } from './series.js';
 
@@ -29,6 +30,7 @@ export function lineOf(record: EventRecord | LogRecord): Line {
 function channelSampler(spec: ChannelSpec): { add(value: unknown): void; take(): [Value, Point[]] } {
   const format = compileFormat(spec.format ?? '{}', [spec.type]);
   const plotted = firstSeries(spec.type, PLOTTED_SERIES);
+  const leaves = leavesOf(spec.type);
   const limits = limitsOf(spec);
   const limited = limits.length > 0 ? [...seriesOf(spec.type)] : [];
   const recent = new Deque<{ at: number; value: unknown }>(POINTS_PER_SAMPLE, { overwrite: true });
@@ -46,7 +48,7 @@ function channelSampler(spec: ChannelSpec): { add(value: unknown): void; take():
       ]);
       recent.clear();
       return [
-        { at, text: fitText(format([value]), TEXT_BYTES), alarm: passed?.level },
+        { at, text: fitText(format([value]), TEXT_BYTES), alarm: passed?.level, leaves: leaves?.(value) },
         plotted.length > 0 ? points : [],
       ];
     },

@@ -1,11 +1,32 @@
 import { spawnSync } from 'node:child_process';
 import { chromium } from 'playwright-core';
-import { expect, onTestFinished, test } from 'vitest';
-import { MARKUP, withConsole } from '../../support/console.js';
+import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { MARKUP, consoleOf, described, withConsole } from '../../support/console.js';
 import { lacks } from '../../support/tools.js';
 import { until } from '../../support/wait.js';
 
 const executablePath = process.env.CHROMIUM ?? spawnSync('sh', ['-c', 'command -v chromium']).stdout.toString().trim();
+
+const browserTest = test.skipIf(lacks('chromium', executablePath !== ''));
+let launched;
+afterAll(async () => (await launched)?.close(), 60_000);
+
+async function newPage(options) {
+  launched ??= chromium.launch({ executablePath, args: ['--disable-background-networking'] });
+  const page = await (await launched).newPage(options);
+  page.setDefaultTimeout(60_000);
+  onTestFinished(() => page.close());
+  return page;
+}
+
+/** Opens the console of a topology that is not running. */
+async function pageOf(description, viewport = { width: 1440, height: 900 }) {
+  const { url, sample } = await consoleOf(description);
+  const page = await newPage({ viewport });
+  await page.goto(url.href);
+  await page.waitForSelector('#graph[aria-busy=false]');
+  return { page, sample };
+}
 
 /** How far down the plot the newest point is, from 0 to 1: the last pixel in the line's blue. */
 function newestPoint(canvas) {
@@ -18,14 +39,12 @@ function newestPoint(canvas) {
   }
 }
 
-test.skipIf(lacks('chromium', executablePath !== ''))(
+browserTest(
   'CON-7 a command sent by keyboard gives its response, its event as text, and a change in the plot',
   { timeout: 120_000 },
   async () => {
     const { url, running } = await withConsole();
-    const browser = await chromium.launch({ executablePath, args: ['--disable-background-networking'] });
-    onTestFinished(() => browser.close());
-    const page = await browser.newPage();
+    const page = await newPage();
     const problems = [];
     const origins = new Set();
     page.on('pageerror', (error) => problems.push(error.message));
@@ -74,3 +93,97 @@ test.skipIf(lacks('chromium', executablePath !== ''))(
     expect(await page.isDisabled('#send')).toBe(true);
   },
 );
+
+browserTest('the graph unfolds, finds, zooms and pans', { timeout: 120_000 }, async () => {
+  const { page } = await pageOf(await described('tprime:ref'));
+  const box = (name) => page.locator(`#graph [aria-label="${name}"]`);
+  const width = async () => (await box('SG1').boundingBox()).width;
+
+  await box('include files').press('Enter');
+  await box('fileUplink').waitFor();
+  await box('include files').locator('text').click();
+  await box('fileUplink').waitFor({ state: 'detached' });
+
+  await page.fill('#find', 'svc.timer');
+  await box('coreTimer').and(page.locator('.selected')).waitFor();
+  await page.press('#find', 'Enter');
+  await box('coreTimer').waitFor({ state: 'detached' });
+  await box('include core').and(page.locator('.found')).waitFor();
+  expect([await page.textContent('#matches'), await page.textContent('#selected-name')]).toEqual([
+    '2 of 2 found',
+    'timer',
+  ]);
+
+  const fitted = await width();
+  await box('SG1').hover();
+  for (let turns = 0; turns < 4; turns++) await page.mouse.wheel(0, -100);
+  await until(async () => (await width()) > 2.5 * fitted);
+  const before = await box('SG1').boundingBox();
+  await page.mouse.move(before.x + 50, before.y + 50);
+  await page.mouse.down();
+  await page.mouse.move(before.x + 90, before.y + 80, { steps: 2 });
+  await page.mouse.up();
+  const after = await box('SG1').boundingBox();
+  expect([Math.round(after.x - before.x), Math.round(after.y - before.y)]).toEqual([40, 30]);
+  // The drag began on a box, and did not select it.
+  expect(await page.textContent('#selected-name')).toBe('timer');
+  await page.click('#fit');
+  expect(await width()).toBeCloseTo(fitted, 0);
+});
+
+browserTest('any part of a struct or an array can be reached, with its alarm', { timeout: 120_000 }, async () => {
+  const item = {
+    kind: 'struct',
+    name: 'Item',
+    fields: [
+      ['note', { kind: 'string', name: 'string' }],
+      ['level', { kind: 'integer', name: 'U32' }],
+    ],
+  };
+  const shape = { kind: 'array', name: 'Items', element: item, length: 250 };
+  const channel = {
+    name: 'camera.Items',
+    node: 'payload',
+    shape,
+    series: [],
+    limits: [{ side: 'high', level: 'red', value: 249 }],
+  };
+  const { page, sample } = await pageOf({ ...(await described('tprime:demo')), channels: [channel] });
+  const leaves = Array.from({ length: 250 }, (_, index) => [MARKUP, String(index)]).flat();
+  sample({ node: 'payload', channels: [[channel.name, { at: 0, text: 'cut', leaves }, []]] });
+
+  for (const part of [channel.name, '[200 … 249]', '[249]']) await page.getByLabel(`Parts of ${part}`).click();
+  await page.locator('#channels td.red', { hasText: '(red) 249' }).waitFor();
+  const rows = await page
+    .locator('#channels .part')
+    .evaluateAll((all) => all.map((row) => [...row.cells].map((cell) => cell.textContent).join('|')));
+  expect(rows.slice(-3)).toEqual(['|[249]|(red) |Item', `|note|${MARKUP}|string`, '|level|(red) 249|U32']);
+  expect(rows).toHaveLength(3 + 50 + 2);
+});
+
+browserTest("on a phone, every node's state and all of an event's text are in view", { timeout: 120_000 }, async () => {
+  const swarm = await described('tprime:swarm');
+  const { page, sample } = await pageOf(swarm, { width: 390, height: 844 });
+  const line = {
+    time: 1,
+    node: 'n1',
+    severity: 'WARNING_HI',
+    name: `n1.${'LongName'.repeat(8)}`,
+    text: 'A long text. '.repeat(20),
+  };
+  sample({ node: 'n1', lines: [line] });
+  await page.waitForSelector('#lines .wide');
+
+  const isWhollyShown = (node) => {
+    node.scrollIntoView({ block: 'center', inline: 'nearest' });
+    const { left, right, top, bottom } = node.getBoundingClientRect();
+    const corners = [document.elementFromPoint(left + 4, top + 4), document.elementFromPoint(right - 4, bottom - 4)];
+    return corners.every((corner) => node.contains(corner)) && node.scrollWidth <= node.clientWidth;
+  };
+  const parts = await page.locator('#states li, #lines td').all();
+  expect(parts).toHaveLength(5 + 5);
+  for (const part of parts) expect(await part.evaluate(isWhollyShown)).toBe(true);
+  expect((await page.locator('#lines .wide').boundingBox()).width).toBeGreaterThan(340);
+  expect(await page.locator('#states').evaluate((list) => list.scrollHeight - list.clientHeight)).toBe(0);
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(390);
+});

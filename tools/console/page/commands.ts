@@ -1,6 +1,6 @@
 import type { CommandInfo, Description, SentCommand, Update } from '../protocol.js';
 import { Refused, ask } from './api.js';
-import { byId, cell, clockTime, element, inputById, setText } from './dom.js';
+import { byId, cell, clockTime, element, inputById, naturally, setText } from './dom.js';
 import { fieldOf, type FormField } from './fields.js';
 
 const colourOf = (status: string | undefined): string =>
@@ -28,7 +28,7 @@ export function commandsPanel({ commands, nodes }: Description): (update?: Updat
   let listed = '';
   let sending = false;
 
-  for (const label of nodes) {
+  for (const label of nodes.toSorted(naturally)) {
     const own = commands.filter(({ node }) => node === label);
     if (own.length > 0)
       chooser.append(

@@ -27,3 +27,23 @@ export function clockTime(seconds: number): string {
 }
 
 export const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 2 });
+
+/** Orders names so that n2 comes before n10. */
+export const naturally = new Intl.Collator('en', { numeric: true }).compare;
+
+/** A dotted name that may wrap after its dots. */
+export const breakable = (name: string): (Node | string)[] =>
+  name.split(/(?<=\.)/).flatMap((part) => [part, element('wbr')]);
+
+export const nameCell = (name: string, className = ''): HTMLElement =>
+  element('td', { className: `name ${className}` }, ...breakable(name));
+
+/** A table that is rewritten several times a second has no more rows than this. */
+export const MAX_ROWS = 500;
+
+/** The last row of a table that has nothing to list, or too much. */
+export function moreRow(total: number, colSpan: number): HTMLElement[] {
+  if (total > 0 && total <= MAX_ROWS) return [];
+  const text = total === 0 ? 'Nothing to list.' : `${total - MAX_ROWS} more are not listed. Search to find them.`;
+  return [element('tr', {}, element('td', { colSpan, className: 'muted' }, text))];
+}

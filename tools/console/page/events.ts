@@ -1,5 +1,5 @@
 import type { Description, Line, Update } from '../protocol.js';
-import { byId, cell, clockTime, element, inputById } from './dom.js';
+import { byId, cell, clockTime, element, inputById, naturally } from './dom.js';
 
 const KEPT = 5000;
 const SHOWN = 500;
@@ -22,7 +22,15 @@ const SEVERITIES: Readonly<Record<string, readonly [number, string]>> = {
 
 function rowOf({ time, node, severity, name, text }: Line): HTMLElement {
   const label = cell(severity, `code ${SEVERITIES[severity]![1]}`);
-  return element('tr', {}, cell(clockTime(time), 'code muted'), cell(node), label, cell(name), cell(text, 'wide'));
+  return element(
+    'tr',
+    {},
+    cell(clockTime(time), 'code muted'),
+    cell(node),
+    label,
+    cell(name, 'event'),
+    cell(text, 'wide'),
+  );
 }
 
 export function eventsPanel({ nodes }: Description): (update: Update) => void {
@@ -34,7 +42,7 @@ export function eventsPanel({ nodes }: Description): (update: Update) => void {
   let kept: Line[] = [];
   /** What was kept when it was paused. */
   let frozen: Line[] | undefined;
-  node.append(...nodes.map((value) => element('option', { value }, value)));
+  node.append(...nodes.toSorted(naturally).map((value) => element('option', { value }, value)));
 
   const passes = (line: Line): boolean =>
     line.name === 'console' ||

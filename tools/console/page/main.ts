@@ -6,7 +6,7 @@ import { eventsPanel } from './events.js';
 import { enableLayout } from './layout.js';
 import { Plots } from './plots.js';
 import { statesPanel } from './states.js';
-import { telemetryPanel } from './telemetry.js';
+import { TelemetryPanel } from './telemetry.js';
 import { topologyPanel } from './topology.js';
 
 const PERIOD_MS = 250;
@@ -37,21 +37,22 @@ document.title = `${description.name} · tprime`;
 setText(byId('name'), description.name);
 const plots = new Plots();
 const live = [statesPanel(description), commandsPanel(description)];
-const panels = [
-  ...live,
-  telemetryPanel(description, plots),
-  eventsPanel(description),
-  await topologyPanel(description),
-];
+const telemetry = new TelemetryPanel(description, plots);
+const panels = [...live, eventsPanel(description), topologyPanel(description)];
 
 for (let after = 0; ; await new Promise((resolve) => setTimeout(resolve, PERIOD_MS))) {
   const query = (): URLSearchParams =>
-    new URLSearchParams([['after', String(after)], ...plots.names.map((name) => ['plot', name])]);
+    new URLSearchParams([
+      ['after', String(after)],
+      ...plots.names.map((name) => ['plot', name]),
+      ...telemetry.unfolded.map((name) => ['whole', name]),
+    ]);
   const update = await insist<Update>(
     () => `update?${query().toString()}`,
     () => live.forEach((show) => show()),
   );
   after = update.lastLine;
   for (const show of panels) show(update);
+  telemetry.show(update);
   plots.show(update);
 }

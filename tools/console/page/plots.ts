@@ -54,7 +54,7 @@ function chartOptions(channel: ChannelInfo): UPlot.Options {
     scales: { x: { time: false }, y: { range: yRange } },
     axes: [
       { ...axis, size: 28, values: (_, ticks) => ticks.map((value) => (value === 0 ? 'now' : `${value} s`)) },
-      { ...axis, size: 48, values: (_, ticks) => ticks.map((value) => tick.format(value)) },
+      { ...axis, size: 48, space: 22, values: (_, ticks) => ticks.map((value) => tick.format(value)) },
     ],
     series: [
       {},
@@ -76,7 +76,9 @@ export class Plots {
     const latest = element('span');
     const keys =
       channel.series.length > 1
-        ? channel.series.map((label, index) => element('span', { className: SERIES_COLOURS[index] }, `— ${label}`))
+        ? channel.series.map((label, index) =>
+            element('span', { className: SERIES_COLOURS[index] }, `— ${label.replace(/^\w+\.?/, '')}`),
+          )
         : [];
     const figure = element(
       'figure',

@@ -1,7 +1,7 @@
 import type { Description, Update } from '../protocol.js';
-import { byId, element, setText } from './dom.js';
+import { byId, element, naturally, setText } from './dom.js';
 
-const COLOURS: Readonly<Record<string, string>> = {
+export const STATE_COLOURS: Readonly<Record<string, string>> = {
   running: 'green',
   up: 'green',
   down: 'red',
@@ -11,14 +11,18 @@ const COLOURS: Readonly<Record<string, string>> = {
 
 /** The nodes and links in the header. Given no update, their state is unknown. */
 export function statesPanel({ nodes, links }: Description): (update?: Update) => void {
-  const labels = [...nodes, ...links.map(({ between, kind }) => `${between.join(' ↔ ')} (${kind})`)];
-  const shown = labels.map((label) => {
+  const chip = (label: string): HTMLElement => {
     const state = element('strong');
     byId('states').append(element('li', {}, `${label} `, state));
     return state;
-  });
+  };
+  const nodeChips = nodes.toSorted(naturally).map((node) => ({ node, chip: chip(node) }));
+  const linkChips = links.map(({ between, kind }) => chip(`${between.join(' ↔ ')} (${kind})`));
+  const show = (shown: HTMLElement, state = 'unknown'): void => setText(shown, state, STATE_COLOURS[state] ?? 'muted');
+
   return (update) => {
-    const states = [...(update?.nodes.map(([, state]) => state) ?? []), ...(update?.links ?? [])];
-    shown.forEach((node, index) => setText(node, states[index] ?? 'unknown', COLOURS[states[index] ?? ''] ?? 'muted'));
+    const states = new Map(update?.nodes);
+    for (const { node, chip } of nodeChips) show(chip, states.get(node));
+    for (const [index, chip] of linkChips.entries()) show(chip, update?.links[index]);
   };
 }
