@@ -1,4 +1,3 @@
-import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { tprime } from '../../support/cli.js';
@@ -98,14 +97,12 @@ test('CON-5 with --node it serves that node, and says that the others are elsewh
 });
 
 test('CON-6 without the flag nothing of it is loaded, and a taken port stops the start', async () => {
+  // The command line is one bundle, so the sign that the console's modules have run is that Node's HTTP is loaded.
   const cwd = folderWith({
-    'hooks.mjs': `
-      export const load = (url, context, next) => /console\\/|node:http$/.test(url) ? Promise.reject(new Error(url)) : next(url, context);`,
+    'refuse.mjs': `process.on('exit', () => {
+      if (process.moduleLoadList.includes('NativeModule http')) process.exitCode = 1;
+    });`,
   });
-  writeFileSync(
-    join(cwd, 'refuse.mjs'),
-    "import { register } from 'node:module'; register('./hooks.mjs', import.meta.url);",
-  );
   const env = { DEMO_PORT: String(await freePort()) };
   const run = (env, ...flags) => tprime(['run', 'tprime:demo', '--for', '0s', ...flags], { env }).ended;
   const refusing = { ...env, NODE_OPTIONS: `--import=${join(cwd, 'refuse.mjs')}` };
