@@ -8,7 +8,7 @@ import type { Outcome } from './soak-rounds.js';
 const ALLOWED_HEAP = { bytes: 400_000, bytesEachRound: 512 };
 const ALLOWED_RSS_GROWTH = 0.25;
 
-export interface ReopenOptions {
+interface ReopenOptions {
   readonly rounds: number;
   readonly can?: string;
 }

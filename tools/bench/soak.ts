@@ -3,8 +3,10 @@ import { optionOf } from '../cli/options.js';
 import { millisecondsOf } from '../launch/duration.js';
 import { KINDS } from './soak-kinds.js';
 import { soakUnderLoad } from './soak-load.js';
-import { soakReopens, type ReopenOptions } from './soak-reopens.js';
+import { soakReopens } from './soak-reopens.js';
 
+const ROUNDS_A_MINUTE = 200;
+const MIN_ROUNDS = 100;
 const LOAD = 'load';
 const PARTS = [...Object.keys(KINDS), LOAD];
 
@@ -17,16 +19,17 @@ const duration = optionOf({ flags: '--for <duration>', help: 'how long the load 
 program
   .name('npm run soak --')
   .addOption(new Option('--only <part...>', 'the parts to run').choices(PARTS))
-  .option('--rounds <count>', 'the reopens of each driver and kind of link', roundsOf, 2000)
+  .option('--rounds <count>', 'the reopens of each driver and kind of link (default: 200 a minute of --for)', roundsOf)
   .option('--can <interface>', 'a CAN interface that it may flood, such as vcan0')
   .addOption(duration.default(600_000, '10m'))
   .parse();
-const options = program.opts<ReopenOptions & { for: number; only?: string[] }>();
+const options = program.opts<{ for: number; only?: string[]; rounds?: number; can?: string }>();
+const rounds = options.rounds ?? Math.max(MIN_ROUNDS, Math.round((ROUNDS_A_MINUTE * options.for) / 60_000));
 const parts = options.only ?? PARTS;
 const kinds = parts.filter((part) => part !== LOAD);
 
 const problems: string[] = [];
-if (kinds.length > 0) problems.push(...(await soakReopens(kinds, options)));
+if (kinds.length > 0) problems.push(...(await soakReopens(kinds, { rounds, can: options.can })));
 if (parts.includes(LOAD)) problems.push(...(await soakUnderLoad(options.for)));
 console.log(
   problems.length > 0
