@@ -1,8 +1,7 @@
 import { z } from 'zod';
-import { filePath } from '../../common/settings.js';
 import { MAX_SWARM_PACKET, swarmId } from '../../common/swarm-header.js';
 import { LOOPBACK, formatAddress, host, localPort, type Address } from '../../os/ip/address.js';
-import { parseHosts, readHostFile } from '../../os/ip/host-list.js';
+import { hostFile, parseHosts, readHostFile } from '../../os/ip/host-list.js';
 import { tcpOptions } from '../../os/ip/tcp-connection.js';
 import { driverSchema } from '../shared/driver-parts.js';
 
@@ -12,7 +11,7 @@ export const meshConfig = driverSchema({
   id: swarmId,
   host: host.default(LOOPBACK),
   port: localPort,
-  hostFile: filePath.optional(),
+  hostFile: hostFile.optional(),
   peers: z.array(z.string()).default([]),
   maxPeers: z.int().min(1).max(1024).default(64),
   recvBufferSize: z.int().min(1).max(MAX_SWARM_PACKET).default(MAX_SWARM_PACKET),

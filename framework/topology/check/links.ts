@@ -52,7 +52,7 @@ export function resolveLinks(draft: Draft, { transports, linkOptions }: Topology
     const isChosen = kind !== undefined && another === undefined;
     if (!isChosen) faults.add(field.position(), `A link needs exactly one of these keys: ${kinds.join(', ')}.`);
     const settings = isChosen
-      ? validate(transports[kind]!.settings, field.child(kind), `link.${kind}`, faults, {}).data
+      ? validate(transports[kind]!.settings, field.child(kind), `link.${kind}`, faults, {}, { keepHome: true }).data
       : undefined;
     if (!isChosen || settings === undefined || !options) {
       links.push({ between, field, scope });
