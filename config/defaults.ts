@@ -5,5 +5,6 @@ export const DEFAULTS = {
   startTimeoutMs: 30_000,
   stopTimeoutMs: 3000,
   parametersTimeoutMs: 3000,
+  requestTimeoutMs: 1000,
   hubPorts: 10,
 } as const;

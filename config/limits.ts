@@ -15,6 +15,10 @@ export const LIMITS = {
   localId: 0xffff,
   queueDepth: 1_000_000,
   waitersPerOutput: 1024,
+  openRequestsPerOutput: 4096,
+  requestTimeoutMs: 86_400_000,
+  openCommandsPerConnection: 4096,
+  handlerHoldMs: 5000,
   reportKindsPerNode: 4096,
   terminalBacklogBytes: 16 * MiB,
 } as const;

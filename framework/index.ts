@@ -8,6 +8,8 @@ export type { Type, ValueOf } from './types/type.js';
 export { DefinitionError, ValueError } from './types/errors.js';
 export { deserialize, serialize } from './codec/codec.js';
 
+export { RequestError, defineRequest, type RequestPort } from './component/request.js';
+export type { PeerChange } from './component/peers.js';
 export { Serial, definePort, type Port } from './component/port.js';
 export {
   BufferGet,
@@ -45,6 +47,8 @@ export type { Context, Output } from './component/context.js';
 export type { Handlers } from './component/handlers.js';
 export type { Directory, InstanceInfo } from './component/directory.js';
 export type { Disk, Entry, OpenFile } from './component/disk.js';
+/** @internal */
+export type { NewsExchange, NodeNews } from './component/peers.js';
 export type { Simulation } from './component/simulation.js';
 export type { Cancellable, Clock } from './component/clock.js';
 

@@ -5,8 +5,10 @@ import type { Clock } from './clock.js';
 import type { ChannelSpec, EventSpec, ParameterSpec } from './dictionary-specs.js';
 import type { Directory } from './directory.js';
 import type { Disk } from './disk.js';
+import type { NewsExchange } from './peers.js';
 import type { InternalSpec, OutputSpec, PortArraySize } from './port-specs.js';
 import type { NoFields, Port } from './port.js';
+import type { RequestPort } from './request.js';
 import type { Simulation } from './simulation.js';
 import type { ComponentSpec, Group } from './spec.js';
 
@@ -65,11 +67,18 @@ type PortArray<T, Size, Items extends readonly T[] = readonly []> = Items['lengt
 /** A serial output gives false if the bytes do not fit the typed port that it is connected to. */
 type Result<R, O, Name> = Name extends 'serial' ? false | undefined : O extends { optional: true } ? R | undefined : R;
 
+type CallOf<P, O> =
+  P extends RequestPort<infer A, infer R>
+    ? Output<A, Promise<R>>
+    : P extends Port<infer A, infer R, infer Name>
+      ? Output<A, Result<R, O, Name>>
+      : never;
+
 type OutputFor<S> =
-  S extends OutputSpec<Port<infer A, infer R, infer Name>, infer O>
+  S extends OutputSpec<infer P, infer O>
     ? O extends { size: infer Size extends PortArraySize }
-      ? PortArray<Output<A, Result<R, O, Name>>, Size>
-      : Output<A, Result<R, O, Name>>
+      ? PortArray<CallOf<P, O>, Size>
+      : CallOf<P, O>
     : never;
 
 type Outputs<G> = { readonly [K in keyof G]: OutputFor<G[K]> };
@@ -86,6 +95,8 @@ export interface Context<S extends ComponentSpec> {
   readonly wire: WireProfile;
   /** Every node's instances, with their ids. */
   readonly topology: Directory;
+  /** @internal For link hubs. */
+  readonly newsExchange: NewsExchange;
   /** Present in a simulation, where a component must leave the machine alone. */
   readonly simulation: Simulation | undefined;
   readonly config: S extends { config: z.ZodType } ? z.output<S['config']> : NoFields;

@@ -1,13 +1,17 @@
 import type { CommandSpec } from './dictionary-specs.js';
+import type { PeerChange } from './peers.js';
 import type { Port } from './port.js';
+import type { RequestPort } from './request.js';
 import type { ComponentSpec, Group } from './spec.js';
 import type { CommandStatus } from './standard-ports.js';
 
 /** A port without a result ignores what its handler returns, unless that is a promise. */
 type PortHandlers<G> = {
-  readonly [K in keyof G]: G[K] extends { port: Port<infer A, infer R> }
-    ? (args: A, portNum: number) => [undefined] extends [R] ? unknown : R
-    : never;
+  readonly [K in keyof G]: G[K] extends { port: RequestPort<infer A, infer R> }
+    ? (args: A, portNum: number) => [undefined] extends [R] ? unknown : R | PromiseLike<R>
+    : G[K] extends { port: Port<infer A, infer R> }
+      ? (args: A, portNum: number) => [undefined] extends [R] ? unknown : R
+      : never;
 };
 
 type CommandHandlers<G> = {
@@ -28,6 +32,10 @@ interface Hooks<S> {
   readonly hasRoom?: { readonly [K in keyof Group<S, 'inputs'>]?: (portNum: number) => boolean };
   /** Runs after a command has set a parameter. */
   readonly parameterUpdated?: (name: keyof Group<S, 'parameters'>) => unknown;
+  /** Runs when another node comes within reach, goes out of reach, or turns out to have restarted. */
+  readonly peerChanged?: (change: PeerChange) => unknown;
+  /** @internal For link hubs: why a call of that many bytes would be dropped now, if it would. */
+  readonly refusalOf?: (portNum: number, bytes: number) => 'too large' | 'no room' | undefined;
   /** Whether it has work in hand besides its queue. A stop waits for that, as it does for queues. */
   readonly isBusy?: () => boolean;
   readonly start?: () => unknown;

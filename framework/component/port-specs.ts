@@ -27,6 +27,8 @@ export interface InputOptions {
 export interface DirectOptions extends InputOptions {
   /** Calls that come after the instance has stopped still reach the handler, and are not counted as drops. */
   readonly afterStop?: boolean;
+  /** Calls from another node neither wait for those to the instance's other inputs, nor keep their order with them. */
+  readonly independent?: boolean;
 }
 
 export interface OutputOptions extends InputOptions {
@@ -76,7 +78,7 @@ function direct<Kind extends 'sync' | 'guarded'>(kind: Kind) {
     port: P,
     options: O = {} as O,
   ): InputSpec<P, NoInfer<O>, Kind> => {
-    checkPort(`input.${kind}`, port, options, ['afterStop']);
+    checkPort(`input.${kind}`, port, options, ['afterStop', 'independent']);
     return { declares: 'input', kind, port, options };
   };
 }
@@ -96,6 +98,10 @@ export const input = {
     checkPort('input.async', port, options, QUEUE_KEYS);
     checkQueueOptions(options, `input.async(${port.name})`);
     if (port.returns) throw new DefinitionError(`input.async(${port.name}): a queued call cannot return a value`);
+    if (port.request && options.onFull === 'hook')
+      throw new DefinitionError(
+        `input.async(${port.name}): a request has no overflow hook, since its caller is told "busy"`,
+      );
     return { declares: 'input', kind: 'async', port, options };
   },
 

@@ -1,6 +1,6 @@
 import type { Component } from './definition.js';
 import type { PortArraySize } from './port-specs.js';
-import type { Port } from './port.js';
+import { Serial, type Port } from './port.js';
 import {
   Cmd,
   CmdReg,
@@ -30,6 +30,8 @@ export interface PortTable {
   readonly inputs: ReadonlyMap<string, PortEntry>;
   readonly outputs: ReadonlyMap<string, PortEntry>;
 }
+
+export const REPLY_PORT = '$reply';
 
 const tables = new WeakMap<Component['definition'], PortTable>();
 
@@ -63,5 +65,9 @@ function buildTable({ spec, dictionary }: Component['definition']): PortTable {
   imply(dictionary.telemetry, outputs, { $tlm: Tlm, $time: TimeGet });
   imply(dictionary.parameters, outputs, { $prmGet: PrmGet, $prmSet: PrmSet, $prmRequest: PrmRequest });
   imply(dictionary.parameters, inputs, { $prmValue: PrmValue });
+  // A reply from another node comes on a connection of its own, for which splitting gives these arrays an index.
+  const replies: PortEntry = { name: REPLY_PORT, port: Serial, role: 'standard', size: 0 };
+  if (Object.values(spec.inputs ?? {}).some(({ port }) => port.request)) outputs.set(REPLY_PORT, { ...replies });
+  if (Object.values(spec.outputs ?? {}).some(({ port }) => port.request)) inputs.set(REPLY_PORT, { ...replies });
   return { inputs, outputs };
 }

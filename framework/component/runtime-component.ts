@@ -51,6 +51,12 @@ export const RuntimeComponent = defineComponent({
     QueueOverflow: event('FATAL', '{}.{} overflowed its queue of {}', { instance, port, depth: U32 }),
     UncaughtError: event('FATAL', 'An error escaped outside any handler: {}', { reason }),
     ParametersLate: event('WARNING_LO', '{} starts with default parameters until their database answers', { instance }),
+    QueueHeld: event('WARNING_LO', '{}.{} has kept its queue waiting for {} s, with {} call(s) in it', {
+      instance,
+      port,
+      seconds: U32,
+      calls: U32,
+    }),
   },
 }).implement(() => ({}));
 

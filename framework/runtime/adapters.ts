@@ -19,7 +19,9 @@ export interface Target {
  */
 export function adapt(label: string, source: Port, target: Target): Deliver {
   if (isSerial(source) !== isSerial(target.port)) {
-    return isSerial(source) ? decoding(target) : encoding(label, source, target);
+    return isSerial(source)
+      ? decoding(target.shell, target.name, target.port, target.inlet.deliver)
+      : encoding(label, source, target);
   }
   const { deliver, keepsArguments } = target.inlet;
   if (!keepsArguments) return deliver;
@@ -55,7 +57,7 @@ function encoding(label: string, source: Port, { shell, inlet: { deliver, keepsA
 }
 
 /** These bytes may come from outside, so bad ones are counted and not thrown. */
-function decoding({ shell, name, port, inlet: { deliver } }: Target): Deliver {
+export function decoding(shell: Shell, name: string, port: Port, deliver: Deliver): Deliver {
   const codec = codecOf(port.args, shell.node.wire);
   const reason = `the ${Serial.name} data does not fit ${port.name}`;
   return (serial, portNum) => {

@@ -33,7 +33,12 @@ export class Commands {
       if (kind !== 'async' || this.#lanes.has(priority)) continue;
       const lane = shell.mailbox.addLane<Request>(shell.instance.queueDepth, {
         priority,
-        run: (request) => this.#answer(request, this.#execute(request)),
+        nameOf: ({ name }) => name,
+        run: (request) => {
+          const answering = this.#answer(request, this.#execute(request));
+          // A save waits only for the database, which is no reason for the component's handlers to wait.
+          return this.#specs.get(request.name)!.parameter?.action === 'save' ? undefined : answering;
+        },
         discard: (request, reason) => request.respond(this.#refuse(request, reason)),
       });
       this.#lanes.set(priority, lane);
@@ -57,6 +62,16 @@ export class Commands {
   }
 
   register(): void {
+    this.#sendOpcodes();
+    const dispatcher = this.shell.remoteOf('$cmdReg');
+    if (!dispatcher) return;
+    this.shell.node.peers.follow(dispatcher.node, ({ disrupted, change }) => {
+      const mayHaveMissedThem = disrupted || (dispatcher.lossy && change === 'up');
+      if (mayHaveMissedThem && this.shell.state !== 'stopped') this.#sendOpcodes();
+    });
+  }
+
+  #sendOpcodes(): void {
     const register = this.shell.standardOutput('$cmdReg');
     for (const { opcode } of this.#specs.values()) register?.({ opcode: this.shell.instance.baseId + opcode });
   }

@@ -1,4 +1,5 @@
 import type { Component } from '../component/definition.js';
+import type { PeerChange } from '../component/peers.js';
 import { DefinitionError, show } from '../types/errors.js';
 import { isRecord, requireKnownKeys } from '../types/rules.js';
 import type { Deliver } from './outlet.js';
@@ -14,12 +15,14 @@ export interface Implementation {
   readonly commands: Functions<(args: unknown) => unknown>;
   readonly hasRoom: Functions<(portNum: number) => boolean>;
   readonly parameterUpdated?: (name: string) => unknown;
+  readonly peerChanged?: (change: PeerChange) => unknown;
+  readonly refusalOf?: (portNum: number, bytes: number) => 'too large' | 'no room' | undefined;
   readonly isBusy?: () => boolean;
   readonly start?: () => unknown;
   readonly stop?: (deadline: AbortSignal) => unknown;
 }
 
-const HOOKS = ['parameterUpdated', 'isBusy', 'start', 'stop'];
+const HOOKS = ['parameterUpdated', 'peerChanged', 'isBusy', 'start', 'stop'];
 
 /** Does at start-up what the compiler does for those who run it. */
 export function checkImplementation({ definition: { spec } }: Component, returned: unknown): Implementation {
@@ -37,9 +40,11 @@ export function checkImplementation({ definition: { spec } }: Component, returne
     overflow: queued.filter(([, { options }]) => options.onFull === 'hook').map(([name]) => name),
     hasRoom: Object.keys(spec.inputs ?? {}).filter((name) => spec.inputs?.[name]?.kind !== 'async'),
   };
-  requireKnownKeys(returned, [...Object.keys(declared), ...HOOKS], 'its implementation');
+  // Only link hubs have this one, so it is left out of the advice for a wrong key.
+  const hooks = 'refusalOf' in returned ? [...HOOKS, 'refusalOf'] : HOOKS;
+  requireKnownKeys(returned, [...Object.keys(declared), ...hooks], 'its implementation');
 
-  const implementation = bindAll(returned, HOOKS, '', false);
+  const implementation = bindAll(returned, hooks, '', false);
   for (const [group, names] of Object.entries(declared)) {
     const handlers = returned[group] ?? {};
     requireKnownKeys(handlers, names, `its ${group}`);

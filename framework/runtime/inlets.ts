@@ -1,6 +1,6 @@
-import type { InputSpec, InternalSpec } from '../component/port-specs.js';
-import type { Port } from '../component/port.js';
-import { buffersIn } from './buffers-in.js';
+import type { InputSpec, InternalSpec, QueueOptions } from '../component/port-specs.js';
+import { Serial, type Port } from '../component/port.js';
+import { buffersIn, type BuffersIn } from './buffers-in.js';
 import type { Implementation } from './implementation.js';
 import { HAS_STOPPED, QUEUE_FULL, type Lane } from './mailbox.js';
 import type { Deliver, Inlet } from './outlet.js';
@@ -127,15 +127,30 @@ export function queuedInlet(
   handler: Deliver,
   hook: Deliver | undefined,
 ): Inlet {
-  const { mailbox, instance } = shell;
-  const buffers = buffersIn(port.args);
-  const depth = options.depth ?? instance.queueDepth;
-  const discard = discarder(shell, name, port);
-  const lane = mailbox.addLane(depth, {
-    priority: options.priority ?? 0,
+  return laneInlet(shell, name, options, {
     run: contained(shell, name, port, handler),
-    discard,
+    discard: discarder(shell, name, port),
+    overflow: hook && contained(shell, `overflow.${name}`, port, hook),
+    buffers: buffersIn(port.args),
   });
+}
+
+interface LaneWork extends Pick<Lane, 'run' | 'discard'> {
+  /** For the policy `hook`. */
+  readonly overflow?: Deliver;
+  readonly buffers?: BuffersIn;
+}
+
+/** An input with a lane of its own in the instance's queue, and the port's policy for when that is full. */
+export function laneInlet(
+  shell: Shell,
+  name: string,
+  options: QueueOptions,
+  { run, discard, overflow, buffers }: LaneWork,
+): Inlet {
+  const { mailbox, instance } = shell;
+  const depth = options.depth ?? instance.queueDepth;
+  const lane = mailbox.addLane(depth, { priority: options.priority ?? 0, nameOf: () => name, run, discard });
 
   let overflowed = false;
   const policies = {
@@ -144,7 +159,7 @@ export function queuedInlet(
       mailbox.discardOldest(lane, QUEUE_FULL);
       mailbox.post(lane, args, portNum);
     },
-    hook: contained(shell, `overflow.${name}`, port, hook!),
+    hook: overflow!,
     fatal: (args) => {
       discard(args, QUEUE_FULL);
       if (overflowed) return;
@@ -162,4 +177,20 @@ export function queuedInlet(
     hasRoom: () => !lane.messages.full,
     keepsArguments: true,
   };
+}
+
+/**
+ * For one of a component's hooks. Gives a function that runs it contained: in its turn in the queue if there is one, and
+ * otherwise at once. At most `depth` runs can be waiting.
+ */
+export function betweenHandlers<A>(
+  shell: Shell,
+  name: string,
+  depth: number,
+  hook: (subject: A) => unknown,
+): (subject: A) => void {
+  const run = contained(shell, name, Serial, hook as Deliver);
+  if (shell.instance.component.definition.spec.kind === 'passive') return (subject) => void run(subject, 0);
+  const lane = shell.mailbox.addLane<A>(depth, { priority: 0, nameOf: () => name, run, discard: () => undefined });
+  return (subject) => void shell.mailbox.post(lane, subject, 0);
 }

@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import type { Context, EventLog } from '../component/context.js';
+import type { PeerChange } from '../component/peers.js';
 import { portsOf } from '../component/port-table.js';
 import type { ComponentSpec, Members } from '../component/spec.js';
 import { adapt } from './adapters.js';
@@ -10,6 +11,8 @@ import { inputInlet, queuedInlet } from './inlets.js';
 import { createClock } from './instance-clock.js';
 import { createOutlet, type Inlet, type Outlet } from './outlet.js';
 import { Parameters } from './parameters.js';
+import { peerNotices } from './remote/peer-notices.js';
+import { requestInlet } from './requests/provider.js';
 import type { Shell } from './shell.js';
 import { createChannel } from './telemetry.js';
 import { timeTagger } from './time-tags.js';
@@ -28,6 +31,7 @@ export class LiveInstance {
   readonly #parameters: Parameters;
   readonly #stopping = new AbortController();
   readonly #closeClock: () => void;
+  readonly #tellOfPeer: ((change: PeerChange) => void) | undefined;
 
   /** Throws whatever the implementation throws, or a DefinitionError if its handlers are wrong. */
   constructor(shell: Shell) {
@@ -58,6 +62,7 @@ export class LiveInstance {
       node: instance.node,
       wire: node.wire,
       topology: node.directory,
+      newsExchange: node.peers,
       simulation: node.simulation,
       config: instance.config,
       clock,
@@ -88,18 +93,18 @@ export class LiveInstance {
     }
     this.commands = new Commands(shell, this.implementation, this.#parameters);
     this.#openInlets(spec, internal);
+    const { peerChanged } = this.implementation;
+    this.#tellOfPeer = peerChanged && peerNotices(shell, peerChanged);
   }
 
   #openInlets(spec: ComponentSpec, internal: Members<Outlet>): void {
     const { shell, implementation } = this;
     for (const [name, input] of Object.entries(spec.inputs ?? {})) {
-      this.inlets.set(name, inputInlet(shell, name, input, implementation));
+      const inletOf = input.port.request ? requestInlet : inputInlet;
+      this.inlets.set(name, inletOf(shell, name, input, implementation));
     }
     for (const [name, inlet] of this.commands.inlets()) this.inlets.set(name, inlet);
-    this.inlets.set(
-      '$prmValue',
-      this.#parameters.inlet(shell.contain('parameterUpdated', (name) => implementation.parameterUpdated?.(name))),
-    );
+    this.inlets.set('$prmValue', this.#parameters.inlet);
     for (const [name, declared] of Object.entries(spec.internal ?? {})) {
       const { port } = declared;
       const inlet = queuedInlet(shell, name, declared, implementation.internal[name]!, implementation.overflow[name]);
@@ -113,7 +118,9 @@ export class LiveInstance {
 
   /** Returns what the component's `start()` does. */
   start(): unknown {
-    const loading = this.#parameters.load(this.#stopping.signal);
+    const loading = this.#parameters.load(this.#stopping.signal, (name) =>
+      this.implementation.parameterUpdated?.(name),
+    );
     this.commands.register();
     return loading ? loading.then(() => this.implementation.start?.()) : this.implementation.start?.();
   }
@@ -134,6 +141,17 @@ export class LiveInstance {
     shell.state = 'running';
     if (shell.instance.component.definition.spec.kind === 'active') shell.mailbox.activate();
     shell.node.pacer.signal();
+    if (!this.#tellOfPeer) return;
+    const { peers } = shell.node;
+    for (const change of peers.current) this.peerChanged(change);
+    peers.onNews(({ news, change }) => {
+      if (change) this.peerChanged({ node: news.node, state: change });
+    });
+  }
+
+  /** While this node stops, its links go down by its own doing, which is no news of the others. */
+  peerChanged(change: PeerChange): void {
+    if (!this.#stopping.signal.aborted) this.#tellOfPeer?.(change);
   }
 
   beginStopping(): void {
@@ -143,8 +161,7 @@ export class LiveInstance {
   }
 
   markStopped(): void {
-    this.shell.state = 'stopped';
-    this.shell.mailbox.close();
+    this.shell.markStopped();
     this.#closeClock();
     for (const event of Object.values(this.log)) event.resetThrottle();
   }

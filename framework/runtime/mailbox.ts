@@ -1,4 +1,5 @@
 import { FifoQueue } from '../containers/fifo-queue.js';
+import type { HoldWatch } from './hold-watch.js';
 import type { Runnable, Scheduler } from './scheduler.js';
 
 interface Message<A> {
@@ -10,6 +11,8 @@ interface Message<A> {
 /** One port's share of a mailbox. It has its own capacity, so no other port can fill it or evict from it. */
 export interface Lane<A = unknown> {
   readonly priority: number;
+  /** The handler that a message is for. */
+  nameOf(args: A): string;
   readonly messages: FifoQueue<Message<A>>;
   /** Never throws or rejects. */
   run(args: A, portNum: number): Promise<void> | undefined;
@@ -32,8 +35,12 @@ export class Mailbox implements Runnable {
   #state: 'manual' | 'automatic' | 'closed' = 'manual';
   #scheduled = false;
   #inHandler = false;
+  /** The handler that has returned a promise, and holds the queue until that settles. */
+  #awaited: string | undefined;
+  readonly #holdWatch: HoldWatch;
 
-  constructor(scheduler: Scheduler, signalRoom: () => void) {
+  constructor(scheduler: Scheduler, signalRoom: () => void, holdWatch: HoldWatch) {
+    this.#holdWatch = holdWatch;
     this.#scheduler = scheduler;
     this.#signalRoom = signalRoom;
   }
@@ -68,6 +75,7 @@ export class Mailbox implements Runnable {
     }
     if (!lane.messages.push({ args, portNum, arrival: this.#arrivals++ })) return false;
     if (++this.#length > this.peak) this.peak = this.#length;
+    if (this.#awaited !== undefined) this.#holdWatch.begin(this.#awaited);
     this.#schedule();
     return true;
   }
@@ -86,6 +94,7 @@ export class Mailbox implements Runnable {
 
   close(): void {
     this.#state = 'closed';
+    this.#holdWatch.close();
     for (const lane of this.#lanes) {
       while (lane.messages.size > 0) this.discardOldest(lane, 'it stopped before handling them');
     }
@@ -122,11 +131,19 @@ export class Mailbox implements Runnable {
     this.#signalRoom();
     this.#inHandler = true;
     const unfinished = lane.run(args, portNum);
-    if (unfinished) void unfinished.then(this.#resume);
+    if (unfinished) this.#await(unfinished, lane.nameOf(args));
     else this.#inHandler = false;
   }
 
+  #await(unfinished: Promise<void>, handler: string): void {
+    this.#awaited = handler;
+    if (this.#length > 0) this.#holdWatch.begin(handler);
+    void unfinished.then(this.#resume);
+  }
+
   readonly #resume = (): void => {
+    this.#awaited = undefined;
+    this.#holdWatch.end();
     this.#inHandler = false;
     this.#schedule();
   };

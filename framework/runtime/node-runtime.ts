@@ -1,5 +1,6 @@
 import mittModule from 'mitt';
 import { codecOf } from '../codec/codec.js';
+import { RequestError } from '../component/request.js';
 import type { CommandStatus } from '../component/standard-ports.js';
 import { Logging } from '../io/index.js';
 import { Faults } from '../topology/fault.js';
@@ -11,6 +12,7 @@ import type { LiveInstance } from './live-instance.js';
 import type { NodeServices } from './node-services.js';
 import { Pacer } from './pacer.js';
 import type { Observations } from './records.js';
+import { Peers } from './remote/peers.js';
 import { Reporter, describeError } from './reporter.js';
 import { Scheduler } from './scheduler.js';
 import { isThenable } from './shell.js';
@@ -23,7 +25,11 @@ import { construct, wire } from './wiring.js';
 const mitt = mittModule as unknown as typeof mittModule.default;
 
 /** What a node is given of the machine. A simulation puts its own in place of each part. */
-export type Surroundings = Pick<NodeServices, 'disk'> & Partial<Pick<NodeServices, 'time' | 'random' | 'simulation'>>;
+export type Surroundings = Pick<NodeServices, 'disk'> &
+  Partial<Pick<NodeServices, 'time' | 'random' | 'simulation'>> & {
+    /** From 0 up to 1. It tells this life of the node from others. */
+    readonly lot?: number;
+  };
 
 /** Runs one node's plan through its life: construct, wire, start, stop. */
 export class NodeRuntime implements Deployment {
@@ -41,7 +47,10 @@ export class NodeRuntime implements Deployment {
   #stopMsLeft: number;
   #failure: string | undefined;
 
-  constructor(plan: NodePlan, { disk, time = systemTime, random = Math.random, simulation }: Surroundings) {
+  constructor(
+    plan: NodePlan,
+    { disk, time = systemTime, random = Math.random, simulation, lot = Math.random() }: Surroundings,
+  ) {
     this.#plan = plan;
     this.#stopMsLeft = plan.timeouts.stopMs;
     const observers = mitt<Observations>();
@@ -58,6 +67,8 @@ export class NodeRuntime implements Deployment {
       random,
       simulation,
       scheduler: new Scheduler(plan.instances.length, time),
+      peers: new Peers(plan.name, 1 + Math.floor(lot * 0xffff_ffff)),
+      timeFrom: new Map(plan.sharedTime.followers.map(({ instance, node }) => [instance, node])),
       pacer: new Pacer(time),
       reporter: new Reporter(time),
       logging: this.logging,
@@ -136,7 +147,11 @@ export class NodeRuntime implements Deployment {
 
   /** For an error that reached the process. What state it left behind is unknown, so it is fatal. */
   reportUncaught(error: unknown): void {
-    this.#node.reporter.log.UncaughtError({ reason: describeError(error) });
+    const { reporter } = this.#node;
+    // Not so a request that nobody handled, whose cause can lie outside this node.
+    if (error instanceof RequestError && error.origin)
+      reporter.handlerFailed(error.origin.instance, error.origin.port, error);
+    else reporter.log.UncaughtError({ reason: describeError(error) });
   }
 
   command(name: string, args?: Readonly<Record<string, unknown>>): Promise<CommandStatus> {

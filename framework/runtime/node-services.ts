@@ -7,6 +7,7 @@ import type { Logging } from '../io/index.js';
 import type { Timeouts } from '../topology/model.js';
 import type { Pacer } from './pacer.js';
 import type { Observations } from './records.js';
+import type { Peers } from './remote/peers.js';
 import type { Reporter } from './reporter.js';
 import type { Scheduler } from './scheduler.js';
 import type { TimeSource } from './time-source.js';
@@ -21,6 +22,9 @@ export interface NodeServices {
   readonly random: () => number;
   readonly simulation: Simulation | undefined;
   readonly scheduler: Scheduler;
+  readonly peers: Peers;
+  /** By instance, the node whose time it follows. */
+  readonly timeFrom: ReadonlyMap<string, string>;
   readonly pacer: Pacer;
   readonly reporter: Reporter;
   readonly logging: Logging;

@@ -4,6 +4,14 @@ import type { Line, Pacer } from './pacer.js';
 
 export type Deliver = (args: unknown, portNum: number) => unknown;
 
+/** Where an output's calls go. */
+export interface Route {
+  readonly deliver: Deliver;
+  readonly hasRoom: (portNum: number) => boolean;
+  /** Present on a link. It is `deliver`, but says why the call was dropped, if it was. */
+  readonly offer?: (serial: { data: Uint8Array }) => 'too large' | 'no room' | undefined;
+}
+
 /** The receiving end of a port. */
 export interface Inlet {
   readonly deliver: Deliver;
@@ -22,8 +30,8 @@ export interface Outlet {
 
 const NO_ARGUMENTS = Object.freeze({});
 
-/** Where an output's calls go. `bind` gives it properties of its own in place of the methods. */
-class Route {
+/** An output's route. `bind` gives it properties of its own in place of the methods. */
+class BoundRoute {
   declare readonly portNum: number;
 
   constructor(
@@ -46,7 +54,7 @@ const ROUTE = Symbol('route');
 
 // One getter for all outputs: with one each, no two would have the same shape, and every read would be a slow one.
 const WRITABLE = {
-  get(this: { readonly [ROUTE]: Route }): boolean {
+  get(this: { readonly [ROUTE]: BoundRoute }): boolean {
     const route = this[ROUTE];
     return !route.pacer.holding && route.hasRoom(route.portNum);
   },
@@ -55,7 +63,7 @@ const WRITABLE = {
 /** Made before the component, which may keep `call` under any name, and bound once all components exist. */
 export function createOutlet(label: string, target: string | undefined, pacer: Pacer): Outlet {
   // Properties that are written only once are constants to V8, which can then inline a call as far as its handler.
-  const route = new Route(label, pacer);
+  const route = new BoundRoute(label, pacer);
   let line: Line | undefined;
 
   const call = (args: unknown = NO_ARGUMENTS): unknown => route.deliver(args, route.portNum);

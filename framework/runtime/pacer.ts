@@ -47,6 +47,11 @@ export class Pacer {
     });
   }
 
+  /** For the runtime's own senders, which have no output to wait at. */
+  until(hasRoom: () => boolean): Promise<void> {
+    return this.wait({ waiters: new Set(), hasRoom }, undefined);
+  }
+
   /** Room may have appeared somewhere. */
   readonly signal = (): void => {
     if (this.#lines.size === 0 || this.#pending || this.#turnState === 'spent') return;

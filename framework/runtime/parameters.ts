@@ -2,7 +2,9 @@ import { codecOf, decode, encode } from '../codec/codec.js';
 import type { Codec } from '../codec/cursor.js';
 import type { CommandStatus } from '../component/standard-ports.js';
 import { messageOf } from '../types/errors.js';
+import { betweenHandlers } from './inlets.js';
 import type { Inlet } from './outlet.js';
+import { RemoteParameters, type Stored } from './remote/remote-parameters.js';
 import type { Shell } from './shell.js';
 import { settlesWithin } from './waiting.js';
 
@@ -13,11 +15,6 @@ interface Slot {
   value: unknown;
 }
 
-interface Stored {
-  readonly found: boolean;
-  readonly value: Uint8Array;
-}
-
 /** One instance's parameters: the default, then what the database holds, then what commands set. */
 export class Parameters {
   /** What the component sees as `params`. */
@@ -26,6 +23,8 @@ export class Parameters {
   /** Asked of a database on another node, by id. */
   readonly #awaited = new Map<number, Slot>();
   readonly #shell: Shell;
+  #remote: RemoteParameters | undefined;
+  #adoptLate: ((late: { id: number; stored: Stored }) => void) | undefined;
   #onAllAnswered: (() => void) | undefined;
 
   constructor(shell: Shell) {
@@ -40,27 +39,34 @@ export class Parameters {
     }
   }
 
-  /** Gives a promise if the database is on another node. */
-  load(stopping: AbortSignal): Promise<void> | undefined {
-    const get = this.#shell.standardOutput('$prmGet');
-    const request = this.#shell.standardOutput('$prmRequest');
-    for (const slot of this.#slots.values()) {
-      if (get) this.#adopt(slot, () => get({ id: slot.id }) as Stored);
-      else if (request) this.#awaited.set(slot.id, slot);
-    }
-    for (const id of [...this.#awaited.keys()]) request!({ id });
+  /** Gives a promise if the database is on another node. `updated` is called for a value that comes after the start. */
+  load(stopping: AbortSignal, updated: (name: string) => unknown): Promise<void> | undefined {
+    const shell = this.#shell;
+    const get = shell.standardOutput('$prmGet');
+    const request = shell.standardOutput('$prmRequest');
+    if (get) for (const slot of this.#slots.values()) this.#adopt(slot, () => get({ id: slot.id }) as Stored);
+    if (get || !request) return undefined;
+
+    for (const slot of this.#slots.values()) this.#awaited.set(slot.id, slot);
+    const adopt = ({ id, stored }: { id: number; stored: Stored }): unknown => {
+      const slot = this.#adoptAwaited(id, stored);
+      return slot && updated(slot.name);
+    };
+    // As with a command, an active component's parameters change between its handlers.
+    const isActive = shell.instance.component.definition.spec.kind === 'active';
+    this.#adoptLate = isActive
+      ? betweenHandlers(shell, 'parameterUpdated', this.#slots.size, adopt)
+      : shell.contain('parameterUpdated', adopt);
+    this.#remote = new RemoteParameters(shell, request, (id, stored) => this.#loaded(id, stored));
+    this.#remote.load(this.#awaited.keys());
     return this.#awaited.size > 0 ? this.#awaitAnswers(stopping) : undefined;
   }
 
-  /** `$prmValue`. `updated` is called for a value that comes after the start. */
-  inlet(updated: (name: string) => void): Inlet {
+  /** `$prmValue`. */
+  get inlet(): Inlet {
     const deliver = (args: unknown): void => {
-      const answer = args as Stored & { id: number };
-      const slot = this.#awaited.get(answer.id);
-      if (!slot) return;
-      this.#awaited.delete(answer.id);
-      if (this.#adopt(slot, () => answer) && this.#shell.state === 'running') updated(slot.name);
-      if (this.#awaited.size === 0) this.#onAllAnswered?.();
+      const { id, ...stored } = args as Stored & { id: number };
+      this.#remote?.take(id, stored);
     };
     return { deliver, hasRoom: () => true, keepsArguments: false };
   }
@@ -71,15 +77,30 @@ export class Parameters {
     this.#awaited.delete(slot.id);
   }
 
-  save(name: string): CommandStatus {
+  save(name: string): CommandStatus | Promise<CommandStatus> {
     const { id, codec, value } = this.#slots.get(name)!;
     const store = this.#shell.standardOutput('$prmSet');
     if (!store) throw new Error('there is nowhere to save it: the topology has no param pattern');
     // Its default would replace the stored value that is still on its way.
     if (this.#awaited.has(id) || !store.writable) return 'BUSY';
     if (value === undefined) return 'VALIDATION_ERROR';
+    if (this.#remote) return this.#remote.save(id, encode(codec, value)).then(() => 'OK');
     store({ id, value: encode(codec, value) });
     return 'OK';
+  }
+
+  #loaded(id: number, stored: Stored): void {
+    if (this.#shell.state === 'running') this.#adoptLate!({ id, stored });
+    else this.#adoptAwaited(id, stored);
+  }
+
+  /** Gives the slot if its value changed. One that a command has set meanwhile keeps that value. */
+  #adoptAwaited(id: number, stored: Stored): Slot | undefined {
+    const slot = this.#awaited.get(id);
+    if (!slot) return undefined;
+    this.#awaited.delete(id);
+    if (this.#awaited.size === 0) this.#onAllAnswered?.();
+    return this.#adopt(slot, () => stored) ? slot : undefined;
   }
 
   async #awaitAnswers(stopping: AbortSignal): Promise<void> {

@@ -42,7 +42,7 @@ export class Shutdown {
       }
     }
     // What they sent last has to reach the other nodes before those go on.
-    if (lowest === LEVELS.applications) await this.#drain(allIdle);
+    if (lowest === LEVELS.applications || lowest === LEVELS.reporting) await this.#drain(allIdle);
   }
 
   #share(fraction: number): number {
@@ -65,7 +65,10 @@ export class Shutdown {
         return;
       }
     }
-    if (!mailbox.idle) await this.#drain(() => mailbox.idle);
+    if (!mailbox.idle) {
+      member.shell.giveUpWaiting();
+      await this.#drain(() => mailbox.idle);
+    }
     if (mailbox.inHandler) reporter.log.HandlerAbandoned({ instance: instance.name });
     mailbox.close();
 

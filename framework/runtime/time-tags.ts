@@ -1,11 +1,14 @@
 import { codecOf } from '../codec/codec.js';
 import { Time } from '../types/time.js';
+import { shiftedTime } from './remote/shared-time.js';
 import { PortCallError, type Shell } from './shell.js';
 
-/** The time for an instance's events and telemetry: from its `$time` port if wired, else from the clock. */
+/** The time for an instance's events and telemetry: from its `$time` port if wired, else from the node that it follows or the clock. */
 export function timeTagger(shell: Shell): () => Time {
   const { node } = shell;
   const ask = shell.standardOutput('$time');
+  const source = node.timeFrom.get(shell.instance.name);
+  if (!ask && source !== undefined) return () => shiftedTime(node.time.time(), node.peers.newsOf(source)?.clock);
   if (!ask) return () => node.time.time();
   const { copy } = codecOf(Time);
   // A time source that logs while answering would otherwise ask itself without end.

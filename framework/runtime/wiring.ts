@@ -1,11 +1,16 @@
 import { THIS_PLATFORM, unmetRequirement } from '../component/requirements.js';
 import { RuntimeComponent } from '../component/runtime-component.js';
+import { Log, LogText, Tlm } from '../component/standard-ports.js';
 import { groupBy } from '../topology/check/parts.js';
-import { endpointName, type Instance, type NodePlan } from '../topology/model.js';
+import { endpointName, type Connection, type Instance, type NodePlan } from '../topology/model.js';
 import { adapt } from './adapters.js';
 import { LiveInstance } from './live-instance.js';
 import type { NodeServices } from './node-services.js';
+import type { Route } from './outlet.js';
+import { remoteRoutes, roomForLink } from './remote/ends.js';
+import { shareTime } from './remote/shared-time.js';
 import type { RuntimeLog } from './reporter.js';
+import { Caller } from './requests/caller.js';
 import { Shell } from './shell.js';
 
 /** Makes each instance's component. Stops at the first that fails, and hands that to `onFailure`. */
@@ -20,12 +25,7 @@ export function construct(
     // The check was for the platform that the topology declares, which need not be this one.
     const unmet = unmetRequirement(instance.component, node.simulation ? undefined : THIS_PLATFORM);
     if (unmet !== undefined) throw new Error(unmet);
-    const targets = new Map(
-      outgoing
-        .get(instance)
-        ?.map(({ from, to, receiver }) => [`${from.port.name} ${from.index}`, receiver ?? to.instance.name]),
-    );
-    const made = new LiveInstance(new Shell(instance, node, (port, index) => targets.get(`${port.name} ${index}`)));
+    const made = new LiveInstance(new Shell(instance, node, outgoing.get(instance) ?? []));
     live.set(instance, made);
     return made;
   };
@@ -43,19 +43,45 @@ export function construct(
   return live;
 }
 
-const ALSO_OBSERVED = ['$log', '$logText', '$tlm'];
+/** Whether it carries events or telemetry, which the terminal of the node that they come from shows too. */
+function isAlsoObserved({ from, to, remote }: Connection): boolean {
+  if (remote?.side === 'receiver') return [Log, LogText, Tlm].some(({ name }) => name === to.port.port.name);
+  return ['$log', '$logText', '$tlm'].includes(from.port.name);
+}
+
+function usualRoute({ from, to, remote }: Connection, live: ReadonlyMap<Instance, LiveInstance>): Route {
+  const { shell, inlets } = live.get(to.instance)!;
+  const inlet = inlets.get(to.port.name)!;
+  if (from.port.port.request) {
+    const caller = new Caller(live.get(from.instance)!.shell, from, to.instance.name);
+    return {
+      deliver: (args, portNum) => caller.call(args, (request) => inlet.deliver(request, portNum)),
+      hasRoom: (portNum) => caller.hasRoom && inlet.hasRoom(portNum),
+    };
+  }
+  return {
+    deliver: adapt(endpointName(from), from.port.port, { shell, name: to.port.name, port: to.port.port, inlet }),
+    hasRoom: remote ? roomForLink(shell, to.port.name, inlet) : inlet.hasRoom,
+  };
+}
 
 export function wire(plan: NodePlan, node: NodeServices, live: ReadonlyMap<Instance, LiveInstance>): void {
-  for (const { from, to } of plan.connections) {
-    const { shell, inlets } = live.get(to.instance)!;
-    const inlet = inlets.get(to.port.name)!;
-    const deliver = adapt(endpointName(from), from.port.port, { shell, name: to.port.name, port: to.port.port, inlet });
+  const special = remoteRoutes(plan.connections, live);
+  for (const connection of plan.connections) {
+    const { from, to } = connection;
+    const { shell } = live.get(to.instance)!;
+    const { deliver, hasRoom } = special.get(connection) ?? usualRoute(connection, live);
     // Drivers log while stopping, after their event sink has. The terminal still shows it, so it is no drop.
     const unlessStopped: typeof deliver = (args, portNum) =>
       shell.state !== 'stopped' && !node.reportsClosed && deliver(args, portNum);
     const outlet = live.get(from.instance)!.shell.outlets(from.port.name)[from.index]!;
-    outlet.bind(ALSO_OBSERVED.includes(from.port.name) ? unlessStopped : deliver, inlet.hasRoom, to.index);
+    outlet.bind(isAlsoObserved(connection) ? unlessStopped : deliver, hasRoom, to.index);
   }
+
+  const { provider } = plan.sharedTime;
+  const timeSource = [...live.values()].find(({ shell }) => shell.instance.name === provider?.instance);
+  if (provider && timeSource) shareTime(timeSource.shell, provider.port, timeSource.inlets.get(provider.port)!.deliver);
+
   const early = node.beforeWiring ?? [];
   node.beforeWiring = undefined;
   for (const call of early) call();

@@ -27,6 +27,7 @@ export class World implements Simulation {
     const after = (ms: number, callback: () => void): Cancellable => clock.after(ms, () => alive && callback());
     return {
       time: { now: () => clock.now(), time: () => clock.time(), after, defer: (callback) => after(0, callback) },
+      lot: seededRandom(this.seed, `life ${this.#lives}`)(),
       random: seededRandom(this.seed, `${node} ${this.#lives++}`),
       simulation: this,
       freeze: () => (alive = false),

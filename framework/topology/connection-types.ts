@@ -3,6 +3,7 @@
 import type { Component } from '../component/definition.js';
 import type { CommandSpec } from '../component/dictionary-specs.js';
 import type { Port } from '../component/port.js';
+import type { RequestPort } from '../component/request.js';
 import type { Group } from '../component/spec.js';
 
 /** What only the loader can check: an included instance, or one of the `$` ports. */
@@ -45,7 +46,15 @@ type Resolve<Instances, Open, Side extends string, Text extends string> =
 
 type Same<A, B> = [A, B] extends [B, A] ? true : false;
 
-type Fit<From, To> = [From, To] extends [Port<infer A, infer R, infer Sent>, Port<infer B, infer Q, infer Taken>]
+type ReplyOf<P> = P extends RequestPort<unknown, infer R> ? [R] : undefined;
+
+type Fit<From, To> = Unchecked extends From | To
+  ? undefined
+  : Same<ReplyOf<From>, ReplyOf<To>> extends true
+    ? FitCall<From, To>
+    : 'a request connects only to the same request';
+
+type FitCall<From, To> = [From, To] extends [Port<infer A, infer R, infer Sent>, Port<infer B, infer Q, infer Taken>]
   ? ('serial' extends Sent ? true : Same<Taken, 'serial'>) extends true
     ? Same<R, Q> extends true
       ? undefined

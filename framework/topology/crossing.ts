@@ -1,10 +1,29 @@
 // How a connection is described to the hubs that carry it.
 
 import { crc32 } from 'node:zlib';
-import { isSerial } from '../component/port.js';
+import { LIMITS } from '../../config/limits.js';
+import { isSerial, type Port } from '../component/port.js';
 import { RUNTIME_INSTANCE } from '../component/runtime-component.js';
 import { signatureOf } from '../types/type.js';
 import type { OpenConnection, OpenEndpoint } from './check/parts.js';
+
+/** How hubs treat a connection's calls, so that they fare as they would in one process. The ends need not agree on it. */
+export interface Handling {
+  readonly priority: number;
+  /** The opcodes that have another priority, for calls that begin with an opcode. */
+  readonly urgent?: readonly { readonly opcode: number; readonly priority: number }[];
+  /** How many calls the receiver's queue holds. */
+  readonly depth?: number;
+  /** Absent for `drop-newest`. With `receiver`, it is for the receiver to decide. */
+  readonly onFull?: 'drop-oldest' | 'receiver';
+  /** Present if the input has no queue, and so can stay full for as long as its component likes. */
+  readonly sender?: string;
+  readonly independent?: boolean;
+  /** It shares a window with the others in its lane, since a pattern has brought many to one input. */
+  readonly pooled?: boolean;
+  /** Its sender is told that there is no room once this many calls are undelivered. */
+  readonly paceCalls?: number;
+}
 
 export interface Crossing {
   /** The same on both ends, and different for each connection. */
@@ -12,8 +31,18 @@ export interface Crossing {
   readonly type: string;
   /** Equal for the connections whose calls a local receiver would run in order of arrival. */
   readonly queue: string;
-  readonly priority: number;
+  readonly handling: Handling;
 }
+
+const POOLED = ['$log', '$logText', '$tlm'];
+/** Pings go ahead of other data, so that a busy link is not taken for a stuck component. Only the latest matters. */
+const PINGS = { priority: 200, paceCalls: 2 };
+const FULL_POLICIES = {
+  'drop-newest': undefined,
+  fatal: undefined,
+  'drop-oldest': 'drop-oldest',
+  hook: 'receiver',
+} as const;
 
 /** A pattern's indices follow from the other instances, and mean nothing to the peer. */
 function nameOf({ instance, port, index, text }: OpenEndpoint): string {
@@ -33,17 +62,59 @@ function dictionaryOf({ instance, port }: OpenEndpoint): string {
   return `, ids from 0x${instance.baseId.toString(16)}, dictionary ${crc32(lines.join('\n')).toString(16)}`;
 }
 
-export function describeCrossing({ from, to }: OpenConnection): Crossing {
+/** A command keeps its priority on the way to its instance, and its response on the way back. */
+function urgentOpcodes({ instance }: OpenEndpoint, usual: number): Handling['urgent'] {
+  const urgent = Object.values(instance.component.definition.dictionary.commands)
+    .map(({ opcode, priority = 0 }) => ({ opcode: instance.baseId + opcode, priority }))
+    .filter(({ priority }) => priority > usual);
+  return urgent.length > 0 ? urgent : undefined;
+}
+
+function handlingOf({ from, to, pattern }: OpenConnection): Handling {
+  const { spec, dictionary } = to.instance.component.definition;
+  const input = spec.inputs?.[to.port.name];
+  const command = dictionary.commands[to.port.name];
+  const priority = input?.options.priority ?? command?.priority ?? 0;
+  const commanded = [from, to].find(({ port }) => port.name === '$cmd' || port.name === '$cmdResponse');
+  const isQueued = (input ?? command)?.kind === 'async';
+  const handling: Handling = {
+    priority,
+    urgent: commanded && urgentOpcodes(commanded, priority),
+    depth: isQueued ? (input?.options.depth ?? to.instance.queueDepth) : undefined,
+    onFull: isQueued ? FULL_POLICIES[input?.options.onFull ?? 'drop-newest'] : 'receiver',
+    sender: isQueued ? undefined : from.instance.name,
+    independent: input?.options.independent,
+    pooled: POOLED.includes(from.port.name) || undefined,
+  };
+  if (pattern === 'health') return { ...handling, ...PINGS, priority: Math.max(priority, PINGS.priority) };
+  // A request that the link dropped to make room for a newer one would have no answer.
+  return from.port.port.request ? { ...handling, onFull: undefined } : handling;
+}
+
+function replyTypeOf({ request }: Port): string {
+  if (!request) return '';
+  return ` answered by ${request.returns ? signatureOf(request.returns) : 'nothing'}`;
+}
+
+export function describeCrossing(connection: OpenConnection): Crossing {
+  const { from, to } = connection;
   const { port } = isSerial(from.port.port) ? to.port : from.port;
   const { spec, dictionary } = to.instance.component.definition;
   const input = spec.inputs?.[to.port.name];
   const command = dictionary.commands[to.port.name];
   const priority = input?.options.priority ?? command?.priority ?? 0;
-  const queue = to.port.role === 'standard' ? to.port.name : (input ?? command)!.kind === 'async' ? priority : 'direct';
+  const declaredQueue = (input ?? command)?.kind === 'async' ? priority : 'direct';
   return {
     name: `${nameOf(from)} -> ${nameOf(to)}`,
-    type: `${port.name} ${signatureOf(port.args)}${dictionaryOf(from)}${dictionaryOf(to)}`,
-    queue: `${to.instance.name} ${queue}`,
-    priority,
+    type: `${port.name} ${signatureOf(port.args)}${replyTypeOf(port)}${dictionaryOf(from)}${dictionaryOf(to)}`,
+    queue: `${to.instance.name} ${to.port.role === 'standard' ? to.port.name : declaredQueue}`,
+    handling: handlingOf(connection),
   };
+}
+
+/** The way back for the replies to a request. They wait for nothing else, since a handler may be waiting for them. */
+export function describeReplies(request: Crossing): Crossing {
+  const name = `${request.name} (replies)`;
+  const { priority, depth = LIMITS.openRequestsPerOutput } = request.handling;
+  return { name, type: 'replies', queue: name, handling: { priority, depth: depth + 1 } };
 }

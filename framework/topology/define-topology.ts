@@ -47,6 +47,7 @@ interface LinkSpec {
   readonly between: readonly [string, string];
   readonly tcp?: IpLink & { readonly allow?: readonly string[]; readonly tls?: Tls };
   readonly udp?: IpLink;
+  readonly local?: { readonly path?: string };
   readonly uart?: {
     readonly device: string | readonly [string, string];
     readonly baud?: number;

@@ -5,7 +5,8 @@ import type { Locate } from './input/field.js';
 
 /**
  * One end of a link: ordinary instances and connections, under names local to it. It has a `driver`. Its `hub` gets
- * the lists `sends` and `receives` in its configuration, and carries them on `serialIn` and `serialOut`.
+ * the lists `sends` and `receives` in its configuration, and carries them on `serialIn` and `serialOut`. It also gets
+ * `tellsOf` and `hearsOf`, the nodes whose news it passes on.
  */
 export interface LinkEnd {
   readonly instances: Readonly<Record<string, { readonly type: Component; readonly config?: unknown }>>;
@@ -20,7 +21,13 @@ export interface LinkTransport<Settings = unknown> {
   warning?(settings: Settings): string | undefined;
   end(
     settings: Settings,
-    role: { readonly listens: boolean; readonly node: string; readonly peer: string; readonly options: unknown },
+    role: {
+      readonly listens: boolean;
+      readonly node: string;
+      readonly peer: string;
+      readonly number: number;
+      readonly options: unknown;
+    },
   ): LinkEnd;
 }
 

@@ -36,7 +36,13 @@ export function planEnds(links: readonly Link[]): PlannedEnd[] {
       const name = `${node}_to_${peer}`.replaceAll('-', '_');
       const count = (used.get(name) ?? 0) + 1;
       used.set(name, count);
-      const end = link.transport?.end(link.settings, { listens: side === 0, node, peer, options: link.options });
+      const end = link.transport?.end(link.settings, {
+        listens: side === 0,
+        node,
+        peer,
+        number: count,
+        options: link.options,
+      });
       return end ? [{ ...end, link, node, prefix: count === 1 ? `${name}.` : `${name}_${count}.` }] : [];
     }),
   );

@@ -21,7 +21,8 @@ import type { TopologyHost } from './host.js';
 import type { Field } from './input/field.js';
 import { overrideLogLevels, parseOverrides, type Overrides } from './input/overrides.js';
 import { buildEnd, planEnds, summarise } from './link-ends.js';
-import type { Connection, NodePlan, Topology } from './model.js';
+import type { Connection, NodePlan, SharedTime, Topology } from './model.js';
+import { planSharedTime } from './shared-time.js';
 import { splitAtLinks } from './split.js';
 import { runLevelOf, startOrder } from './start-order.js';
 
@@ -76,9 +77,13 @@ export async function loadTopology(
   // A link's hub speaks for the link. The counters of its other parts would crowd a slow one.
   const quiet = new Set(ends.flatMap((end) => end.instances.filter((instance) => instance !== end.hub)));
   const written = resolveConnections(checking);
-  const connections = written.concat(
-    applyPatterns(checking, instances, written, (client, pattern) => pattern !== 'telemetry' || !quiet.has(client)),
+  const patterned = applyPatterns(
+    checking,
+    instances,
+    written,
+    (client, pattern) => pattern !== 'telemetry' || !quiet.has(client),
   );
+  const connections = written.concat(patterned.connections);
   numberPorts(instances, connections, everythingRead, faults);
   checkCrossings(connections, routes, draft, faults);
   if (faults.any) throw faults.toError();
@@ -86,7 +91,8 @@ export async function loadTopology(
   assignBaseIds(instances);
   // Every endpoint has its index now.
   const numbered = connections as unknown as Connection[];
-  const nodes = planNodes(draft, instances, numbered, splitAtLinks(connections, ends, routes));
+  const split = splitAtLinks(connections, ends, routes);
+  const nodes = planNodes(draft, instances, numbered, split, planSharedTime(patterned.timeFollowers));
   return {
     name: draft.name,
     warnings: faults.warnings,
@@ -113,6 +119,7 @@ function planNodes(
   instances: OpenInstance[],
   connections: Connection[],
   split: Connection[],
+  sharedTimeOf: (node: string) => SharedTime,
 ): NodePlan[] {
   const instancesByNode = groupBy(startOrder(instances, split), ({ node }) => node);
   const connectionsByNode = groupBy(split, ({ from }) => from.instance.node);
@@ -133,6 +140,7 @@ function planNodes(
         parametersMs: draft.timeouts.parametersMs ?? DEFAULTS.parametersTimeoutMs,
       },
       directory,
+      sharedTime: sharedTimeOf(name),
       instances: ownInstances,
       connections: connectionsByNode.get(name) ?? [],
     }));

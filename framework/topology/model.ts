@@ -29,6 +29,27 @@ export interface Endpoint {
   readonly index: number;
 }
 
+/** What the instance at one end of a connection between nodes has to know of the other end. */
+export interface RemoteEnd {
+  readonly side: 'sender' | 'receiver';
+  /** The other end's. */
+  readonly node: string;
+  /** A best-effort link lies between. */
+  readonly lossy: boolean;
+  /** How many calls the receiver's queue holds, if it has one. */
+  readonly depth?: number;
+  /** Present on the two connections that carry a question and its answer, with the same `name`. */
+  readonly exchange?: { readonly name: string; readonly carries: 'requests' | 'replies' | 'commands' | 'responses' };
+}
+
+/** The time pattern between nodes, which has no connections. */
+export interface SharedTime {
+  /** The input on this node whose time other nodes follow. */
+  readonly provider?: { readonly instance: string; readonly port: string };
+  /** The instances on this node that follow the time of another. */
+  readonly followers: readonly { readonly instance: string; readonly node: string }[];
+}
+
 export interface Connection {
   readonly from: Endpoint;
   readonly to: Endpoint;
@@ -38,6 +59,8 @@ export interface Connection {
   readonly pattern?: string;
   /** Where `to` is a link's hub, the name of the instance at the far end. */
   readonly receiver?: string;
+  /** Present where one end is a link's hub, and the other is not. */
+  readonly remote?: RemoteEnd;
 }
 
 export interface Timeouts {
@@ -52,6 +75,7 @@ export interface NodePlan {
   readonly wire: WireProfile;
   readonly timeouts: Timeouts;
   readonly directory: Directory;
+  readonly sharedTime: SharedTime;
   /** In the order they start. */
   readonly instances: readonly Instance[];
   readonly connections: readonly Connection[];

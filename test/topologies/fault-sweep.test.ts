@@ -104,12 +104,18 @@ test.each(CASES)(
   },
 );
 
-test('LINK-21 a TCP link so slow that one packet outlasts the timeout stays up, and delivers', async () => {
-  const [a, b] = ends(input.async(Numbered));
-  const links = [{ between: ['left', 'right'], tcp: { port: 50100 } }];
-  const topology = topologyOf({ a: on('left', a), b: on('right', b) }, ['a.send -> b.take'], { links });
-  const t = await testTopology(topology, { links: { bytesPerSecond: 1200 } });
-  for (let n = 0; n < 30; n++) a.out.send({ life: 0, n, padding: new Uint8Array(5000) });
-  await t.waitFor(() => b.calls.take.length === 30, { within: '3m' });
-  expect(t.log.filter(({ severity }) => severity.startsWith('WARNING'))).toEqual([]);
-});
+test.each([
+  [1200, 30],
+  [300, 3],
+])(
+  'LINK-21 a TCP link of %d bytes a second stays up and delivers, even if a packet outlasts the timeout',
+  async (bytesPerSecond, calls) => {
+    const [a, b] = ends(input.async(Numbered));
+    const links = [{ between: ['left', 'right'], tcp: { port: 50100 } }];
+    const topology = topologyOf({ a: on('left', a), b: on('right', b) }, ['a.send -> b.take'], { links });
+    const t = await testTopology(topology, { links: { bytesPerSecond } });
+    for (let n = 0; n < calls; n++) a.out.send({ life: 0, n, padding: new Uint8Array(5000) });
+    await t.waitFor(() => b.calls.take.length === calls, { within: '3m' });
+    expect(t.log.filter(({ severity }) => severity.startsWith('WARNING'))).toEqual([]);
+  },
+);

@@ -8,21 +8,26 @@ import { Faults } from '../../framework/topology/fault.js';
 import { Field, childOf } from '../../framework/topology/input/field.js';
 import { overrideLogLevels, parseOverrides, type Overrides } from '../../framework/topology/input/overrides.js';
 import { validate } from '../../framework/topology/input/validate.js';
-import type { Connection, Endpoint, Instance, NodePlan } from '../../framework/topology/model.js';
+import type { Connection, Endpoint, Instance, NodePlan, RemoteEnd } from '../../framework/topology/model.js';
 
 type PackedEndpoint = readonly [instance: number, port: string, index: number];
 
-export interface PackedPlan extends Pick<NodePlan, 'name' | 'timeouts' | 'directory'> {
+export interface PackedPlan extends Pick<NodePlan, 'name' | 'timeouts' | 'directory' | 'sharedTime'> {
   readonly wire: WireProfileName;
   readonly instances: readonly (Pick<Instance, 'name' | 'baseId' | 'queueDepth' | 'logLevel' | 'generated'> & {
     readonly component: Component;
     readonly config: unknown;
     readonly sizes: readonly (readonly [side: 'inputs' | 'outputs', port: string, size: number])[];
   })[];
-  readonly connections: readonly (readonly [from: PackedEndpoint, to: PackedEndpoint, receiver?: string])[];
+  readonly connections: readonly (readonly [
+    from: PackedEndpoint,
+    to: PackedEndpoint,
+    receiver?: string,
+    remote?: RemoteEnd,
+  ])[];
 }
 
-export function pack({ name, wire, timeouts, directory, instances, connections }: NodePlan): PackedPlan {
+export function pack({ name, wire, timeouts, directory, sharedTime, instances, connections }: NodePlan): PackedPlan {
   const numbers = new Map(instances.map((instance, number) => [instance, number]));
   const endpoint = ({ instance, port, index }: Endpoint): PackedEndpoint => [numbers.get(instance)!, port.name, index];
   return {
@@ -30,6 +35,7 @@ export function pack({ name, wire, timeouts, directory, instances, connections }
     wire: wire.name,
     timeouts,
     directory,
+    sharedTime,
     instances: instances.map(({ name, baseId, queueDepth, logLevel, generated, component, written, sizes }) => ({
       name,
       baseId,
@@ -44,7 +50,7 @@ export function pack({ name, wire, timeouts, directory, instances, connections }
         size,
       ]),
     })),
-    connections: connections.map(({ from, to, receiver }) => [endpoint(from), endpoint(to), receiver]),
+    connections: connections.map(({ from, to, receiver, remote }) => [endpoint(from), endpoint(to), receiver, remote]),
   };
 }
 
@@ -84,8 +90,8 @@ export function unpack(packed: PackedPlan, overrides: Overrides): { plan: NodePl
     const instance = instances[number]!;
     return { instance, port: portsOf(instance.component)[side].get(port)!, index };
   };
-  const connections = packed.connections.map(([from, to, receiver]): Connection => {
-    return { from: endpoint(from, 'outputs'), to: endpoint(to, 'inputs'), ordersStart: false, receiver };
+  const connections = packed.connections.map(([from, to, receiver, remote]): Connection => {
+    return { from: endpoint(from, 'outputs'), to: endpoint(to, 'inputs'), ordersStart: false, receiver, remote };
   });
   return { plan: { ...packed, wire: WIRE_PROFILES[packed.wire], instances, connections }, faults };
 }

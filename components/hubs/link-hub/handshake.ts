@@ -1,19 +1,22 @@
 import { writeUnsigned } from '../../common/big-endian.js';
-import { AT, CONTROL_BYTES, KIND, VERSION, u32, words } from './packets.js';
+import { AT, CONTROL_BYTES, KIND, NEWEST_VERSION, OLDEST_VERSION, u32, words } from './packets.js';
 import type { PortMap } from './port-map.js';
 
 export interface HandshakeHost {
   readonly isUp: () => boolean;
   /** Sends to whoever sent the packet being handled. */
   readonly reply: (packet: Uint8Array) => void;
-  /** The peer is a new process, or has forgotten this one. */
-  readonly newSession: () => void;
-  readonly welcomed: () => void;
+  /** Unless it is the first, the peer is a new process or has forgotten this one. */
+  readonly newSession: (isFirst: boolean) => void;
+  /** The dialler has been heard, or the listener has answered. */
+  readonly greeted: () => void;
   readonly mismatch: (detail: string) => void;
   readonly random: () => number;
 }
 
 const GREETING_BYTES = 21;
+/** Set in the listener's offer to a dialler of version 2, so that it need not remember whom it offered what. */
+const NEWEST_OFFER = 0x8000_0000;
 /** Each end has had the time to name a difference by then. */
 const UNEXPLAINED_AFTER = 5;
 
@@ -22,6 +25,8 @@ const UNEXPLAINED_AFTER = 5;
  * session only when a packet bears its latest offer, so no delayed or repeated packet can disturb a live one.
  */
 export class Handshake {
+  /** Of the session. */
+  version = NEWEST_VERSION;
   readonly #listens: boolean;
   readonly #map: PortMap;
   readonly #host: HandshakeHost;
@@ -37,8 +42,13 @@ export class Handshake {
     this.#offer = this.#draw();
   }
 
+  /** A number that is new with each session, and never 0. */
+  get sessionId(): number {
+    return this.#session[0];
+  }
+
   hello(): Uint8Array {
-    return words(KIND.hello, VERSION, this.#map.digest, this.#offer, ...this.#session);
+    return words(KIND.hello, OLDEST_VERSION, this.#map.digest, this.#offer, ...this.#session, NEWEST_VERSION);
   }
 
   /** Writes the session into a packet. */
@@ -74,31 +84,35 @@ export class Handshake {
 
   #greeted(packet: Uint8Array): boolean {
     if (packet.length < GREETING_BYTES) return false;
-    const [version, digest, nonce, listener, dialler] = [1, 5, 9, 13, 17].map((at) => u32(packet, at)) as [
-      number,
-      number,
-      number,
-      number,
-      number,
-    ];
-    const agreed = version === VERSION && digest === this.#map.digest;
+    const version = u32(packet, 1);
+    const digest = u32(packet, 5);
+    const nonce = u32(packet, 9);
+    const listener = u32(packet, 13);
+    const dialler = u32(packet, 17);
+    const speaksNewest = packet.length >= GREETING_BYTES + 4 && u32(packet, GREETING_BYTES) >= NEWEST_VERSION;
+    const agreed = version === OLDEST_VERSION && digest === this.#map.digest;
     if (!agreed && this.#host.isUp()) return true;
 
     if (this.#listens) {
-      const session = !agreed ? [0, 0] : this.#isCurrent(listener, dialler) ? this.#session : [this.#offer, nonce];
-      this.#host.reply(words(KIND.welcome, VERSION, this.#map.digest, nonce, ...session));
+      const offer = speaksNewest ? this.#offer + NEWEST_OFFER : this.#offer;
+      const proposed = agreed && this.#isCurrent(listener, dialler) ? this.#session : [offer, nonce];
+      const session = agreed ? proposed : [0, 0];
+      this.#host.reply(words(KIND.welcome, OLDEST_VERSION, this.#map.digest, nonce, ...session, NEWEST_VERSION));
+      if (agreed) this.#host.greeted();
     } else if (agreed && nonce === this.#offer) {
-      if (!this.#isCurrent(listener, dialler)) this.#begin(listener, dialler);
+      if (!this.#isCurrent(listener, dialler)) this.#begin(listener, dialler, speaksNewest);
       this.#offer = this.#draw();
-      this.#host.welcomed();
+      this.#host.greeted();
     }
     if (!agreed) this.#disagree(version);
     return true;
   }
 
   #disagree(version: number): void {
-    if (version !== VERSION)
-      return this.#host.mismatch(`it speaks version ${version} of the link protocol, not ${VERSION}`);
+    if (version !== OLDEST_VERSION)
+      return this.#host.mismatch(
+        `it speaks version ${version} of the link protocol, not ${OLDEST_VERSION} or ${NEWEST_VERSION}`,
+      );
     for (const packet of this.#map.packets()) this.#host.reply(packet);
     if (++this.#unexplained === UNEXPLAINED_AFTER)
       this.#host.mismatch('its ports are in another order, or in other lanes');
@@ -110,21 +124,22 @@ export class Handshake {
   }
 
   #isCurrent(listener: number, dialler: number): boolean {
-    if (this.#listens && listener === this.#offer) {
+    if (this.#listens && listener % NEWEST_OFFER === this.#offer) {
       this.#offer = this.#draw();
-      this.#begin(listener, dialler);
+      this.#begin(listener, dialler, listener >= NEWEST_OFFER);
     }
     return listener !== 0 && listener === this.#session[0] && dialler === this.#session[1];
   }
 
-  #begin(listener: number, dialler: number): void {
+  #begin(listener: number, dialler: number, speaksNewest: boolean): void {
     const isFirst = this.#session[0] === 0;
     this.#session = [listener, dialler];
-    if (!isFirst) this.#host.newSession();
+    this.version = speaksNewest ? NEWEST_VERSION : OLDEST_VERSION;
+    this.#host.newSession(isFirst);
   }
 
   /** Never 0, which stands for no session. */
   #draw(): number {
-    return 1 + Math.floor(this.#host.random() * 0xffff_ffff);
+    return 1 + Math.floor(this.#host.random() * (NEWEST_OFFER - 1));
   }
 }

@@ -19,12 +19,14 @@ import { reportChanges } from '../../common/telemetry-period.js';
 import { MidFrame, TransportFault } from '../../common/transport-fault.js';
 import { Lanes } from './lanes.js';
 import { Link, PEER_STOPPED } from './link.js';
+import { NewsHearer, NewsTeller } from './news.js';
 import { PortMap } from './port-map.js';
 import { Receiver } from './receiver.js';
 import { Sender } from './sender.js';
 import { linkHubConfig } from './settings.js';
 
 const peer = string(80);
+const connection = string(200);
 const MAX_MISMATCHES = 16;
 /** How long a stop waits for a handshake that may be under way. */
 const HANDSHAKE_AT_STOP_MS = 250;
@@ -58,6 +60,16 @@ export const LinkHub = defineComponent({
       calls: U64,
     }),
     Mismatch: event('WARNING_HI', 'Refused the link to {}: {}', { peer, detail: string(400) }),
+    NoAnswer: event(
+      'WARNING_LO',
+      "{} is connected, but gave no answer in {} ms. If the delay is that long, raise the link's timeoutMs",
+      { peer, ms: U32 },
+    ),
+    CallsStuck: event(
+      'WARNING_HI',
+      'Calls on {} wait for earlier ones on {}, whose input takes none. If their order does not matter, declare it independent',
+      { waiting: connection, behind: connection },
+    ),
   },
   telemetry: {
     Up: channel(bool),
@@ -67,10 +79,13 @@ export const LinkHub = defineComponent({
     Retransmissions: channel(U64, { update: 'on change' }),
     Faults: channel(U32, { update: 'on change' }),
   },
-}).implement(({ config, wire, out, log, tlm, clock, random, reportDrop, signalRoom, contain }) => {
+}).implement(({ config, wire, out, log, tlm, clock, random, newsExchange, reportDrop, signalRoom, contain }) => {
   const { peer } = config;
   const holdsWhileDown = config.delivery === 'reliable';
   const mismatches = new Set<string>();
+  /** The ports whose calls have been reported as stuck. */
+  const stuck = new Set<number>();
+  let unanswered = false;
   let accepted = 0;
   let faults = 0;
   let awaitingFramer = false;
@@ -80,13 +95,24 @@ export const LinkHub = defineComponent({
     reportDrop({ port: 'fromBufferDriver', unit: 'packet', reason: 'it is not of the link protocol' });
   }
 
-  const sender = new Sender(config);
+  const sender = new Sender(config, () => clock.now());
   const lanes = new Lanes(config, out.serialOut, {
+    clock,
     run: contain('serialOut', (task: () => Promise<void>) => task()),
-    freed: () => link.sendStatus(),
-    overrun: (port) =>
-      reportDrop({ port: 'serialOut', reason: `${peer} ignores the window of ${config.receives[port]!.name}` }),
+    freed() {
+      if (!lanes.isHolding) stuck.clear();
+      link.sendStatus();
+    },
+    dropped: (port) =>
+      reportDrop({ port: 'serialOut', reason: `${config.receives[port]!.name} found its window full` }),
+    stuck(port, behind) {
+      if (stuck.has(port)) return;
+      stuck.add(port);
+      log.CallsStuck({ waiting: config.receives[port]!.name, behind: config.receives[behind]!.name });
+    },
   });
+  const teller = new NewsTeller(config.tellsOf, newsExchange, () => link.wake());
+  const hearer = new NewsHearer(config, newsExchange);
   const receiver = new Receiver(config, {
     deliver: lanes.deliver,
     lost: (count) => reportDrop({ port: 'serialOut', count, reason: 'they were lost or late on a best-effort link' }),
@@ -103,7 +129,7 @@ export const LinkHub = defineComponent({
   const link: Link = new Link(
     config,
     new PortMap(config, wire.name),
-    { sender, receiver, lanes },
+    { sender, receiver, lanes, teller, hearer },
     {
       clock,
       random,
@@ -117,6 +143,7 @@ export const LinkHub = defineComponent({
       hangUp: () => out.disconnect({ abort: true }),
       onUp() {
         mismatches.clear();
+        unanswered = false;
         log.LinkUp({ peer });
         tlm.Up(true);
         signalRoom();
@@ -127,6 +154,12 @@ export const LinkHub = defineComponent({
         if (cause === PEER_STOPPED) log.PeerStopped({ peer });
         else log.LinkDown({ peer, cause });
         tlm.Up(false);
+      },
+      onNoAnswer(ms) {
+        // Without connections, silence means only that the peer is not there.
+        if (unanswered || mismatches.size > 0 || !out.disconnect.connected) return;
+        unanswered = true;
+        log.NoAnswer({ peer, ms });
       },
       onRestart(count) {
         log.PeerRestarted({ peer, calls: BigInt(count) });
@@ -151,23 +184,30 @@ export const LinkHub = defineComponent({
     tlm.Faults(faults >>> 0);
   });
 
-  const hasRoom = (port: number): boolean => sender.hasRoom(port) && (holdsWhileDown || link.up);
+  const takesCalls = (): boolean => holdsWhileDown || link.up;
+
+  function refusalOf(port: number, size: number): 'too large' | 'no room' | undefined {
+    if (size > config.maxCallBytes) return 'too large';
+    return takesCalls() && sender.accepts(port, size) ? undefined : 'no room';
+  }
 
   function refuse(port: number, size: number): void {
-    const why =
-      size > config.maxCallBytes
-        ? 'is larger than maxCallBytes'
-        : link.up
-          ? 'found its window full'
-          : 'found the link down';
+    const noRoom = link.up ? 'found its window full' : 'found the link down';
+    const why = size > config.maxCallBytes ? 'is larger than maxCallBytes' : noRoom;
     reportDrop({ port: 'serialIn', reason: `${config.sends[port]!.name} ${why}`, detail: `${size} bytes` });
   }
 
   return {
+    start() {
+      clock.after(config.timeoutMs, () => hearer.giveUpWaiting());
+    },
+    refusalOf,
     inputs: {
       serialIn({ data }, port) {
-        if (data.length > config.maxCallBytes || !hasRoom(port)) return refuse(port, data.length);
-        sender.accept(port, data);
+        if (refusalOf(port, data.length)) return refuse(port, data.length);
+        const count = sender.accept(port, data);
+        if (count > 0)
+          reportDrop({ port: 'serialIn', count, reason: `${config.sends[port]!.name} made room for newer ones` });
         accepted++;
         if (link.up) link.wake();
       },
@@ -182,8 +222,8 @@ export const LinkHub = defineComponent({
         else faults++;
       },
     },
-    hasRoom: { serialIn: hasRoom },
-    isBusy: () => (link.up && sender.waiting > 0) || lanes.receipt.held.length > 0,
+    hasRoom: { serialIn: (port) => takesCalls() && sender.windows.hasRoom(port) },
+    isBusy: () => (link.up && sender.waiting > 0) || lanes.isHolding,
     async stop(deadline) {
       lanes.flush();
       const patience = clock.now() + HANDSHAKE_AT_STOP_MS;

@@ -1,14 +1,25 @@
 import type { Cancellable, Clock } from '../../../framework/index.js';
 import { writeUnsigned } from '../../common/big-endian.js';
+import { BacklogReport } from './backlog-report.js';
 import { Handshake } from './handshake.js';
 import type { Lanes } from './lanes.js';
-import { AT, KIND, SESSION_BYTES, ahead, readStatus, u32, words, writeStatus } from './packets.js';
+import type { NewsHearer, NewsTeller } from './news.js';
+import { AT, KIND, OLDEST_VERSION, SESSION_BYTES, ahead, readStatus, u32, words, writeStatus } from './packets.js';
 import type { PortMap } from './port-map.js';
 import type { Receiver } from './receiver.js';
 import type { Sender } from './sender.js';
 import type { LinkHubConfig } from './settings.js';
+import { Silence } from './silence.js';
 
 export const PEER_STOPPED = 'it stopped';
+
+export interface LinkParts {
+  readonly sender: Sender;
+  readonly receiver: Receiver;
+  readonly lanes: Lanes;
+  readonly teller: NewsTeller;
+  readonly hearer: NewsHearer;
+}
 
 export interface LinkHost {
   readonly clock: Clock;
@@ -21,6 +32,8 @@ export interface LinkHost {
   readonly hangUp: () => void;
   readonly onUp: () => void;
   readonly onDown: (cause: string) => void;
+  /** The link did not come up on a connection, in the time that is allowed for that. */
+  readonly onNoAnswer: (ms: number) => void;
   readonly onRestart: (lostCalls: number) => void;
   readonly onMismatch: (detail: string) => void;
   readonly onMalformed: () => void;
@@ -38,7 +51,8 @@ export class Link {
   #latestStatus = 0;
   #statusDue: 'no' | 'yes' | 'poll' = 'no';
   #scheduled = false;
-  #silentBeats = 0;
+  readonly #silence: Silence;
+  readonly #backlog: BacklogReport;
   #retry: Cancellable | undefined;
   #retryMs: number;
   #progressed = false;
@@ -47,26 +61,20 @@ export class Link {
   constructor(
     private readonly config: LinkHubConfig,
     map: PortMap,
-    private readonly halves: { readonly sender: Sender; readonly receiver: Receiver; readonly lanes: Lanes },
+    private readonly parts: LinkParts,
     private readonly host: LinkHost,
   ) {
     this.#retryMs = config.retryMs;
+    this.#silence = new Silence(config);
+    this.#backlog = new BacklogReport(config.receives);
     this.#handshake = new Handshake(config.role === 'listener', map, {
       isUp: () => this.up,
       reply: (packet) => {
         host.confirmSender();
         this.#transmitIfPossible(packet);
       },
-      newSession: () => {
-        this.#down('it restarted');
-        this.#stamp = 0;
-        this.#echo = 0;
-        this.#latestStatus = 0;
-        halves.receiver.restart();
-        host.onRestart(halves.sender.restart());
-        host.onRoom();
-      },
-      welcomed: () => this.#heard(),
+      newSession: (isFirst) => this.#newSession(isFirst),
+      greeted: () => this.#greeted(),
       mismatch: host.onMismatch,
       random: host.random,
     });
@@ -76,7 +84,8 @@ export class Link {
   connectionBegan(): void {
     if (this.#left) return;
     this.connected = true;
-    this.#silentBeats = 0;
+    // A listener is greeted at once however long the line is, but a dialler has to wait for a round trip.
+    this.#silence.restart(this.config.role === 'dialler' ? 'greeting' : 'steady');
     this.#down('the connection was replaced');
     this.#dial();
   }
@@ -88,7 +97,7 @@ export class Link {
 
   /** On a slow line one packet can take longer than the timeout, with the heartbeats behind it. */
   stillArriving(): void {
-    if (this.up) this.#silentBeats = 0;
+    if (this.up) this.#silence.restart();
   }
 
   /** Sends what can be sent, at the end of this turn. */
@@ -116,7 +125,7 @@ export class Link {
     if (this.#left) return;
     const kind = packet[0] ?? 0;
     if (kind < KIND.reset) return this.#handshake.take(packet) ? undefined : this.host.onMalformed();
-    if (kind > KIND.part || packet.length < SESSION_BYTES) return this.host.onMalformed();
+    if (kind > KIND.news || packet.length < SESSION_BYTES) return this.host.onMalformed();
     if (!this.#handshake.admits(packet)) return;
     if (kind === KIND.reset) return this.#down('it restarted');
     if (packet.length < AT.sequence) return this.host.onMalformed();
@@ -124,12 +133,13 @@ export class Link {
     const stamp = u32(packet, AT.stamp);
     if (ahead(stamp, this.#echo) > 0) {
       this.#echo = stamp;
-      if (kind !== KIND.bye) this.#heard();
+      if (kind !== KIND.bye) this.#heard('steady');
     }
     // Its stamp keeps the packets that it has overtaken from bringing the link up again.
     if (kind === KIND.bye) return this.#down(PEER_STOPPED);
-    if (kind === KIND.status) return this.#takeStatus(packet, stamp);
-    this.halves.receiver.take(packet);
+    if (kind === KIND.laneStatus || kind === KIND.portStatus) return this.#takeStatus(packet, stamp);
+    if (kind !== KIND.news) this.parts.receiver.take(packet);
+    else if (this.up && !this.parts.hearer.take(packet)) this.host.onMalformed();
     this.sendStatus();
   }
 
@@ -139,41 +149,75 @@ export class Link {
     if (status.poll) this.sendStatus();
     if (ahead(stamp, this.#latestStatus) <= 0) return;
     this.#latestStatus = stamp;
-    this.halves.receiver.passedBy(status.sequence, status.firstCall);
-    if (this.halves.sender.hear(status)) this.#progressed = true;
+    this.parts.receiver.passedBy(status.sequence, status.firstCall);
+    if (this.parts.sender.hear(status)) this.#progressed = true;
+    this.parts.teller.hear(status.edition, status.echo);
     this.host.onRoom();
-    if (this.halves.sender.waiting > 0) this.wake();
+    if (this.parts.sender.waiting > 0 || (!this.#isLegacy && this.parts.teller.isDue)) this.wake();
   }
 
-  #heard(): void {
-    this.#silentBeats = 0;
+  get #isLegacy(): boolean {
+    return this.#handshake.version === OLDEST_VERSION;
+  }
+
+  get #awaitsNews(): boolean {
+    return this.parts.sender.awaitsNews || this.parts.teller.awaitsReceipt;
+  }
+
+  #newSession(isFirst: boolean): void {
+    const { sender, receiver, lanes, teller, hearer } = this.parts;
+    sender.windows.byLane = this.#isLegacy;
+    lanes.strict = this.#isLegacy;
+    if (isFirst) return;
+    this.#down('it restarted');
+    this.#stamp = 0;
+    this.#echo = 0;
+    this.#latestStatus = 0;
+    receiver.restart();
+    lanes.peerRestarted();
+    teller.repeat();
+    hearer.sessionReplaced(this.#handshake.sessionId);
+    this.host.onRestart(sender.restart());
+    this.host.onRoom();
+  }
+
+  #greeted(): void {
+    if (this.config.role === 'dialler') this.#heard('greeting');
+    else if (!this.up) this.#silence.restart('greeting');
+  }
+
+  #heard(phase: 'greeting' | 'steady'): void {
+    this.#silence.restart(phase);
     this.host.confirmSender();
     if (this.up) return;
     this.up = true;
     this.#restartRetries();
     this.sendStatus('poll');
     this.host.onUp();
+    if (this.#isLegacy) this.parts.hearer.presumeUp(this.#handshake.sessionId);
   }
 
   #down(cause: string): void {
     if (!this.up) return;
     this.up = false;
+    this.parts.sender.linkWentDown();
     this.host.onDown(cause);
+    this.parts.hearer.linkWentDown(cause === PEER_STOPPED);
     this.#restartRetries();
     this.#retryLater();
   }
 
   #dial(): void {
     this.#restartRetries();
-    this.#tryAgain();
+    this.#tryAgain(0);
   }
 
-  /** Beats are counted, not time, so that a stall in this process is not taken for the peer's silence. */
   #beat(): void {
     if (this.up) this.sendStatus();
-    if (!this.connected || ++this.#silentBeats * this.config.heartbeatMs <= this.config.timeoutMs) return;
-    this.#silentBeats = 0;
-    this.#down(`nothing was heard for ${this.config.timeoutMs} ms`);
+    const silentMs = this.connected ? this.#silence.beat() : undefined;
+    if (silentMs === undefined) return;
+    if (this.up) this.#down(`nothing was heard for ${silentMs} ms`);
+    else this.host.onNoAnswer(silentMs);
     this.host.hangUp();
   }
 
@@ -181,21 +225,25 @@ export class Link {
     this.#scheduled = false;
     if (this.up && this.#statusDue !== 'no' && this.host.canTransmit()) this.#transmitStatus();
     while (this.up && this.host.canTransmit()) {
-      const packet = this.halves.sender.next((this.#stamp + 1) >>> 0);
+      const stamp = (this.#stamp + 1) >>> 0;
+      const news = this.#isLegacy ? undefined : this.parts.teller.next(stamp);
+      const packet = news ?? this.parts.sender.next(stamp);
       if (!packet) break;
       this.#transmitInSession(packet);
     }
-    if (this.halves.sender.awaitsNews) this.#retryLater();
+    if (this.#awaitsNews) this.#retryLater();
   };
 
   #transmitStatus(): void {
-    const { sender, receiver, lanes } = this.halves;
+    const { sender, receiver, lanes, hearer } = this.parts;
     const { next, arrived } = receiver.receipt;
-    const { held, crowded } = lanes.receipt;
+    const backlog = this.#isLegacy ? this.#backlog.byLane(lanes.held) : this.#backlog.byPort(lanes.held);
     const { sequence, firstCall } = sender;
     const poll = this.#statusDue === 'poll';
     this.#statusDue = 'no';
-    this.#transmitInSession(writeStatus({ sequence, firstCall, poll, echo: this.#echo, next, arrived, held, crowded }));
+    this.#transmitInSession(
+      writeStatus({ sequence, firstCall, poll, echo: this.#echo, next, arrived, backlog, edition: hearer.edition }),
+    );
   }
 
   #transmitInSession(packet: Uint8Array): void {
@@ -216,20 +264,24 @@ export class Link {
 
   #retryLater(): void {
     if (this.#retry) return;
-    if (this.#progressed) this.#retryMs = this.config.retryMs;
+    // Asking sooner than an acknowledgement can come would only crowd a slow line.
+    const { retryMs, heartbeatMs } = this.config;
+    if (this.#progressed) this.#retryMs = Math.max(retryMs, Math.min(this.parts.sender.tripMs, heartbeatMs));
     this.#progressed = false;
     this.#retry = this.host.clock.after(this.#retryMs, () => {
+      const waitedMs = this.#retryMs;
       this.#retry = undefined;
-      this.#retryMs = Math.min(2 * this.#retryMs, Math.max(this.config.heartbeatMs, this.config.retryMs));
-      this.#tryAgain();
+      this.#retryMs = Math.min(2 * waitedMs, Math.max(heartbeatMs, retryMs));
+      this.#tryAgain(waitedMs);
     });
   }
 
   /** A timeout never repeats data. It asks, and the answer says exactly what was lost. */
-  #tryAgain(): void {
+  #tryAgain(waitedMs: number): void {
     if (this.up) {
-      if (!this.halves.sender.awaitsNews) return;
-      if (!this.#progressed) this.sendStatus('poll');
+      if (!this.#awaitsNews) return;
+      // Once the waits are as long as a heartbeat, the heartbeats tell the same.
+      if (!this.#progressed && waitedMs < this.config.heartbeatMs) this.sendStatus('poll');
     } else {
       if (!this.connected || this.config.role === 'listener') return;
       this.#transmitIfPossible(this.#handshake.hello());

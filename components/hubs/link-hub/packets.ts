@@ -2,7 +2,9 @@
 
 import { readUnsigned, writeUnsigned } from '../../common/big-endian.js';
 
-export const VERSION = 1;
+/** Greetings bear this in their version field, and the highest version that the end speaks in a word after the others. */
+export const OLDEST_VERSION = 1;
+export const NEWEST_VERSION = 2;
 
 export const KIND = {
   hello: 1,
@@ -11,16 +13,18 @@ export const KIND = {
   differs: 4,
   reset: 5,
   bye: 6,
-  status: 7,
+  laneStatus: 7,
   calls: 8,
   part: 9,
+  portStatus: 10,
+  news: 11,
 } as const;
 
 /** No packet but `calls` and `part` is longer. */
 export const CONTROL_BYTES = 1024;
 /** The most packets in flight: what a status can acknowledge one by one. */
 export const MAX_FLIGHT = 64;
-/** What a call counts for in its lane's window besides its bytes, so that empty calls are bounded too. */
+/** What a call counts for in its window besides its bytes, so that empty calls are bounded too. */
 export const CALL_COST = 32;
 
 /** Where fields are. From `reset` on, every kind starts with the session. */
@@ -53,10 +57,27 @@ export function words(kind: number, ...values: number[]): Uint8Array {
 }
 
 export interface Held {
-  readonly lane: number;
+  /** Of a port, or in version 1 of a lane. */
+  readonly number: number;
   readonly calls: number;
   readonly cost: number;
+  /** Its receiver has no room, as opposed to its calls waiting for their turn. */
+  readonly full: boolean;
 }
+
+/** The calls that have arrived but have not been delivered. */
+export interface Backlog {
+  readonly byLane: boolean;
+  readonly held: readonly Held[];
+  /** The range of ports of which all that hold calls are listed. */
+  readonly from: number;
+  readonly to: number;
+  /** More lanes hold calls than are listed. */
+  readonly crowded: boolean;
+}
+
+export const LAST_PORT = 0xffff;
+export const NO_BACKLOG: Backlog = { byLane: false, held: [], from: 0, to: LAST_PORT, crowded: false };
 
 /** What the receiving half of one end tells the sending half of the other. */
 export interface Receipt {
@@ -65,10 +86,7 @@ export interface Receipt {
   /** The next sequence number needed, and a bit for each of the 64 from there that has arrived. */
   readonly next: number;
   readonly arrived: readonly [low: number, high: number];
-  /** Lanes with calls that have arrived but not been delivered. */
-  readonly held: readonly Held[];
-  /** More lanes hold calls than are listed. */
-  readonly crowded: boolean;
+  readonly backlog: Backlog;
 }
 
 export interface Status extends Receipt {
@@ -77,45 +95,65 @@ export interface Status extends Receipt {
   /** Of the next new packet that this end will send. */
   readonly sequence: number;
   readonly firstCall: number;
+  /** Of the peer's news that this end has. Not in version 1. */
+  readonly edition: number;
 }
 
-const STATUS_BYTES = 38;
-const HELD_BYTES = 10;
-export const MAX_HELD = Math.floor((CONTROL_BYTES - STATUS_BYTES) / HELD_BYTES);
+const FLAGS_AT = 37;
+const POLL = 1;
+const CROWDED = 2;
+const EDITION_AT = 38;
+const RANGE_AT = 42;
+const BY_LANE = { kind: KIND.laneStatus, heldAt: 38, heldBytes: 10 };
+const BY_PORT = { kind: KIND.portStatus, heldAt: 46, heldBytes: 11 };
+export const MAX_HELD_LANES = Math.floor((CONTROL_BYTES - BY_LANE.heldAt) / BY_LANE.heldBytes);
+export const MAX_HELD_PORTS = Math.floor((CONTROL_BYTES - BY_PORT.heldAt) / BY_PORT.heldBytes);
 
 /** The session and the stamp are left to be filled in. */
 export function writeStatus(status: Status): Uint8Array {
-  const packet = new Uint8Array(STATUS_BYTES + HELD_BYTES * status.held.length);
-  packet[0] = KIND.status;
-  [status.sequence, status.firstCall, status.echo, status.next, ...status.arrived].forEach((value, i) =>
-    writeUnsigned(packet, AT.sequence + 4 * i, 4, value),
-  );
-  packet[STATUS_BYTES - 1] = Number(status.poll) | (Number(status.crowded) << 1);
-  status.held.forEach(({ lane, calls, cost }, i) => {
-    const at = STATUS_BYTES + HELD_BYTES * i;
-    writeUnsigned(packet, at, 2, lane);
+  const { byLane, held, from, to, crowded } = status.backlog;
+  const { kind, heldAt, heldBytes } = byLane ? BY_LANE : BY_PORT;
+  const packet = new Uint8Array(heldAt + heldBytes * held.length);
+  packet[0] = kind;
+  const counters = [status.sequence, status.firstCall, status.echo, status.next, ...status.arrived];
+  counters.forEach((value, i) => writeUnsigned(packet, AT.sequence + 4 * i, 4, value));
+  packet[FLAGS_AT] = (status.poll ? POLL : 0) | (crowded ? CROWDED : 0);
+  if (!byLane) {
+    writeUnsigned(packet, EDITION_AT, 4, status.edition);
+    writeUnsigned(packet, RANGE_AT, 2, from);
+    writeUnsigned(packet, RANGE_AT + 2, 2, to);
+  }
+  held.forEach(({ number, calls, cost, full }, i) => {
+    const at = heldAt + heldBytes * i;
+    writeUnsigned(packet, at, 2, number);
     writeUnsigned(packet, at + 2, 4, calls);
     writeUnsigned(packet, at + 6, 4, cost);
+    if (!byLane) packet[at + 10] = Number(full);
   });
   return packet;
 }
 
 export function readStatus(packet: Uint8Array): Status | undefined {
-  if (packet.length < STATUS_BYTES || (packet.length - STATUS_BYTES) % HELD_BYTES !== 0) return undefined;
+  const byLane = packet[0] === KIND.laneStatus;
+  const { heldAt, heldBytes } = byLane ? BY_LANE : BY_PORT;
+  if (packet.length < heldAt || (packet.length - heldAt) % heldBytes !== 0) return undefined;
   const word = (i: number): number => u32(packet, AT.sequence + 4 * i);
-  const flags = packet[STATUS_BYTES - 1]!;
+  const flags = packet[FLAGS_AT]!;
   const held: Held[] = [];
-  for (let at = STATUS_BYTES; at < packet.length; at += HELD_BYTES) {
-    held.push({ lane: u16(packet, at), calls: u32(packet, at + 2), cost: u32(packet, at + 6) });
+  for (let at = heldAt; at < packet.length; at += heldBytes) {
+    const full = byLane || packet[at + 10] !== 0;
+    held.push({ number: u16(packet, at), calls: u32(packet, at + 2), cost: u32(packet, at + 6), full });
   }
+  const from = byLane ? 0 : u16(packet, RANGE_AT);
+  const to = byLane ? LAST_PORT : u16(packet, RANGE_AT + 2);
   return {
     sequence: word(0),
     firstCall: word(1),
     echo: word(2),
     next: word(3),
     arrived: [word(4), word(5)],
-    poll: (flags & 1) !== 0,
-    crowded: (flags & 2) !== 0,
-    held,
+    poll: (flags & POLL) !== 0,
+    edition: byLane ? 0 : u32(packet, EDITION_AT),
+    backlog: { byLane, held, from, to, crowded: byLane && (flags & CROWDED) !== 0 },
   };
 }

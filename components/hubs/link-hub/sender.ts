@@ -1,9 +1,23 @@
 import { writeUnsigned } from '../../common/big-endian.js';
-import { Packer, continuesACall, forEachCall, type DataPacket } from './packer.js';
-import { AT, CALL_COST, ahead, type Held, type Receipt } from './packets.js';
+import { forEachCall, type DataPacket } from './call-queue.js';
+import { FlightLimit } from './flight-limit.js';
+import { Outbox } from './outbox.js';
+import { AT, NO_BACKLOG, ahead, type Backlog, type Receipt } from './packets.js';
 import type { LinkHubConfig } from './settings.js';
+import { Windows } from './windows.js';
 
-/** The sending half of a link: keeps each call until the peer has it, within a window for each lane. */
+interface SentPacket {
+  readonly packet: DataPacket;
+  state: 'sent' | 'lost' | 'arrived';
+  /** Of its latest transmission. */
+  stamp: number;
+  /** Undefined once it has been repeated, since an acknowledgement could then be for either copy. */
+  sentAt: number | undefined;
+  /** All that was in flight when it was sent, itself included. */
+  readonly flightBytes: number;
+}
+
+/** The sending half of a link: keeps each call until the peer has it. */
 export class Sender {
   /** Accepted, and not yet acknowledged. */
   waiting = 0;
@@ -11,77 +25,96 @@ export class Sender {
   /** Of the next new packet. */
   sequence = 0;
   firstCall = 0;
-  readonly #config: LinkHubConfig;
-  /** Highest priority first. */
-  readonly #packers: Packer[];
-  readonly #packerOf: Packer[];
-  readonly #laneOf: Uint16Array;
-  /** By lane: the cost of what is waiting here or held by the peer. */
-  readonly #used: Float64Array;
+  readonly windows: Windows;
+  readonly #outbox: Outbox;
+  readonly #limit: FlightLimit;
   /** Sent and not yet acknowledged, in order. */
-  readonly #flight: DataPacket[] = [];
-  #held: readonly Held[] = [];
-  #crowded = false;
+  readonly #flight: SentPacket[] = [];
+  /** Of those that are not known to have arrived. */
+  #flightBytes = 0;
 
-  constructor(config: LinkHubConfig) {
-    const priorities = [...new Set(config.sends.map(({ priority }) => priority))].sort((a, b) => b - a);
-    const spare: Uint8Array[] = [];
-    this.#config = config;
-    this.#packers = priorities.map(() => new Packer(config.packetBytes, spare));
-    this.#packerOf = config.sends.map(({ priority }) => this.#packers[priorities.indexOf(priority)]!);
-    this.#laneOf = Uint16Array.from(config.sends, ({ lane }) => lane);
-    this.#used = new Float64Array(this.#laneOf.reduce((count, lane) => Math.max(count, lane + 1), 0));
+  constructor(
+    private readonly config: LinkHubConfig,
+    private readonly now: () => number,
+  ) {
+    this.windows = new Windows(config);
+    this.#outbox = new Outbox(config);
+    this.#limit = new FlightLimit(config.packetBytes);
   }
 
   /** Only news from the peer can let more go. */
   get awaitsNews(): boolean {
-    return this.#flight.length > 0 || this.#held.length > 0;
+    return this.#flight.length > 0 || this.windows.heldCalls > 0;
   }
 
-  /** A call of any size is taken while the window is not full. */
-  hasRoom(port: number): boolean {
-    return this.#used[this.#laneOf[port]!]! < this.#config.windowBytes && !this.#crowded;
+  /** How long the latest packet took to be acknowledged. */
+  get tripMs(): number {
+    return this.#limit.latestTripMs;
   }
 
-  accept(port: number, data: Uint8Array): void {
-    this.#packerOf[port]!.add(port, data);
-    this.#used[this.#laneOf[port]!]! += data.length + CALL_COST;
+  accepts(port: number, size: number): boolean {
+    return this.windows.accepts(port, size) || (this.#dropsOldest(port) && this.windows.isWithinMemory(port, size));
+  }
+
+  /** Returns how many older calls were dropped for it. */
+  accept(port: number, data: Uint8Array): number {
+    const before = this.waiting;
+    if (this.#dropsOldest(port) && !this.windows.accepts(port, data.length))
+      this.#outbox.thin(port, this.config.sends[port]!.depth ?? 1, this.#giveUp);
+    const dropped = before - this.waiting;
+    this.#outbox.add(port, data);
+    this.windows.charge(port, data.length);
     this.waiting++;
+    return dropped;
   }
 
   /** The next packet to transmit, a lost one first, if any may go. It is taken as sent with `stamp`. */
   next(stamp: number): Uint8Array | undefined {
-    let packet = this.#flight.find(({ state }) => state === 'lost');
-    if (packet) this.retransmissions++;
-    else packet = this.#takeNew();
-    if (!packet) return undefined;
-    packet.stamp = stamp;
-    packet.state = 'sent';
-    return packet.bytes.subarray(0, packet.length);
+    let sent = this.#flight.find(({ state }) => state === 'lost');
+    if (sent) {
+      this.retransmissions++;
+      sent.sentAt = undefined;
+    } else {
+      sent = this.#takeNew();
+    }
+    if (!sent) return undefined;
+    sent.stamp = stamp;
+    sent.state = 'sent';
+    return sent.packet.bytes.subarray(0, sent.packet.length);
   }
 
   /** Returns whether anything was acknowledged or freed. */
-  hear({ echo, next, arrived, held, crowded }: Receipt): boolean {
+  hear({ echo, next, arrived, backlog }: Receipt): boolean {
     const count = this.#flight.length - ahead(this.sequence, next);
     if (count < 0 || count > this.#flight.length) return false;
-    for (const packet of this.#flight.splice(0, count)) this.#forget(packet);
-    if (this.#config.delivery === 'reliable') {
-      this.#flight.forEach((packet, i) => {
-        if ((arrived[i >> 5]! >>> (i & 31)) & 1) packet.state = 'arrived';
-        else if (ahead(echo, packet.stamp) > 0) packet.state = 'lost';
+    const heldBefore = this.windows.heldCalls;
+    for (const sent of this.#flight.splice(0, count)) this.#acknowledge(sent, backlog);
+    if (this.config.delivery === 'reliable') {
+      this.#flight.forEach((sent, i) => {
+        if ((arrived[i >> 5]! >>> (i & 31)) & 1) this.#noteArrival(sent);
+        else if (sent.state === 'sent' && ahead(echo, sent.stamp) > 0) sent.state = 'lost';
       });
     }
-    const heldBefore = this.#heldCalls;
-    this.#setHeld(held, crowded);
-    return count > 0 || this.#heldCalls < heldBefore;
+    this.windows.setHeld(backlog);
+    return count > 0 || this.windows.heldCalls < heldBefore;
+  }
+
+  /** What was measured of the line no longer holds. */
+  linkWentDown(): void {
+    this.#limit.forget();
+    for (const sent of this.#flight) sent.sentAt = undefined;
   }
 
   /** For a new session. Gives up what the old peer had been sent but had not delivered, and returns how many calls. */
   restart(): number {
-    const before = this.waiting + this.#heldCalls;
-    for (const packet of this.#flight.splice(0)) this.#forget(packet);
-    this.#discardWhile(continuesACall);
-    this.#setHeld([], false);
+    const before = this.waiting + this.windows.heldCalls;
+    for (const { packet } of this.#flight.splice(0)) {
+      forEachCall(packet, this.#giveUp);
+      this.#outbox.blocks.giveBack(packet.bytes);
+    }
+    this.#outbox.abandonUnfinished(this.#giveUp);
+    this.windows.setHeld(NO_BACKLOG);
+    this.#flightBytes = 0;
     this.sequence = 0;
     this.firstCall = 0;
     return before - this.waiting;
@@ -90,47 +123,53 @@ export class Sender {
   /** Returns how many calls. */
   discardUnsent(): number {
     const before = this.waiting;
-    this.#discardWhile(() => true);
+    this.#outbox.clear(this.#giveUp);
     return before - this.waiting;
   }
 
-  get #heldCalls(): number {
-    return this.#held.reduce((sum, { calls }) => sum + calls, 0);
+  #dropsOldest(port: number): boolean {
+    return this.config.sends[port]!.onFull === 'drop-oldest' && !this.windows.byLane;
   }
 
-  #setHeld(held: readonly Held[], crowded: boolean): void {
-    for (const { lane, cost } of this.#held) this.#used[lane]! -= cost;
-    this.#held = held.filter(({ lane }) => lane < this.#used.length);
-    for (const { lane, cost } of this.#held) this.#used[lane]! += cost;
-    this.#crowded = crowded;
-  }
-
-  #takeNew(): DataPacket | undefined {
-    if (this.#flight.length >= this.#config.flightPackets) return undefined;
-    const packet = this.#packers.find((packer) => packer.peek())?.shift();
+  #takeNew(): SentPacket | undefined {
+    if (this.#flight.length >= this.config.flightPackets || this.#flightBytes >= this.#limit.bytes) return undefined;
+    const packet = this.#outbox.take(this.#limit.packetBytes);
     if (!packet) return undefined;
     writeUnsigned(packet.bytes, AT.sequence, 4, this.sequence);
     writeUnsigned(packet.bytes, AT.firstCall, 4, this.firstCall);
     this.sequence = (this.sequence + 1) >>> 0;
     this.firstCall = (this.firstCall + packet.calls) >>> 0;
-    this.#flight.push(packet);
-    return packet;
+    this.#flightBytes += packet.length;
+    const sent: SentPacket = { packet, state: 'sent', stamp: 0, sentAt: this.now(), flightBytes: this.#flightBytes };
+    this.#flight.push(sent);
+    return sent;
   }
 
-  #discardWhile(condition: (packet: DataPacket) => boolean): void {
-    for (const packer of this.#packers) {
-      for (let packet = packer.peek(); packet && condition(packet); packet = packer.peek())
-        this.#forget(packer.shift()!);
+  #noteArrival(sent: SentPacket): void {
+    if (sent.state === 'arrived') return;
+    sent.state = 'arrived';
+    this.#flightBytes -= sent.packet.length;
+    if (sent.sentAt !== undefined) this.#limit.measure(sent.flightBytes, this.now() - sent.sentAt);
+  }
+
+  #acknowledge(sent: SentPacket, { from, to }: Backlog): void {
+    const { windows } = this;
+    const { packet } = sent;
+    this.#noteArrival(sent);
+    if (from === NO_BACKLOG.from && to === NO_BACKLOG.to) {
+      forEachCall(packet, windows.free);
+    } else {
+      forEachCall(packet, (port, size) => {
+        if (port >= from && port <= to) windows.free(port, size);
+        else windows.presumeHeld(port, size);
+      });
     }
-  }
-
-  #forget(packet: DataPacket): void {
-    forEachCall(packet, this.#free);
     this.waiting -= packet.calls;
-    this.#packers[0]!.recycle(packet);
+    this.#outbox.blocks.giveBack(packet.bytes);
   }
 
-  readonly #free = (port: number, cost: number): void => {
-    this.#used[this.#laneOf[port]!]! -= cost;
+  readonly #giveUp = (port: number, size: number): void => {
+    this.windows.free(port, size);
+    this.waiting--;
   };
 }

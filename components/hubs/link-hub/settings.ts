@@ -24,6 +24,9 @@ export const linkKeys = {
   timeoutMs: period.default(3000),
 };
 
+/** Connecting and greeting take a few round trips, so they get this many times `timeoutMs`. */
+export const HANDSHAKE_PATIENCE = 5;
+
 export function allowsForALostHeartbeat({
   heartbeatMs,
   timeoutMs,
@@ -32,18 +35,27 @@ export function allowsForALostHeartbeat({
 }
 export const TIMEOUT_TOO_SHORT = { path: ['timeoutMs'], error: 'must be at least twice heartbeatMs' };
 
-const carried = z
-  .array(
-    z.object({
-      name: z.string(),
-      type: z.string().default(''),
-      /** Calls in one lane stay in order, and wait for each other. */
-      lane: z.int().min(0).max(0xffff).default(0),
-      priority: z.int().min(0).max(255).default(0),
-    }),
-  )
-  .max(LIMITS.portArraySize)
-  .default([]);
+const priority = z.int().min(0).max(255);
+
+/** One connection. Splitting a topology fills these in, and `Handling` in the framework says what each means. */
+const connection = z.object({
+  name: z.string(),
+  type: z.string().default(''),
+  /** Calls in one lane stay in order, and wait for each other. */
+  lane: z.int().min(0).max(0xffff).default(0),
+  priority: priority.default(0),
+  urgent: z.array(z.object({ opcode: z.int().min(0).max(0xffff_ffff), priority })).optional(),
+  depth: z.int().min(1).optional(),
+  onFull: z.enum(['drop-oldest', 'receiver']).optional(),
+  sender: z.string().optional(),
+  independent: z.boolean().optional(),
+  pooled: z.boolean().optional(),
+  paceCalls: z.int().min(1).optional(),
+});
+export type Carried = z.output<typeof connection>;
+
+const carried = z.array(connection).max(LIMITS.portArraySize).default([]);
+const nodes = z.array(z.string()).max(LIMITS.nodes).default([]);
 
 export const linkHubConfig = z
   .object({
@@ -51,7 +63,16 @@ export const linkHubConfig = z
     peer: z.string().default('the peer'),
     sends: carried,
     receives: carried,
+    /** The nodes of which it tells the peer, and those of which the peer tells it. */
+    tellsOf: nodes,
+    hearsOf: nodes,
     ...linkKeys,
+    /** How far beyond its window a connection can go with a burst that its receiver's queue would hold. */
+    burstBytes: z
+      .int()
+      .min(0)
+      .max(256 * MiB)
+      .default(0),
     packetBytes: z.int().min(64).max(65_535).default(1200),
     flightPackets: z.int().min(1).max(MAX_FLIGHT).default(MAX_FLIGHT),
     retryMs: period.default(20),

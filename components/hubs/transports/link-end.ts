@@ -14,6 +14,8 @@ export interface Role {
   readonly listens: boolean;
   readonly node: string;
   readonly peer: string;
+  /** Which of the links between those two nodes it is, from 1. */
+  readonly number: number;
   readonly options: z.output<typeof linkOptions>;
 }
 
@@ -34,9 +36,11 @@ const DESCRIPTOR_BYTES = 4;
 /** What every link is made of, at either end. */
 export function linkEnd({ listens, peer, options }: Role, { driver, hub, deframer, connections = [] }: Parts): End {
   const maxPayload = DESCRIPTOR_BYTES + Math.max(hub.packetBytes, CONTROL_BYTES);
+  // A window that was chosen is kept to.
+  const burstBytes = options.windowBytes === undefined ? options.maxCallBytes : 0;
   return {
     instances: {
-      hub: { type: LinkHub, config: { role: listens ? 'listener' : 'dialler', peer, ...hub, ...options } },
+      hub: { type: LinkHub, config: { role: listens ? 'listener' : 'dialler', peer, burstBytes, ...hub, ...options } },
       framer: { type: Framer, config: { maxPayload, backlogBytes: 4 * maxPayload } },
       deframer: { type: Deframer, config: { maxPayload, ...deframer } },
       buffers: { type: BufferManager, config: { bins: [{ size: maxPayload, count: 2 }] } },

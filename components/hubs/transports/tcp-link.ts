@@ -4,6 +4,7 @@ import { TcpServer } from '../../drivers/tcp-server.js';
 import { formatAddress } from '../../os/ip/address.js';
 import { allowList } from '../../os/ip/allow-list.js';
 import { INCOMPLETE_TLS, certificateKeys, isCompleteTls, tlsKeys } from '../../os/ip/tls-options.js';
+import { HANDSHAKE_PATIENCE } from '../link-hub/settings.js';
 import { exposure, ipLinkKeys, listeningAddress } from './ip-link.js';
 import { linkEnd, type End, type Role } from './link-end.js';
 
@@ -19,7 +20,11 @@ const tls = z
 const settings = z.object({ ...ipLinkKeys, allow: allowList.optional(), tls: tls.optional() });
 type Settings = z.output<typeof settings>;
 
-const STREAM = { greeting: 'tprime link\n', recvBufferSize: 64 * 1024 };
+const streamOf = ({ options }: Role): object => ({
+  greeting: 'tprime link\n',
+  recvBufferSize: 64 * 1024,
+  connectTimeoutMs: HANDSHAKE_PATIENCE * options.timeoutMs,
+});
 
 export const tcpLink = {
   settings,
@@ -28,8 +33,11 @@ export const tcpLink = {
   end: (tcp: Settings, role: Role): End =>
     linkEnd(role, {
       driver: role.listens
-        ? { type: TcpServer, config: { ...listeningAddress(tcp), ...STREAM, allow: tcp.allow, tls: tcp.tls?.listener } }
-        : { type: TcpClient, config: { host: tcp.host, port: tcp.port, ...STREAM, tls: tcp.tls?.dialler } },
+        ? {
+            type: TcpServer,
+            config: { ...listeningAddress(tcp), ...streamOf(role), allow: tcp.allow, tls: tcp.tls?.listener },
+          }
+        : { type: TcpClient, config: { host: tcp.host, port: tcp.port, ...streamOf(role), tls: tcp.tls?.dialler } },
       hub: { packetBytes: 65_535 },
       // Giving up on a stalled frame is safe only where it will be sent again.
       deframer: { eager: role.options.delivery === 'reliable' },

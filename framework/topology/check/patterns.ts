@@ -57,7 +57,7 @@ const STRANDS: Readonly<Record<PatternName, readonly Strand[]>> = {
     { port: PrmRequest, providerSide: 'inputs', ownIndex: true, optional: true, only: 'far' },
     { port: PrmValue, providerSide: 'outputs', ownIndex: true, optional: true, only: 'far' },
   ],
-  // A client on another node uses that node's clock.
+  // A client on another node follows the provider's time through what the links tell of its node.
   time: [{ port: TimeGet, providerSide: 'inputs', only: 'near' }],
   health: [
     { port: Ping, providerSide: 'outputs', ownIndex: true },
@@ -78,18 +78,26 @@ function portsOfType(instance: OpenInstance, side: Side, port: Port, role: PortE
   return [...portsOf(instance.component)[side].values()].filter((p) => p.role === role && p.port.name === port.name);
 }
 
+/** A client of the time pattern whose provider is on another node. */
+export interface TimeFollower {
+  readonly client: OpenInstance;
+  readonly provider: OpenInstance;
+  readonly port: PortEntry;
+}
+
 /** The connections that the patterns add to `written`. A port wired by hand is left as it is. */
 export function applyPatterns(
   checking: Checking,
   everyInstance: readonly OpenInstance[],
   written: readonly OpenConnection[],
   takesPart: (client: OpenInstance, pattern: PatternName) => boolean,
-): OpenConnection[] {
+): { connections: OpenConnection[]; timeFollowers: TimeFollower[] } {
   const wired = groupBy(
     written.flatMap(({ from, to }) => [from, to]),
     ({ instance }) => instance,
   );
   const added: OpenConnection[] = [];
+  const timeFollowers: TimeFollower[] = [];
 
   for (const pattern of PATTERN_NAMES) {
     const providers = checking.draft.patterns.flatMap((entry) => readProviders(checking, pattern, entry));
@@ -111,6 +119,8 @@ export function applyPatterns(
 
       // A provider that cannot serve from afar is wired as if near, which is then reported as impossible.
       const isFar = client.node !== provider.instance.node && !provider.ports.includes(undefined);
+      if (isFar && pattern === 'time')
+        timeFollowers.push({ client, provider: provider.instance, port: provider.ports[0]! });
       for (const [strand, { providerSide, ownIndex, only }] of strands.entries()) {
         if (only === (isFar ? 'near' : 'far')) continue;
         const mine = clientPorts[strand]!;
@@ -123,7 +133,7 @@ export function applyPatterns(
       }
     }
   }
-  return added;
+  return { connections: added, timeFollowers };
 }
 
 function readProviders(checking: Checking, pattern: PatternName, { field: patterns, scope }: Entry): Provider[] {

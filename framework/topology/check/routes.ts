@@ -7,26 +7,37 @@ import { findInstance, parseEndpoint } from './connections.js';
 import type { Link } from './links.js';
 import { groupBy, portName, type Checking, type OpenConnection } from './parts.js';
 
-interface Hop {
+export interface Hop {
   readonly link: Link;
   readonly from: string;
   readonly to: string;
 }
 
+/** Adds the hop to take from each further node that `hops` lead from. */
+function search(steps: Map<string, Hop | undefined>, hops: ReadonlyMap<string, readonly Hop[]>): void {
+  // Iterating a Map visits what is added meanwhile, which makes this a breadth-first search.
+  for (const node of steps.keys()) {
+    for (const hop of hops.get(node) ?? []) if (!steps.has(hop.from)) steps.set(hop.from, hop);
+  }
+}
+
 /** The shortest chains of links between nodes. */
 export class Routes {
+  /** By the node that they lead to, over the links that carry everything. */
   readonly #hops: Map<string, Hop[]>;
+  readonly #hopsOverAnyLink: Map<string, Hop[]>;
   /** For each destination, the hop to take from each node. */
   readonly #towards = new Map<string, Map<string, Hop | undefined>>();
   /** The links that carry only the outputs that they list, by output and far node. */
   readonly #dedicated = new Map<string, Link>();
 
   constructor(links: readonly Link[], checking: Checking) {
-    const general = links.filter(({ field }) => !field.child('for').given);
-    const hops = general.flatMap((link) =>
+    const hops = links.flatMap((link) =>
       [0, 1].map((side) => ({ link, from: link.between[side]!, to: link.between[1 - side]! })),
     );
-    this.#hops = groupBy(hops, ({ to }) => to);
+    const general = hops.filter(({ link }) => !link.field.child('for').given);
+    this.#hops = groupBy(general, ({ to }) => to);
+    this.#hopsOverAnyLink = groupBy(hops, ({ to }) => to);
     for (const link of links) if (link.field.child('for').given) this.#dedicate(link, checking);
   }
 
@@ -66,14 +77,18 @@ export class Routes {
     return links.length > 0 ? links : undefined;
   }
 
+  /** For each node that any links join to `subject`, the hop over which it hears news of that node. */
+  newsOf(subject: string): Hop[] {
+    const steps = new Map(this.#stepsTowards(subject));
+    search(steps, this.#hopsOverAnyLink);
+    return [...steps.values()].filter((hop) => hop !== undefined);
+  }
+
   #stepsTowards(destination: string): ReadonlyMap<string, Hop | undefined> {
     let steps = this.#towards.get(destination);
     if (steps) return steps;
     this.#towards.set(destination, (steps = new Map([[destination, undefined]])));
-    // Iterating a Map visits what is added meanwhile, which makes this a breadth-first search.
-    for (const node of steps.keys()) {
-      for (const hop of this.#hops.get(node) ?? []) if (!steps.has(hop.from)) steps.set(hop.from, hop);
-    }
+    search(steps, this.#hops);
     return steps;
   }
 }
@@ -96,7 +111,7 @@ export function checkCrossings(
       faults.add(
         field.position(),
         `${name}: ${from.port.port.name} returns a value, so it cannot cross from the node ${here} to ${there}. ` +
-          'Put both on one node, or answer through a second port.',
+          'Put both on one node, or declare it with defineRequest.',
       );
     } else if (!routes.of(connection) && !unlinked.has(pair) && !draft.incomplete) {
       unlinked.add(pair);

@@ -6,6 +6,7 @@ import {
   FwBuffer,
   PrmGet,
   PrmSet,
+  RequestError,
   defineComponent,
   input,
   output,
@@ -16,6 +17,7 @@ import {
   type TopologyDefinition,
 } from '../../../framework/index.js';
 import { buffersIn } from '../../../framework/runtime/buffers-in.js';
+import { Refusal } from '../../../framework/runtime/requests/job.js';
 import { snapshot } from '../../../framework/runtime/snapshot.js';
 import { childOf } from '../../../framework/topology/input/field.js';
 import { append, type Call } from '../history.js';
@@ -25,6 +27,15 @@ export const UNIT = 'unit';
 
 type Stub = (args: unknown, portNum: number) => unknown;
 type Sender = Output<Record<string, unknown>, unknown>;
+
+/** A stub that throws a RequestError gives the component that reason. */
+async function replyOf(stub: () => unknown): Promise<unknown> {
+  try {
+    return await stub();
+  } catch (error) {
+    throw error instanceof RequestError ? new Refusal(error.reason, error.message) : error;
+  }
+}
 
 /** The test's side of a component: an output for each of its inputs, and an input for each of its outputs. */
 export class Counterpart {
@@ -125,10 +136,11 @@ export class Counterpart {
       if (!isSerial(port)) codecOf(port.args).copy(args);
       append(history, { args: snapshot(args, (bytes) => new FwBuffer(bytes)), portNum });
       const stub = this.stubs[name];
-      if (stub) return stub(args, portNum);
+      if (stub) return port.request ? replyOf(() => stub(args, portNum)) : stub(args, portNum);
       buffers?.release(args);
       if (port === BufferGet) return this.lend(new Uint8Array((args as { size: number }).size));
-      if (port.returns) throw new Error(`the output ${name} returns a value, so it needs a stub`);
+      if (port.returns ?? port.request?.returns)
+        throw new Error(`the output ${name} returns a value, so it needs a stub`);
       return undefined;
     };
   }

@@ -1,5 +1,6 @@
+import { LIMITS } from '../../../config/limits.js';
 import type { ComponentSpec } from '../../../framework/component/spec.js';
-import type { CommandStatus, Component, EventRecord, LogRecord } from '../../../framework/index.js';
+import type { CommandStatus, Component, EventRecord, LogRecord, PeerChange } from '../../../framework/index.js';
 import type { NodeRuntime } from '../../../framework/runtime/node-runtime.js';
 import { Faults } from '../../../framework/topology/fault.js';
 import { loadTopology } from '../../../framework/topology/load.js';
@@ -92,6 +93,20 @@ export async function testComponent<S extends ComponentSpec>(
     return simulator.settle(answer, PATIENCE_MS, `the answer to ${name}`);
   }
 
+  function senderTo(input: string, portNum = 0): (typeof counterpart.senders)[string][number] {
+    const found = counterpart.senders[input]![portNum];
+    if (found) return found;
+    throw new RangeError(
+      `The input ${input} has no index ${portNum}. For an array of size auto, give sizes: { ${input}: n }`,
+    );
+  }
+
+  async function request(input: string, args: Record<string, unknown> = {}, portNum?: number): Promise<unknown> {
+    const reply = senderTo(input, portNum)(args) as Promise<unknown>;
+    await drain();
+    return simulator.settle(reply, LIMITS.requestTimeoutMs, `the reply to ${input}`);
+  }
+
   let finished: Promise<void> | undefined;
   async function finish(): Promise<void> {
     await simulator.settle(node.stop(), PATIENCE_MS, 'stop()');
@@ -102,16 +117,17 @@ export async function testComponent<S extends ComponentSpec>(
 
   const test: Record<keyof ComponentTest<S>, unknown> = {
     in: byName(spec.inputs, (name) => {
-      const sender = (portNum = 0): (typeof counterpart.senders)[string][number] => {
-        const found = counterpart.senders[name]![portNum];
-        if (found) return found;
-        throw new RangeError(
-          `The input ${name} has no index ${portNum}. For an array of size auto, give sizes: { ${name}: n }`,
-        );
-      };
-      const call = (args: Record<string, unknown> = {}, portNum?: number): unknown => sender(portNum)(args);
-      return Object.assign(call, { writable: (portNum?: number) => sender(portNum).writable });
+      const call = (args: Record<string, unknown> = {}, portNum?: number): unknown => senderTo(name, portNum)(args);
+      return Object.assign(call, { writable: (portNum?: number) => senderTo(name, portNum).writable });
     }),
+    request: byName(
+      spec.inputs,
+      (name) => (args?: Record<string, unknown>, portNum?: number) => request(name, args, portNum),
+    ),
+    peerChanged(change: PeerChange) {
+      runtime.instance(UNIT).peerChanged(change);
+      return drain();
+    },
     send: byName(spec.commands, (name) => (args?: Record<string, unknown>) => void send(name, args)),
     command: byName(spec.commands, (name) => (args?: Record<string, unknown>) => command(name, args)),
     stubs: counterpart.stubs,

@@ -9,14 +9,28 @@ import type {
   FwBuffer,
   LogRecord,
   ParameterSpec,
+  PeerChange,
   Port,
+  RequestPort,
 } from '../../../framework/index.js';
 import type { Duration } from '../../launch/duration.js';
 import type { Call, Recorded } from '../history.js';
 import type { InitialFiles, SimulatedFiles } from '../simulated-files.js';
 
 type ArgsOf<M> = M extends { port: Port<infer A> } | CommandSpec<infer A> | EventSpec<infer A> ? A : never;
-type ResultOf<M> = M extends { port: Port<unknown, infer R> } ? R : never;
+type ResultOf<M> = M extends { port: RequestPort<unknown, infer R> }
+  ? Promise<R>
+  : M extends { port: Port<unknown, infer R> }
+    ? R
+    : never;
+type StubResult<M> = M extends { port: RequestPort<unknown, infer R> }
+  ? [undefined] extends [R]
+    ? unknown
+    : R | PromiseLike<R>
+  : [undefined] extends [ResultOf<M>]
+    ? unknown
+    : ResultOf<M>;
+type Requests<G> = { [K in keyof G as G[K] extends { port: RequestPort } ? K : never]: G[K] };
 type Given<A, Rest extends unknown[] = []> = keyof A extends never
   ? [args?: Record<string, never>, ...Rest]
   : [args: A, ...Rest];
@@ -28,10 +42,7 @@ type Commands<S> = Group<S, 'commands'>;
 type Parameters<S> = Group<S, 'parameters'>;
 
 export type Stubs<S> = {
-  [K in keyof Outputs<S>]?: (
-    args: ArgsOf<Outputs<S>[K]>,
-    portNum: number,
-  ) => [undefined] extends [ResultOf<Outputs<S>[K]>] ? unknown : ResultOf<Outputs<S>[K]>;
+  [K in keyof Outputs<S>]?: (args: ArgsOf<Outputs<S>[K]>, portNum: number) => StubResult<Outputs<S>[K]>;
 };
 
 export interface ComponentTestOptions<S extends ComponentSpec> {
@@ -49,7 +60,7 @@ export interface ComponentTestOptions<S extends ComponentSpec> {
   readonly seed?: number;
 }
 
-/** One component in virtual time. Its queue and its timers run only in `step`, `drain`, `advance` and `command`. */
+/** One component in virtual time. Its queue and its timers run only in `step`, `drain`, `advance`, `command` and `request`. */
 export interface ComponentTest<S extends ComponentSpec> extends Recorded, AsyncDisposable {
   /** Calls an input, as a sender would. */
   readonly in: {
@@ -59,6 +70,12 @@ export interface ComponentTest<S extends ComponentSpec> extends Recorded, AsyncD
       /** What a sender's `writable` would say. */
       writable(portNum?: number): boolean;
     };
+  };
+  /** Makes a request of an input, and lets time pass until it has its reply or its error. */
+  readonly request: {
+    readonly [K in keyof Requests<Inputs<S>>]: (
+      ...args: Given<ArgsOf<Requests<Inputs<S>>[K]>, [portNum?: number]>
+    ) => ResultOf<Requests<Inputs<S>>[K]>;
   };
   /** Sends a command without waiting. Its answer joins `responses`. */
   readonly send: { readonly [K in keyof Commands<S>]: (...args: Given<ArgsOf<Commands<S>[K]>>) => void };
@@ -84,6 +101,8 @@ export interface ComponentTest<S extends ComponentSpec> extends Recorded, AsyncD
   readonly now: number;
 
   setParameter<K extends keyof Parameters<S>>(name: K, value: ParameterOf<Parameters<S>[K]>): Promise<CommandStatus>;
+  /** Tells it of another node, as a link would, and runs everything that needs no time to pass. */
+  peerChanged(change: PeerChange): Promise<void>;
   /** Sets what an output's `writable` says. */
   setWritable(output: keyof Outputs<S>, writable: boolean): void;
   /** A buffer that the component has to pass on or release. */

@@ -91,7 +91,7 @@ test('LINK-17 no packet, even one of the live session, makes a hub throw or hang
   const { packets, into, send, taken, logged } = await joined({});
   for (const size of [0, 10, 200]) send(new Uint8Array(size));
   await until(() => taken.length === 3);
-  const edits = fc.array(fc.tuple(fc.nat(70), fc.constantFrom(0, 1, 2, 3, 4, 5, 7, 8, 9, 64, 128, 255)), {
+  const edits = fc.array(fc.tuple(fc.nat(70), fc.constantFrom(0, 1, 2, 3, 4, 5, 7, 8, 9, 10, 11, 64, 128, 255)), {
     maxLength: 4,
   });
   await fc.assert(
@@ -121,16 +121,16 @@ test('LINK-18 its packets are those of the specification', async () => {
   const welcome = hex(packets[0][0]);
   const digest = '021fcc7a';
   const nonce = hello.slice(18, 26);
-  const session = welcome.slice(26);
+  const session = welcome.slice(26, 42);
   const none = '00000000';
   expect([hello, welcome]).toEqual([
-    `0100000001${digest}${nonce}${none}${none}`,
-    `0200000001${digest}${nonce}${session.slice(0, 8)}${nonce}`,
+    `0100000001${digest}${nonce}${none}${none}00000002`,
+    `0200000001${digest}${nonce}${session.slice(0, 8)}${nonce}00000002`,
   ]);
   expect(hex(packets[1].find(([kind]) => kind === 8))).toMatch(
     new RegExp(`^08${session}0000000.${none}${none}00000001ab$`),
   );
   expect(hex(packets[0].at(-1))).toMatch(
-    new RegExp(`^07${session}0000000.${none}${none}0000000.00000001${none}${none}00$`),
+    new RegExp(`^0a${session}0000000.${none}${none}0000000.00000001${none}${none}00${none}0000ffff$`),
   );
 });
