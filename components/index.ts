@@ -19,6 +19,8 @@ export { ByteStreamBufferAdapter } from './drivers/byte-stream-buffer-adapter.js
 export { CanRecv, CanSend } from './drivers/can-transceiver/can-ports.js';
 export { CanTransceiver } from './drivers/can-transceiver/can-transceiver.js';
 export { LinuxUartDriver } from './drivers/linux-uart-driver.js';
+export { LocalClient } from './drivers/local-client.js';
+export { LocalServer } from './drivers/local-server.js';
 export { MultiTcpServer } from './drivers/multi-tcp-server/multi-tcp-server.js';
 export { Nats } from './drivers/nats/nats.js';
 export { TcpClient } from './drivers/tcp-client.js';

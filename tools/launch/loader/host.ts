@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { linkOptions } from '../../../components/hubs/transports/link-end.js';
+import { localLink } from '../../../components/hubs/transports/local-link.js';
 import { natsLink } from '../../../components/hubs/transports/nats-link.js';
 import { tcpLink } from '../../../components/hubs/transports/tcp-link.js';
 import { uartLink } from '../../../components/hubs/transports/uart-link.js';
@@ -16,7 +17,7 @@ import { packageFolder } from './package-folder.js';
 export function createHost(texts: Record<string, string> = {}): TopologyHost {
   return {
     builtIns: Object.values<unknown>(builtIns).filter(isComponent),
-    transports: { tcp: tcpLink, udp: udpLink, uart: uartLink, nats: natsLink },
+    transports: { tcp: tcpLink, udp: udpLink, uart: uartLink, nats: natsLink, local: localLink },
     linkOptions,
     shippedFolder: join(packageFolder(), 'topologies'),
     environment: process.env,

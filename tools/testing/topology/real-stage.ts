@@ -2,6 +2,7 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { createServer, type AddressInfo } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
+import { randomBytes } from 'node:crypto';
 import { LOOPBACK } from '../../../components/os/ip/address.js';
 import type { TopologyDefinition } from '../../../framework/index.js';
 import { loadTopology, type LoadOptions } from '../../../framework/topology/load.js';
@@ -20,13 +21,17 @@ async function freePort(kind: string): Promise<number> {
   return port;
 }
 
-/** Settings that move each TCP and UDP link to a free port on loopback, so that tests can run side by side. */
+/** Settings that move each TCP and UDP link to a free port on loopback, and each local one to a socket of its own, so that tests can run side by side. */
 async function onLoopback({ links }: Topology): Promise<string[]> {
   const settings: string[] = [];
   for (const { kind, drivers } of links.filter((link) => link.kind === 'tcp' || link.kind === 'udp')) {
     const port = await freePort(kind);
     const owners = kind === 'tcp' ? drivers : [`${drivers[0]}.recv`, `${drivers[1]}.send`];
     settings.push(...owners.flatMap((owner) => [`${owner}.host=${LOOPBACK}`, `${owner}.port=${port}`]));
+  }
+  for (const { drivers } of links.filter((link) => link.kind === 'local')) {
+    const channel = `test-${randomBytes(6).toString('hex')}`;
+    settings.push(...drivers.map((driver) => `${driver}.channel=${channel}`));
   }
   return settings;
 }
