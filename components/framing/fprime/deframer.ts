@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { BufferGet, BufferSend, Com, FwBuffer, defineComponent, output } from '../../../framework/index.js';
 import { copyBytes, readUnsigned } from '../../common/big-endian.js';
+import { Branch } from '../../common/branch.js';
 import { DESCRIPTOR } from '../../common/packets.js';
 import { untilWorthRetrying } from '../../common/retry.js';
 import { FrameReader, deframerSheet, dropFrame, readerConfig, type Route } from '../frame-reader.js';
@@ -24,8 +25,25 @@ export const Deframer = defineComponent({
   const { config, wire, out, clock } = context;
   const { descriptorBytes } = wire;
 
+  // With one output, the stream waits for it however long. With two, neither may shut the other out.
+  const isShared = out.bufferOut.connected && out.comOut.connected;
+  const branches = isShared
+    ? { bufferOut: new Branch(context, out.bufferOut), comOut: new Branch(context, out.comOut) }
+    : undefined;
+
+  /** For an output that has no room. */
+  function waitOrDrop(port: 'bufferOut' | 'comOut'): ReturnType<Route> {
+    if (!branches) return () => out[port].ready();
+    if (branches[port].state === 'given up')
+      return dropFrame(context, port, 'NO_ROOM', 'its receiver is away or stuck');
+    return () => untilWorthRetrying(out[port], clock);
+  }
+
+  const hasRoom = (port: 'bufferOut' | 'comOut'): boolean =>
+    branches ? branches[port].state === 'open' : out[port].writable;
+
   const sendBuffer: Route = (bytes, start, end, force) => {
-    if (!force && !out.bufferOut.writable) return () => out.bufferOut.ready();
+    if (!force && !hasRoom('bufferOut')) return waitOrDrop('bufferOut');
     const size = end - start;
     const buffer = out.bufferAllocate({ size }) ?? new FwBuffer(new Uint8Array(size));
     if (buffer.valid) {
@@ -49,11 +67,17 @@ export const Deframer = defineComponent({
     if (!out.comOut.connected) return dropFrame(context, 'comOut', 'BAD_TYPE', 'it is not connected');
     if (end - start > MAX_COM_BYTES)
       return dropFrame(context, 'comOut', 'TOO_LARGE', `it is larger than ${MAX_COM_BYTES} bytes`);
-    if (!force && !out.comOut.writable) return () => out.comOut.ready();
+    if (!force && !hasRoom('comOut')) return waitOrDrop('comOut');
     out.comOut({ data: bytes.slice(start, end), context: 0 });
     return undefined;
   };
 
   const format = new FprimeFormat(config.maxPayload, (reason) => dropFrame(context, 'framedIn', 'BAD_FRAME', reason));
-  return new FrameReader(context, format, route).handlers;
+  return {
+    ...new FrameReader(context, format, route).handlers,
+    peerChanged(change) {
+      branches?.bufferOut.peerChanged(change);
+      branches?.comOut.peerChanged(change);
+    },
+  };
 });

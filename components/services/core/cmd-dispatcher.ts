@@ -36,8 +36,9 @@ export const CmdDispatcher = defineComponent({
   kind: 'active',
   runLevel: RUN_LEVEL.service,
   inputs: {
-    seqCmdBuff: input.async(Com, { size: 'auto' }),
-    compCmdStat: input.async(CmdResponse, { priority: 1, depth: 2 * MAX_PENDING }),
+    // Above 0, so that commands from another node leave ahead of bulk data.
+    seqCmdBuff: input.async(Com, { size: 'auto', priority: 1 }),
+    compCmdStat: input.async(CmdResponse, { priority: 2, depth: 2 * MAX_PENDING }),
     compCmdReg: input.sync(CmdReg, { size: 'auto' }),
     ...pingInput,
   },

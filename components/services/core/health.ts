@@ -84,6 +84,8 @@ export const Health = defineComponent({
       key: 0,
       waited: 0,
       warned: false,
+      // Until its first right answer, another node may still be answering an earlier life of this one.
+      trusted: (nodes.get(name) ?? node) === node,
     };
   });
   const unknown = Object.keys(config.entries).find((name) => !entries.some((known) => known.entry === name));
@@ -123,8 +125,9 @@ export const Health = defineComponent({
       PingReturn({ key }, port) {
         const pinged = entries[port]!;
         // An earlier key is the answer to a ping that was repeated.
-        if (key > pinged.key || key === 0) log.HLTH_PING_WRONG_KEY({ ...pinged, badKey: key });
+        if (pinged.trusted && (key > pinged.key || key === 0)) log.HLTH_PING_WRONG_KEY({ ...pinged, badKey: key });
         if (key !== pinged.key) return;
+        pinged.trusted = true;
         if (pinged.warned) log.HLTH_PING_RECOVERED(pinged);
         pinged.waited = 0;
         pinged.warned = false;

@@ -21,6 +21,7 @@ export const TlmChan = defineComponent({
   const packable = new Set(channels.filter(({ holdsText }) => !holdsText).map(({ id }) => id));
   /** Those that have waited longest first, so that a slow link serves all in turn. */
   const unsent = new Map<number, Uint8Array>();
+  const latest = new Map<number, Uint8Array>();
   const foreign = new Set<number>();
 
   function takePacket(): Uint8Array {
@@ -50,9 +51,15 @@ export const TlmChan = defineComponent({
             return reportDrop({ port: 'TlmRecv', reason: 'it knows foreignChannels ids already' });
           foreign.add(id);
         }
-        unsent.set(id, taggedEntry(id, time, value));
+        const entry = taggedEntry(id, time, value);
+        unsent.set(id, entry);
+        latest.set(id, entry);
       },
       Run: send,
+    },
+    // The node may have been holding packets for the ground, with values that will not be written again.
+    peerChanged({ state }) {
+      if (state === 'restarted') for (const [id, entry] of latest) unsent.set(id, entry);
     },
     stop: send,
   };

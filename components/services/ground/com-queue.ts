@@ -54,9 +54,10 @@ export const ComQueue = defineComponent({
     bufferQueues: queues.prefault([{ depth: 8 }]),
     telemetryMs,
   }),
+  // Independent, so that events from another node do not wait behind a file before they get here.
   inputs: {
-    comPacketQueueIn: input.sync(Com, { size: { config: 'comQueues' } }),
-    bufferQueueIn: input.sync(BufferSend, { size: { config: 'bufferQueues' } }),
+    comPacketQueueIn: input.sync(Com, { size: { config: 'comQueues' }, independent: true }),
+    bufferQueueIn: input.sync(BufferSend, { size: { config: 'bufferQueues' }, independent: true }),
   },
   outputs: { dataOut: output(Com) },
   commands: {

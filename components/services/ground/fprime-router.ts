@@ -1,4 +1,15 @@
-import { BufferSend, Com, FwBuffer, U32, defineComponent, event, input, output } from '../../../framework/index.js';
+import {
+  BufferSend,
+  Com,
+  FwBuffer,
+  U32,
+  defineComponent,
+  event,
+  input,
+  output,
+  string,
+} from '../../../framework/index.js';
+import { Branch } from '../../common/branch.js';
 import { DESCRIPTOR, descriptorOf } from '../../common/packets.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 
@@ -20,20 +31,49 @@ export const FprimeRouter = defineComponent({
       { descriptor: U32 },
       { throttle: { count: 5, everyMs: 10_000 } },
     ),
+    ReceiverGivenUp: event('WARNING_HI', '{} takes no packets, so its own are dropped and the others get in', {
+      receiver: string(80),
+    }),
   },
-}).implement(({ wire, out, log, reportDrop }) => ({
-  inputs: {
-    dataIn(packet) {
-      const descriptor = descriptorOf(wire, packet.data);
-      const drop = (reason: string): void => reportDrop({ port: 'dataIn', unit: 'packet', reason });
-      if (descriptor === undefined) return drop('it is too short for a packet descriptor');
-      if (descriptor === DESCRIPTOR.command && out.commandOut.connected) return out.commandOut(packet);
-      if (descriptor === DESCRIPTOR.file && out.fileOut.connected)
-        return out.fileOut({ buffer: new FwBuffer(new Uint8Array(packet.data)) });
-      if (out.unknownDataOut.connected) return out.unknownDataOut(packet);
-      log.Unroutable({ descriptor });
-      drop('nothing takes its descriptor');
+}).implement((context) => {
+  const { wire, out, log, reportDrop } = context;
+  const ports = ['commandOut', 'fileOut', 'unknownDataOut'] as const;
+  const branches = new Map(ports.map((port) => [port, new Branch(context, out[port])]));
+  const givenUp = new Set<string>();
+
+  function portFor(descriptor: number): (typeof ports)[number] {
+    if (descriptor === DESCRIPTOR.command && out.commandOut.connected) return 'commandOut';
+    return descriptor === DESCRIPTOR.file && out.fileOut.connected ? 'fileOut' : 'unknownDataOut';
+  }
+
+  function drop(port: string, reason: string): void {
+    reportDrop({ port, unit: 'packet', reason });
+  }
+
+  return {
+    inputs: {
+      dataIn(packet) {
+        const descriptor = descriptorOf(wire, packet.data);
+        if (descriptor === undefined) return drop('dataIn', 'it is too short for a packet descriptor');
+        const port = portFor(descriptor);
+        const { connected, target } = out[port];
+        if (!connected) {
+          log.Unroutable({ descriptor });
+          return drop('dataIn', 'nothing takes its descriptor');
+        }
+        if (branches.get(port)!.state === 'given up') {
+          if (!givenUp.has(port)) log.ReceiverGivenUp({ receiver: target! });
+          givenUp.add(port);
+          return drop(port, `${target!} is away or stuck`);
+        }
+        givenUp.delete(port);
+        if (port === 'fileOut') out.fileOut({ buffer: new FwBuffer(new Uint8Array(packet.data)) });
+        else out[port](packet);
+      },
     },
-  },
-  hasRoom: { dataIn: () => out.commandOut.writable && out.fileOut.writable && out.unknownDataOut.writable },
-}));
+    hasRoom: { dataIn: () => [...branches.values()].every(({ state }) => state !== 'full') },
+    peerChanged(change) {
+      for (const branch of branches.values()) branch.peerChanged(change);
+    },
+  };
+});
