@@ -1,4 +1,4 @@
-import { F32, U32, channel, defineComponent, event, input, output, parameter } from 'tprime';
+import { F32, U32, channel, defineComponent, event, input, output, parameter, string } from 'tprime';
 import { Reading, Switch } from './ports.js';
 
 export const Thermostat = defineComponent({
@@ -10,6 +10,8 @@ export const Thermostat = defineComponent({
   events: {
     TooCold: event('ACTIVITY_HI', 'Reading {} is {.1f} °C: commanding the heater on', { sequence: U32, celsius: F32 }),
     TooWarm: event('ACTIVITY_HI', 'Reading {} is {.1f} °C: commanding the heater off', { sequence: U32, celsius: F32 }),
+    NodeLost: event('WARNING_HI', 'The node {} is gone, so the temperature is not controlled', { node: string(40) }),
+    NodeRestarted: event('ACTIVITY_HI', 'The node {} has restarted, with its heater off', { node: string(40) }),
   },
   telemetry: { Readings: channel(U32) },
   parameters: { Low: parameter(F32, { default: 18 }), High: parameter(F32, { default: 22 }) },
@@ -37,6 +39,14 @@ export const Thermostat = defineComponent({
         // The command goes out with every reading outside the limits, so a restarted camera gets it too.
         out.heater({ on: zone === 'too cold' });
       },
+    },
+    peerChanged({ node, state }) {
+      if (state === 'down') log.NodeLost({ node });
+      if (state === 'restarted') {
+        log.NodeRestarted({ node });
+        // What the camera was last commanded no longer holds.
+        zone = 'within limits';
+      }
     },
   };
 });
