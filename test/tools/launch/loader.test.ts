@@ -145,3 +145,30 @@ test("the loader tells which of the user's files it has read, also one that does
     'tsconfig.json',
   ]);
 });
+
+test.each([
+  ['a cycle', "import { back } from './cycle.js'; export const forth = () => back;"],
+  ['an await at the top', 'await null;'],
+  ['a later import', "void import('./cycle.js');"],
+  ['JavaScript', "import './plain.mjs';"],
+])('a file is evaluated once, though only its second importer has %s and so needs the hooks', async (_, code) => {
+  const cwd = folderWith({
+    't.yaml': ONE_NODE.replace('./thing.ts', './thing.ts, ./second.ts'),
+    'shared.ts': "console.log('evaluated', import.meta.url.split('/').at(-1)); export default 1;",
+    'thing.ts': `import './shared.js';\n${thing('{}')}`,
+    'second.ts': `import './shared'; export * from './thing.js'; ${code}`,
+    'cycle.ts': "import './second.js'; export const back = 1;",
+    'plain.mjs': "import './shared.ts';",
+  });
+  expect(await tprime(['check', 't.yaml'], { cwd }).ended).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/^evaluated shared.ts\nT is valid/),
+  });
+});
+
+test('a missing export is reported with the import as it is written', async () => {
+  const cwd = folderWith({ 't.yaml': ONE_NODE, 'thing.ts': "import { U33 } from 'tprime'; console.log(U33);" });
+  expect((await tprime(['check', 't.yaml'], { cwd }).ended).stderr).toContain(
+    "'tprime' does not provide an export named 'U33'",
+  );
+});

@@ -2,6 +2,8 @@ import { createRequire } from 'node:module';
 import { isAbsolute, join, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { describeError } from '../../../framework/runtime/reporter.js';
+import { DirectLoader, canLoadDirectly } from './direct-load.js';
+import { ImportRules, type ImportSettings, type Loaded } from './import-rules.js';
 import { explainCommonJs, tsconfigHint } from './module-errors.js';
 import { packageFolder } from './package-folder.js';
 import { registerImportRules, type TakeLoaded } from './register.js';
@@ -10,6 +12,7 @@ import { enableTypeScriptWorkers } from './workers.js';
 
 const compiled: Record<string, string> = {};
 const files = new Set<string>();
+let direct: DirectLoader | undefined;
 let takeLoaded: TakeLoaded | undefined;
 
 /** Makes later imports use code that another process compiled. Call it before the first import. */
@@ -17,11 +20,13 @@ export function useCompiledModules(modules: Readonly<Record<string, string>>): v
   Object.assign(compiled, modules);
 }
 
+function note([url, javaScript]: Loaded): void {
+  files.add(fileURLToPath(url));
+  if (javaScript !== undefined) compiled[url] = javaScript;
+}
+
 function catchUp(): void {
-  for (const [url, javaScript] of takeLoaded?.() ?? []) {
-    files.add(fileURLToPath(url));
-    if (javaScript !== undefined) compiled[url] = javaScript;
-  }
+  for (const loaded of takeLoaded?.() ?? []) note(loaded);
 }
 
 /** The JavaScript of every TypeScript and JSON file imported so far, by URL. */
@@ -43,26 +48,33 @@ export function loadedUserFiles(): string[] {
   );
 }
 
-function startLoader(): TakeLoaded {
-  enableTypeScriptWorkers((file) => files.add(file));
-  const bundle = runningBundle && { facades: runningBundle.facades, zod: runningBundle.zod };
-  return registerImportRules({ compiled, bundle });
+function settings(): ImportSettings {
+  return { compiled, bundle: runningBundle && { facades: runningBundle.facades, zod: runningBundle.zod } };
+}
+
+/** What to give `import()`. The hooks are registered only once something needs them. */
+function prepareImport(specifier: string, from: string): string {
+  if (!takeLoaded && canLoadDirectly()) {
+    direct ??= new DirectLoader(new ImportRules(settings(), note));
+    const url = direct.load(specifier, from);
+    if (url !== undefined) return url;
+  }
+  takeLoaded ??= registerImportRules(settings());
+  return `tprime-import:?${new URLSearchParams({ specifier, from }).toString()}`;
 }
 
 /** Imports a user's file or package as `fromFile` would. */
 export async function importModule(specifier: string, fromFile: string): Promise<Record<string, unknown>> {
+  enableTypeScriptWorkers((file) => files.add(file));
   // Where vitest loads tprime itself, as it does a linked copy, it has to load the components too.
-  if ('env' in import.meta) {
-    enableTypeScriptWorkers();
-    return (await import(/* @vite-ignore */ specifier)) as Record<string, unknown>;
-  }
-  takeLoaded ??= startLoader();
-  const request = new URLSearchParams({
-    specifier: isAbsolute(specifier) ? pathToFileURL(specifier).href : specifier,
-    from: pathToFileURL(fromFile).href,
-  });
+  if ('env' in import.meta) return (await import(/* @vite-ignore */ specifier)) as Record<string, unknown>;
+  process.setSourceMapsEnabled(true);
   try {
-    return (await import(`tprime-import:?${request.toString()}`)) as Record<string, unknown>;
+    const name = isAbsolute(specifier) ? pathToFileURL(specifier).href : specifier;
+    return (await import(/* @vite-ignore */ prepareImport(name, pathToFileURL(fromFile).href))) as Record<
+      string,
+      unknown
+    >;
   } catch (error) {
     throw new Error(describeError(explainCommonJs(error)) + tsconfigHint(error), { cause: error });
   }

@@ -23,7 +23,6 @@ function hasInThreadHooks(): boolean {
 
 /** Makes this thread's imports follow ImportRules. */
 export function registerImportRules(settings: ImportSettings): TakeLoaded {
-  process.setSourceMapsEnabled(true);
   return hasInThreadHooks() ? registerInThread(settings) : registerOnOwnThread(settings);
 }
 

@@ -9,6 +9,7 @@ import { enableTypeScriptWorkers } from './workers.js';
 
 process.argv.splice(1, 1);
 const file = process.argv[1]!;
+process.setSourceMapsEnabled(true);
 registerImportRules({ compiled: {} });
 enableTypeScriptWorkers();
 
