@@ -47,22 +47,27 @@ const range = (length) => Array.from({ length }, (_, n) => n);
 const baseIdOf = (worker) => 0x7000 + 0x100 * worker;
 
 /** Each flow is one connection. Its calls may be passed on along a second one, which can close a cycle. */
-function generateFlow({ int, pick, chance }, workers) {
+function generateFlow({ int, pick, chance }, workers, earlier) {
+  // Many share a lane with the flow before, so that their calls mingle in it.
+  const twin = chance(0.5) ? earlier : undefined;
   const carries = pick(Object.keys(PORTS));
-  const kind = pick(['sync', 'guarded', 'async', 'async']);
+  const kind = twin?.kind ?? pick(['sync', 'guarded', 'async', 'async']);
   const paced = chance(0.5);
   const count = int(1, 40);
   const onFull = pick(['drop-newest', 'drop-oldest', 'fatal']);
   return {
-    from: int(0, workers - 1),
-    to: int(0, workers - 1),
+    from: twin?.from ?? int(0, workers - 1),
+    to: twin?.to ?? int(0, workers - 1),
     carries,
     kind,
     paced,
     count,
     // A burst fits its queue, or without one the smallest window, since beyond that what is dropped depends on timing.
     size: pick(paced || kind === 'async' ? [0, 10, 900, 5000, 30_000] : [0, 10, 900]),
-    options: kind === 'async' ? { priority: pick([0, 0, 1, 200]), depth: paced ? int(1, 4) : count, onFull } : {},
+    options:
+      kind === 'async'
+        ? { priority: twin?.options.priority ?? pick([0, 0, 1, 200]), depth: paced ? int(1, 4) : count, onFull }
+        : {},
     workMs: pick([0, 0, 3, 20]),
     startMs: pick([0, 0, int(0, 1500)]),
     passTo: chance(0.4) ? int(0, workers - 1) : undefined,
@@ -72,10 +77,12 @@ function generateFlow({ int, pick, chance }, workers) {
 export function generateApplication(seed) {
   const rolls = dice(seed, 'application');
   const workers = rolls.int(2, 5);
+  const flows = [];
+  for (let left = rolls.int(2, 8); left > 0; left--) flows.push(generateFlow(rolls, workers, flows.at(-1)));
   return {
     seed,
     workers,
-    flows: range(rolls.int(2, 8)).map(() => generateFlow(rolls, workers)),
+    flows,
     commands: range(rolls.int(0, 8)).map(() => ({
       worker: rolls.int(0, workers - 1),
       name: rolls.pick(['PLAIN', 'URGENT']),
