@@ -21,6 +21,9 @@ import { addToChecksum, writeFilePacket, type FilePacket } from './file-packets.
 const names = { sourceFileName: string(100), destFileName: string(100) };
 const MAX_REQUESTS = 16;
 
+/** Why a transfer is aborted when that is a failure, and not somebody's wish. */
+class PacketsLost extends Error {}
+
 interface Request {
   readonly sourceFileName: string;
   readonly destFileName: string;
@@ -47,10 +50,15 @@ export const FileDownlink = defineComponent({
     DownlinkFailed: event('WARNING_HI', 'Cannot send {}: {}', { fileName, reason }),
   },
   telemetry: { FilesSent: channel(U32), PacketsSent: channel(U32), Warnings: channel(U32) },
-}).implement(({ config, wire, out, log, tlm, disk, stopping }) => {
+}).implement(({ config, wire, out, log, tlm, disk, topology, stopping }) => {
   const counts = { FilesSent: 0, PacketsSent: 0, Warnings: 0 };
   /** The one being sent first. */
   const requests: AbortController[] = [];
+  const receiverNode = (): string | undefined =>
+    topology.instances.find(({ name }) => name === out.bufferSendOut.target)?.node;
+  let receiverIsAway = false;
+  /** The present transfer's packets wait in the link while the receiver is away, and a restart loses none of those. */
+  let packets: 'none' | 'waiting' | 'sent' = 'none';
   let latest = Promise.resolve<CommandStatus>('OK');
   stopping.addEventListener('abort', () => requests.forEach((request) => request.abort()));
 
@@ -73,6 +81,7 @@ export const FileDownlink = defineComponent({
     let offset = startOffset;
     let checksum = 0;
     await send({ kind: 'START', index, size, source, destination }, canceled);
+    packets = receiverIsAway ? 'waiting' : 'sent';
     try {
       for await (const block of blocksOf(file, startOffset, end)) {
         for (let at = 0; at < block.length; at += config.chunkBytes) {
@@ -94,6 +103,8 @@ export const FileDownlink = defineComponent({
         ).catch(() => undefined);
       }
       throw error;
+    } finally {
+      packets = 'none';
     }
   }
 
@@ -108,7 +119,7 @@ export const FileDownlink = defineComponent({
       log.FileSent(request);
       return 'OK';
     } catch (error) {
-      if (canceled.aborted) log.DownlinkCanceled(request);
+      if (canceled.aborted && !(error instanceof PacketsLost)) log.DownlinkCanceled(request);
       else {
         counts.Warnings++;
         tlm.Warnings(counts.Warnings >>> 0);
@@ -138,6 +149,13 @@ export const FileDownlink = defineComponent({
         requests[0]?.abort();
         return 'OK';
       },
+    },
+    peerChanged({ node, state }) {
+      if (node !== receiverNode()) return;
+      if (state === 'restarted' && packets === 'sent')
+        requests[0]?.abort(new PacketsLost(`the node ${node} restarted, and lost some of its packets`));
+      receiverIsAway = state === 'down';
+      if (packets === 'waiting' && !receiverIsAway) packets = 'sent';
     },
     stop: () => latest,
   };

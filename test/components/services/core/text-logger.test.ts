@@ -49,3 +49,12 @@ test.each([
   await deployment.stop();
   expect(readFileSync(file, 'utf8')).toBe('1970-01-01T00:00:01.000Z COMMAND 0x1 after\n');
 });
+
+test('a burst is written whole and in order, with far fewer operations than lines', async () => {
+  const t = await testComponent(TextLogger, { config: { file: 'events' } });
+  const numbers = Array.from({ length: 4000 }, (_, number) => String(number));
+  for (const text of numbers) t.in.TextLogger({ id: 1, time, severity: 'COMMAND', text });
+  await t.advance('1m');
+  expect(Buffer.from(t.files.read('events')).toString().match(/\d+$/gm)).toEqual(numbers);
+  expect(t.files.operations).toBeLessThan(1000);
+});
