@@ -69,6 +69,7 @@ function generateFlow({ int, pick, chance }, workers, earlier) {
         ? { priority: twin?.options.priority ?? pick([0, 0, 1, 200]), depth: paced ? int(1, 4) : count, onFull }
         : {},
     workMs: pick([0, 0, 3, 20]),
+    gapMs: pick([undefined, 0, 1]),
     startMs: pick([0, 0, int(0, 1500)]),
     passTo: chance(0.4) ? int(0, workers - 1) : undefined,
   };
@@ -117,10 +118,11 @@ function workerType({ flows }, me, results) {
     let stamp = 0;
     let taken = 0;
 
-    async function send(flow, { carries, paced, count, size, startMs }) {
+    async function send(flow, { carries, paced, count, size, startMs, gapMs }) {
       const port = out[`send${flow}`];
       await clock.sleep(startMs);
       for (const n of range(count)) {
+        if (gapMs !== undefined) await clock.sleep(gapMs);
         if (paced) await port.ready();
         const body = new Uint8Array(size).fill(n + params.Gain);
         const call = { flow, n, stamp: stamp++, body };
