@@ -3,7 +3,17 @@
 import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { CanTransceiver, LinuxUartDriver, MultiTcpServer, Nats, TcpClient, TcpServer, Udp } from 'tprime/components';
+import {
+  CanTransceiver,
+  LinuxUartDriver,
+  LocalClient,
+  LocalServer,
+  MultiTcpServer,
+  Nats,
+  TcpClient,
+  TcpServer,
+  Udp,
+} from 'tprime/components';
 import { LOOPBACK, freePort, natsServer, proxyTo, serialCable } from './soak-media.js';
 import { driverPair, linkPair, type DriverEnd, type Round } from './soak-pairs.js';
 
@@ -16,8 +26,13 @@ export interface Bench {
 interface Kind {
   /** A program that must be installed, or `can` for an interface. */
   readonly needs?: 'socat' | 'nats-server' | 'can';
+  /** The bytes that each round is known to leave behind. */
+  readonly keeps?: number;
   readonly setUp: (bench: Bench) => Promise<Round>;
 }
+
+/** serialport never frees the object that polls a port. */
+const POLLER_BYTES = 450;
 
 function presharedKey({ folder }: Bench): { pskFile: string } {
   const pskFile = join(folder, 'key');
@@ -30,6 +45,11 @@ const ptysIn = ({ folder }: Bench): [string, string] => [join(folder, 'a'), join
 async function tcpDrivers(tls?: object): Promise<Round> {
   const config = { port: await freePort(), tls };
   return driverPair({ type: TcpServer, config }, { type: TcpClient, config });
+}
+
+function localDrivers({ folder }: Bench): Promise<Round> {
+  const config = { path: join(folder, 'socket') };
+  return driverPair({ type: LocalServer, config }, { type: LocalClient, config });
 }
 
 async function udpDrivers(): Promise<Round> {
@@ -79,6 +99,13 @@ async function tcpLink(tls?: object): Promise<Round> {
   return linkPair({ kind: { tcp: { port, tls } }, dialler: { port: proxy.port }, cut: proxy.cut });
 }
 
+async function localLink({ folder }: Bench): Promise<Round> {
+  const path = join(folder, 'socket');
+  const dialler = { path: join(folder, 'proxy') };
+  const { cut } = await proxyTo({ path }, dialler.path);
+  return linkPair({ kind: { local: { path } }, dialler, cut });
+}
+
 /** UDP has no connection to cut. */
 async function udpLink(): Promise<Round> {
   return linkPair({ kind: { udp: { port: await freePort() } }, cut: () => undefined });
@@ -97,14 +124,16 @@ async function natsLink(): Promise<Round> {
 export const KINDS: Readonly<Record<string, Kind>> = {
   tcp: { setUp: () => tcpDrivers() },
   tls: { setUp: (bench) => tcpDrivers(presharedKey(bench)) },
+  local: { setUp: localDrivers },
   udp: { setUp: udpDrivers },
-  uart: { setUp: uartDrivers, needs: 'socat' },
+  uart: { setUp: uartDrivers, needs: 'socat', keeps: POLLER_BYTES },
   mesh: { setUp: meshDrivers },
   nats: { setUp: natsDrivers, needs: 'nats-server' },
   can: { setUp: canDrivers, needs: 'can' },
   'tcp-link': { setUp: () => tcpLink() },
   'tls-link': { setUp: (bench) => tcpLink(presharedKey(bench)) },
+  'local-link': { setUp: localLink },
   'udp-link': { setUp: udpLink },
-  'uart-link': { setUp: uartLink, needs: 'socat' },
+  'uart-link': { setUp: uartLink, needs: 'socat', keeps: 2 * POLLER_BYTES },
   'nats-link': { setUp: natsLink, needs: 'nats-server' },
 };

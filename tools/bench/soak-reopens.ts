@@ -5,7 +5,7 @@ import { MESSAGES } from './soak-pairs.js';
 import type { Outcome } from './soak-rounds.js';
 
 /** What the heap may gain in the second half: some for the engine's own records, and this much for each round. */
-const ALLOWED_HEAP = { bytes: 400_000, bytesEachRound: 512 };
+const ALLOWED_HEAP = { bytes: 400_000, bytesEachRound: 256 };
 const ALLOWED_RSS_GROWTH = 0.25;
 
 interface ReopenOptions {
@@ -33,7 +33,8 @@ function judge(name: string, outcome: Outcome, rounds: number): string[] {
   printRow(name, megabytes('heapBytes'), Math.round(gained / (rounds / 2)), megabytes('rssBytes'), descriptors);
 
   const problems: string[] = [];
-  if (gained > ALLOWED_HEAP.bytes + (ALLOWED_HEAP.bytesEachRound * rounds) / 2) problems.push('its heap grew');
+  const allowedEachRound = ALLOWED_HEAP.bytesEachRound + (KINDS[name]!.keeps ?? 0);
+  if (gained > ALLOWED_HEAP.bytes + (allowedEachRound * rounds) / 2) problems.push('its heap grew');
   if (end.rssBytes > (1 + ALLOWED_RSS_GROWTH) * half.rssBytes) problems.push('its resident memory grew');
   if (end.descriptors > half.descriptors) problems.push('its descriptors grew');
   return problems;
