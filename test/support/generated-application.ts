@@ -69,8 +69,8 @@ function generateFlow({ int, pick, chance }, workers, earlier) {
         ? { priority: twin?.options.priority ?? pick([0, 0, 1, 200]), depth: paced ? int(1, 4) : count, onFull }
         : {},
     workMs: pick([0, 0, 3, 20]),
-    gapMs: pick([undefined, 0, 1]),
-    startMs: pick([0, 0, int(0, 1500)]),
+    gapMs: twin ? twin.gapMs : pick([undefined, 0, 1]),
+    startMs: twin?.startMs ?? pick([0, 0, int(0, 1500)]),
     passTo: chance(0.4) ? int(0, workers - 1) : undefined,
   };
 }

@@ -57,9 +57,9 @@ export const TlmChan = defineComponent({
       },
       Run: send,
     },
-    // The node may have been holding packets for the ground, with values that will not be written again.
+    // An earlier life of the node, even one never heard of, may have died with values that will not be written again.
     peerChanged({ state }) {
-      if (state === 'restarted') for (const [id, entry] of latest) unsent.set(id, entry);
+      if (state !== 'down') for (const [id, entry] of latest) unsent.set(id, entry);
     },
     stop: send,
   };
