@@ -46,7 +46,7 @@ export { defineComponent, type Component, type ComponentDefinition } from './com
 export type { Context, Output } from './component/context.js';
 export type { Handlers } from './component/handlers.js';
 export type { Directory, InstanceInfo } from './component/directory.js';
-export type { Disk, Entry, OpenFile } from './component/disk.js';
+export type { Disk, DiskEntry, DiskError, OpenFile } from './component/disk.js';
 /** @internal */
 export type { NewsExchange, NodeNews } from './component/peers.js';
 export type { Simulation } from './component/simulation.js';

@@ -16,7 +16,6 @@ export interface DiskEntry {
   /** For a link, the path that it holds. */
   readonly target?: string;
 }
-export type { DiskEntry as Entry };
 
 /** A regular file, read and written by position. */
 export interface OpenFile {

@@ -169,6 +169,7 @@ export async function testComponent<S extends ComponentSpec>(
     drain,
     advance: async (time: number) => void (await clock.run(millisecondsOf(time))),
     stall: (time: number) => clock.skip(millisecondsOf(time)),
+    setWallClock: (to: Date | string) => clock.setWallClock(to),
     clear() {
       for (const history of [
         log,

@@ -116,6 +116,8 @@ export interface ComponentTest<S extends ComponentSpec> extends Recorded, AsyncD
   advance(time: Duration): Promise<void>;
   /** Moves the clock on with nothing running, as a handler that blocks does. */
   stall(time: Duration): void;
+  /** Steps the time of day, as NTP or GPS does. Timers and `now` take no notice. */
+  setWallClock(to: Date | string): void;
   /** Empties the histories. */
   clear(): void;
   /** Declares that a fault whose text has this in it must occur. */

@@ -9,7 +9,12 @@ import { simulatedFiles, type InitialFiles, type SimulatedFiles } from '../simul
 export interface Stage {
   readonly topology: Topology;
   /** Present in a simulation. */
-  readonly simulated?: { readonly network: SimulatedNetwork; readonly files: SimulatedFiles; skip(ms: number): void };
+  readonly simulated?: {
+    readonly network: SimulatedNetwork;
+    readonly files: SimulatedFiles;
+    skip(ms: number): void;
+    setWallClock(to: Date | string): void;
+  };
   now(): number;
   start(plan: NodePlan, feed: Feed): NodeHandle;
   /** Lets `ms` pass. Stops early, and gives true, once `done` holds. */
@@ -20,7 +25,12 @@ export function simulatedStage(topology: Topology, simulator: Simulator, files: 
   const { world, network } = simulator;
   return {
     topology,
-    simulated: { network, files: simulatedFiles(world, files), skip: (ms) => world.clock.skip(ms) },
+    simulated: {
+      network,
+      files: simulatedFiles(world, files),
+      skip: (ms) => world.clock.skip(ms),
+      setWallClock: (to) => world.clock.setWallClock(to),
+    },
     now: () => world.clock.now(),
     start: (plan, feed) => simulator.start(plan, feed),
     run: (ms, done) => world.clock.run(ms, done),

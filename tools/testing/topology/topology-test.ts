@@ -56,6 +56,11 @@ export class TopologyTest extends Recorder implements AsyncDisposable {
     this.#simulated.skip(millisecondsOf(time));
   }
 
+  /** Steps every node's time of day, as NTP or GPS does. Timers and `now` take no notice. */
+  setWallClock(to: Date | string): void {
+    this.#simulated.setWallClock(to);
+  }
+
   /** Lets time pass until `condition` holds. */
   waitFor(condition: () => boolean, deadline: Deadline = {}): Promise<void> {
     return this.#wait(condition, deadline, () => 'the condition');
