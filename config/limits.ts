@@ -19,6 +19,8 @@ export const LIMITS = {
   requestTimeoutMs: 86_400_000,
   openCommandsPerConnection: 4096,
   handlerHoldMs: 5000,
+  errorsPerHandler: 100,
+  messagesPerStack: 10,
   reportKindsPerNode: 4096,
   terminalBacklogBytes: 16 * MiB,
 } as const;

@@ -1,6 +1,7 @@
 # A payload process sends temperature readings to a flight process, which commands its heater.
 name: Demo
 components: [../deployments/demo/camera.ts, ../deployments/demo/thermostat.ts]
+timeouts: { hangMs: 10000 } # a node that is stuck for this long is restarted
 
 instances:
   timer: { type: Svc.Timer, node: payload, config: { hz: 10 } }

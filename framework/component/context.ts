@@ -95,6 +95,8 @@ export interface Context<S extends ComponentSpec> {
   readonly wire: WireProfile;
   /** Every node's instances, with their ids. */
   readonly topology: Directory;
+  /** @internal A debugger may hold this node or another for any time, so silence is no sign of failure. */
+  readonly debugging: boolean;
   /** @internal For link hubs. */
   readonly newsExchange: NewsExchange;
   /** Present in a simulation, where a component must leave the machine alone. */

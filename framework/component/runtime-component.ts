@@ -57,6 +57,7 @@ export const RuntimeComponent = defineComponent({
       seconds: U32,
       calls: U32,
     }),
+    Stalled: event('WARNING_HI', 'The node was stuck for about {} ms, {}', { ms: U32, place: reason }),
   },
 }).implement(() => ({}));
 

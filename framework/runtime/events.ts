@@ -4,11 +4,13 @@ import type { Codec } from '../codec/cursor.js';
 import type { EventLog } from '../component/context.js';
 import type { EventSpec } from '../component/dictionary-specs.js';
 import type { Numbered } from '../component/ids.js';
+import { RUNTIME_INSTANCE } from '../component/runtime-component.js';
 import { LOG_TEXT_BYTES } from '../component/standard-ports.js';
 import { compileFormat } from '../format/format.js';
 import { within } from '../types/errors.js';
 import type { Time } from '../types/time.js';
 import { shapeOf, type Fields } from '../types/type.js';
+import type { EventRecord } from './records.js';
 import type { Shell } from './shell.js';
 
 type Args = Record<string, unknown>;
@@ -100,7 +102,9 @@ export function createEventLog(
     if (!throttle.admit()) return;
     const time = timeTag();
     const text = format(Object.values(args));
-    node.observers.emit('event', { kind: 'event', node: instance.node, time, name, severity, args, text });
+    const record: EventRecord = { kind: 'event', node: instance.node, time, name, severity, args, text };
+    const stack = instance.name === RUNTIME_INSTANCE ? node.reporter.stack : undefined;
+    node.observers.emit('event', stack === undefined ? record : { ...record, stack });
     shell.whenWired(() => {
       toLog?.({ id, time, severity, args: encode(codec, args) });
       toText?.({ id, time, severity, text: fitText(text, LOG_TEXT_BYTES) });

@@ -62,6 +62,7 @@ export class LiveInstance {
       node: instance.node,
       wire: node.wire,
       topology: node.directory,
+      debugging: node.debugging,
       newsExchange: node.peers,
       simulation: node.simulation,
       config: instance.config,

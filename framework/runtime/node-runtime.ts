@@ -13,12 +13,13 @@ import type { NodeServices } from './node-services.js';
 import { Pacer } from './pacer.js';
 import type { Observations } from './records.js';
 import { Peers } from './remote/peers.js';
-import { Reporter, describeError } from './reporter.js';
+import { Reporter } from './reporter.js';
 import { Scheduler } from './scheduler.js';
 import { isThenable } from './shell.js';
 import { Shutdown } from './shutdown.js';
+import { describeError } from './stacks.js';
 import { systemTime } from './time-source.js';
-import { settlesWithin } from './waiting.js';
+import { forgivingPauses, settlesWithin } from './waiting.js';
 import { construct, wire } from './wiring.js';
 
 // mitt's typings describe its CommonJS build.
@@ -26,7 +27,7 @@ const mitt = mittModule as unknown as typeof mittModule.default;
 
 /** What a node is given of the machine. A simulation puts its own in place of each part. */
 export type Surroundings = Pick<NodeServices, 'disk'> &
-  Partial<Pick<NodeServices, 'time' | 'random' | 'simulation'>> & {
+  Partial<Pick<NodeServices, 'time' | 'random' | 'simulation' | 'debugging'>> & {
     /** From 0 up to 1. It tells this life of the node from others. */
     readonly lot?: number;
   };
@@ -49,7 +50,7 @@ export class NodeRuntime implements Deployment {
 
   constructor(
     plan: NodePlan,
-    { disk, time = systemTime, random = Math.random, simulation, lot = Math.random() }: Surroundings,
+    { disk, time = systemTime, random = Math.random, simulation, debugging = false, lot = Math.random() }: Surroundings,
   ) {
     this.#plan = plan;
     this.#stopMsLeft = plan.timeouts.stopMs;
@@ -64,6 +65,7 @@ export class NodeRuntime implements Deployment {
       timeouts: plan.timeouts,
       time,
       disk,
+      debugging,
       random,
       simulation,
       scheduler: new Scheduler(plan.instances.length, time),
@@ -130,10 +132,10 @@ export class NodeRuntime implements Deployment {
   }
 
   async #awaitStart(member: LiveInstance, starting: PromiseLike<unknown>): Promise<void> {
-    const { startMs } = this.#plan.timeouts;
+    const startMs = this.#node.debugging ? Infinity : this.#plan.timeouts.startMs;
     try {
       const running = Promise.resolve(starting).then(() => member.markRunning());
-      if (await settlesWithin(Promise.race([running, this.stopped]), startMs, this.#node.time)) return;
+      if (await settlesWithin(Promise.race([running, this.stopped]), startMs, forgivingPauses(this.#node.time))) return;
       if (this.#stopping) return;
       throw new Error(`its start() was still running after ${startMs} ms; see timeouts.startMs`);
     } catch (error) {
@@ -142,7 +144,8 @@ export class NodeRuntime implements Deployment {
   }
 
   #startFailed({ name }: Instance, error: unknown): void {
-    this.#node.reporter.log.StartFailed({ instance: name, reason: describeError(error) });
+    const { reporter } = this.#node;
+    reporter.withStackOf(error, () => reporter.log.StartFailed({ instance: name, reason: describeError(error) }));
   }
 
   /** For an error that reached the process. What state it left behind is unknown, so it is fatal. */
@@ -151,7 +154,12 @@ export class NodeRuntime implements Deployment {
     // Not so a request that nobody handled, whose cause can lie outside this node.
     if (error instanceof RequestError && error.origin)
       reporter.handlerFailed(error.origin.instance, error.origin.port, error);
-    else reporter.log.UncaughtError({ reason: describeError(error) });
+    else reporter.withStackOf(error, () => reporter.log.UncaughtError({ reason: describeError(error) }));
+  }
+
+  /** For an event loop that was stuck, and runs again. */
+  reportStall(ms: number, place: string): void {
+    if (this.#live) this.#node.reporter.log.Stalled({ ms: Math.min(ms, 0xffff_ffff), place });
   }
 
   command(name: string, args?: Readonly<Record<string, unknown>>): Promise<CommandStatus> {

@@ -21,6 +21,8 @@ export interface NodeServices {
   readonly disk: Disk;
   readonly random: () => number;
   readonly simulation: Simulation | undefined;
+  /** A debugger may hold this node or another for any time, so silence is no sign of failure. */
+  readonly debugging: boolean;
   readonly scheduler: Scheduler;
   readonly peers: Peers;
   /** By instance, the node whose time it follows. */

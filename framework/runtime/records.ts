@@ -14,6 +14,8 @@ export interface EventRecord extends Origin {
   readonly severity: Severity;
   readonly args: Readonly<Record<string, unknown>>;
   readonly text: string;
+  /** On the first report of an error: the places in your code that it came through, one to a line. */
+  readonly stack?: string;
 }
 
 export interface TelemetryRecord extends Origin {

@@ -3,22 +3,13 @@ import type { Cancellable } from '../component/clock.js';
 import type { Context, Drop } from '../component/context.js';
 import type { RuntimeComponent } from '../component/runtime-component.js';
 import type { CommandStatus } from '../component/standard-ports.js';
-import { messageOf } from '../types/errors.js';
+import { FailureKinds } from './failure-kinds.js';
+import { describeError, stackOf } from './stacks.js';
 import type { TimeSource } from './time-source.js';
 
 export type RuntimeLog = Context<(typeof RuntimeComponent)['definition']['spec']>['log'];
 
 const QUIET_MS = 1000;
-const OWN_FOLDERS = ['..', '../../tools/'].map((folder) => new URL(folder, import.meta.url).pathname);
-
-/** An error's message, with the first place in its stack that is not the framework's. */
-export function describeError(error: unknown): string {
-  const frames = error instanceof Error ? (error.stack?.split('\n') ?? []) : [];
-  const isOthers = (line: string): boolean => [...OWN_FOLDERS, 'node:'].every((own) => !line.includes(own));
-  const frame = frames.find((line) => /^\s+at .*[/\\]/.test(line) && isOthers(line));
-  const place = /([^/\\]+:\d+):\d+\)?$/.exec(frame ?? '')?.[1];
-  return messageOf(error) + (place === undefined ? '' : ` (${place})`);
-}
 
 interface Tally {
   unreported: number;
@@ -34,7 +25,11 @@ interface Tally {
 export class Reporter {
   /** Set as soon as the runtime's own instance exists, which is before any other does. */
   log!: RuntimeLog;
+  /** Of the error that the event being logged is about. */
+  stack: string | undefined;
   readonly #time: TimeSource;
+  /** By instance and handler. */
+  readonly #failures = new Map<string, FailureKinds>();
   readonly #tallies = new Map<string, Tally>();
   readonly #drops = new Map<string, number>();
   #closed = false;
@@ -57,10 +52,27 @@ export class Reporter {
     return [...this.#tallies].reduce((sum, [kind, { total }]) => sum + (kind.startsWith(prefix) ? total : 0), 0);
   }
 
+  /** Each distinct error is reported on its own, the first time with its stack. */
   handlerFailed(instance: string, port: string, error: unknown): void {
-    this.#count(`failed ${instance} ${port}`, 1, (count, total) =>
-      this.log.HandlerFailed({ instance, port, count, total, reason: describeError(error) }),
-    );
+    const handler = `${instance} ${port}`;
+    const failures = this.#failures.get(handler) ?? new FailureKinds();
+    if (this.#failures.size < LIMITS.reportKindsPerNode) this.#failures.set(handler, failures);
+    const { kind, isNew } = failures.classify(error);
+    this.#count(`failed ${handler} ${kind}`, 1, (count) => {
+      failures.total += Number(count);
+      const args = { instance, port, count, total: BigInt(failures.total), reason: describeError(error) };
+      this.withStackOf(isNew ? error : undefined, () => this.log.HandlerFailed(args));
+    });
+  }
+
+  /** The record of the event that `log` logs gets the error's stack, for which the event itself has no room. */
+  withStackOf(error: unknown, log: () => void): void {
+    this.stack = stackOf(error);
+    try {
+      log();
+    } finally {
+      this.stack = undefined;
+    }
   }
 
   commandFailed(instance: string, command: string, status: CommandStatus): void {

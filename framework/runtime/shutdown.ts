@@ -2,8 +2,8 @@ import { groupBy } from '../topology/check/parts.js';
 import { LEVELS, runLevelOf } from '../topology/start-order.js';
 import type { LiveInstance } from './live-instance.js';
 import type { NodeServices } from './node-services.js';
-import { describeError } from './reporter.js';
 import { isThenable } from './shell.js';
+import { describeError } from './stacks.js';
 import { settlesWithin, untilIdle } from './waiting.js';
 
 /** After its deadline, how long a component has to close what it holds. */
@@ -72,25 +72,24 @@ export class Shutdown {
     if (mailbox.inHandler) reporter.log.HandlerAbandoned({ instance: instance.name });
     mailbox.close();
 
-    const problem = await this.#callStop(member);
-    if (problem === undefined) return;
-    reporter.log.StopFailed({ instance: instance.name, reason: problem });
-    this.onFailure(`${instance.name} did not stop cleanly: ${problem}`);
+    try {
+      await this.#callStop(member);
+    } catch (error) {
+      const reason = describeError(error);
+      reporter.withStackOf(error, () => reporter.log.StopFailed({ instance: instance.name, reason }));
+      this.onFailure(`${instance.name} did not stop cleanly: ${reason}`);
+    }
   }
 
-  async #callStop({ implementation: { stop } }: LiveInstance): Promise<string | undefined> {
-    if (!stop) return undefined;
+  async #callStop({ implementation: { stop } }: LiveInstance): Promise<void> {
+    if (!stop) return;
     const { time } = this.node;
     const deadline = new AbortController();
     const allowed = this.#share(1 / 2);
-    try {
-      const stopping = stop(deadline.signal);
-      if (!isThenable(stopping) || (await settlesWithin(stopping, allowed, time))) return undefined;
-      deadline.abort();
-      if (await settlesWithin(stopping, Math.min(GRACE_MS, this.#share(1)), time)) return undefined;
-      return `its stop() was still running after ${Math.round(allowed)} ms`;
-    } catch (error) {
-      return describeError(error);
-    }
+    const stopping = stop(deadline.signal);
+    if (!isThenable(stopping) || (await settlesWithin(stopping, allowed, time))) return;
+    deadline.abort();
+    if (await settlesWithin(stopping, Math.min(GRACE_MS, this.#share(1)), time)) return;
+    throw new Error(`its stop() was still running after ${Math.round(allowed)} ms`);
   }
 }

@@ -1,7 +1,29 @@
 import type { TimeSource } from './time-source.js';
 
+/** A timer that is this late shows that the process was held up. */
+const PAUSE_MS = 100;
+const LONGEST_GRACE_MS = 1000;
+
+/** Timers for giving up on others. One that was held up waits once more, since what it waits for had no turn either. */
+export function forgivingPauses(time: TimeSource): Pick<TimeSource, 'after'> {
+  return {
+    after(ms, callback) {
+      const due = time.now() + ms;
+      let timer = time.after(ms, () => {
+        if (time.now() - due < PAUSE_MS) callback();
+        else timer = time.after(Math.min(ms, LONGEST_GRACE_MS), callback);
+      });
+      return { cancel: () => timer.cancel() };
+    },
+  };
+}
+
 /** Whether `work` settles within `ms`. Rejects if `work` does in that time. */
-export async function settlesWithin(work: PromiseLike<unknown>, ms: number, time: TimeSource): Promise<boolean> {
+export async function settlesWithin(
+  work: PromiseLike<unknown>,
+  ms: number,
+  time: Pick<TimeSource, 'after'>,
+): Promise<boolean> {
   let expire!: (inTime: boolean) => void;
   const expired = new Promise<boolean>((resolve) => (expire = resolve));
   const timer = time.after(ms, () => expire(false));

@@ -4,6 +4,7 @@ import { Log, LogText, Tlm } from '../component/standard-ports.js';
 import { groupBy } from '../topology/check/parts.js';
 import { endpointName, type Connection, type Instance, type NodePlan } from '../topology/model.js';
 import { adapt } from './adapters.js';
+import { CallCycles } from './call-cycles.js';
 import { LiveInstance } from './live-instance.js';
 import type { NodeServices } from './node-services.js';
 import type { Route } from './outlet.js';
@@ -67,10 +68,15 @@ function usualRoute({ from, to, remote }: Connection, live: ReadonlyMap<Instance
 
 export function wire(plan: NodePlan, node: NodeServices, live: ReadonlyMap<Instance, LiveInstance>): void {
   const special = remoteRoutes(plan.connections, live);
+  const cycles = new CallCycles(plan.connections);
   for (const connection of plan.connections) {
     const { from, to } = connection;
     const { shell } = live.get(to.instance)!;
-    const { deliver, hasRoom } = special.get(connection) ?? usualRoute(connection, live);
+    const { deliver, hasRoom } = cycles.guard(
+      connection,
+      shell,
+      special.get(connection) ?? usualRoute(connection, live),
+    );
     // Drivers log while stopping, after their event sink has. The terminal still shows it, so it is no drop.
     const unlessStopped: typeof deliver = (args, portNum) =>
       shell.state !== 'stopped' && !node.reportsClosed && deliver(args, portNum);

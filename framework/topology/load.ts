@@ -138,6 +138,7 @@ function planNodes(
         startMs: draft.timeouts.startMs ?? DEFAULTS.startTimeoutMs,
         stopMs: draft.timeouts.stopMs ?? DEFAULTS.stopTimeoutMs,
         parametersMs: draft.timeouts.parametersMs ?? DEFAULTS.parametersTimeoutMs,
+        hangMs: draft.timeouts.hangMs,
       },
       directory,
       sharedTime: sharedTimeOf(name),

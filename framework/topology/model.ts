@@ -67,6 +67,8 @@ export interface Timeouts {
   readonly startMs: number;
   readonly stopMs: number;
   readonly parametersMs: number;
+  /** Ends a node whose event loop has been stuck for this long. Without it, that is only reported. */
+  readonly hangMs?: number;
 }
 
 /** An ordinary, complete topology for one process. */

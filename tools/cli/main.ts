@@ -35,6 +35,7 @@ const consoleOption = optionOf({
 });
 addOptions(onTopology('run', 'run a topology, one process per node'), [...RUNNING_OPTIONS, ...SIMULATION_OPTIONS])
   .option('--node <name>', 'run only this node')
+  .option('--inspect [node]', 'let a debugger attach to each node, or to this one, on loopback ports from 9229')
   .addOption(consoleOption.preset('0').conflicts('sim'))
   .action(async (...args: Parameters<typeof run>) => {
     status = await (await import('./run.js')).run(...args);

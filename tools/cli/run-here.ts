@@ -7,8 +7,14 @@ import { printNode } from './output/print-node.js';
 import type { OutputOptions } from './output/record-lines.js';
 
 /** Starts one node in this process, and prints what it reports. */
-export function runHere(plan: NodePlan, feed: Feed, output: TextOutput, format: OutputOptions): Running {
+export function runHere(
+  plan: NodePlan,
+  feed: Feed,
+  output: TextOutput,
+  format: OutputOptions,
+  debugging = false,
+): Running {
   const finishPrinting = printNode(feed, plan, output, format);
-  const node = hostNode(plan, feed);
+  const node = hostNode(plan, feed, { debugging });
   return { ...node, stopped: node.stopped.finally(finishPrinting) };
 }

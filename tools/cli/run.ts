@@ -3,6 +3,7 @@ import { loadTopology } from '../../framework/topology/load.js';
 import type { Topology } from '../../framework/topology/model.js';
 import type { ConsoleServer } from '../console/server.js';
 import { Feed } from '../launch/feed.js';
+import { FIRST_INSPECTOR_PORT, openInspector } from '../launch/inspect.js';
 import { chooseNode } from '../launch/loader/choose-node.js';
 import { createHost } from '../launch/loader/host.js';
 import { compiledModules } from '../launch/loader/modules.js';
@@ -24,11 +25,19 @@ import type { SimulationOptions } from './simulation-options.js';
 interface RunOptions extends RunningOptions, SimulationOptions {
   readonly sim?: boolean;
   readonly node?: string;
+  /** One node, or all. */
+  readonly inspect?: string | true;
   /** Its port. */
   readonly console?: number;
 }
 
-type Checked = Pick<Assignment, 'file' | 'overrides' | 'texts'>;
+type Checked = Pick<Assignment, 'file' | 'overrides' | 'texts' | 'inspectorPorts'>;
+
+/** A node's port depends only on its place in the topology, so that a debugger finds it again after a restart. */
+function inspectorPortsOf(topology: Topology, wanted: string | true): Record<string, number> {
+  const chosen = wanted === true ? topology.nodes : [chooseNode(topology, wanted, '--inspect')];
+  return Object.fromEntries(chosen.map(({ name }, index) => [name, FIRST_INSPECTOR_PORT + index]));
+}
 
 /** Starts each node in a process of its own. */
 function supervise(
@@ -57,6 +66,7 @@ export async function run(file: string, options: RunOptions): Promise<number> {
   let stop = (): unknown => process.exit(EXIT.clean);
   onStopSignal(() => stop());
   const output = new LineOutput(json, () => stop());
+  if (!sim) output.neverBlock();
 
   const texts = {};
   const topology = await loadTopology(file, createHost(texts), { ...overrides, enforce: sim ? 'features' : 'all' });
@@ -66,6 +76,11 @@ export async function run(file: string, options: RunOptions): Promise<number> {
   const format = { json, telemetry, nodeWidth, colour: wantsColour(process.stdout) };
   const only =
     options.node !== undefined || nodes.length === 1 ? chooseNode(topology, options.node, '--node') : undefined;
+
+  const inspectorPorts = options.inspect === undefined ? undefined : inspectorPortsOf(topology, options.inspect);
+  const runsHere = sim === true || only !== undefined;
+  const ownPort = only ? inspectorPorts?.[only.name] : inspectorPorts && FIRST_INSPECTOR_PORT;
+  if (runsHere && ownPort !== undefined) await openInspector(ownPort);
 
   if (sim) {
     let interrupted = false;
@@ -84,8 +99,8 @@ export async function run(file: string, options: RunOptions): Promise<number> {
   }
   runningBundle?.saveCode();
   const running = only
-    ? runHere(only, feed, output, format)
-    : supervise(topology, { file, overrides, texts }, feed, output, format);
+    ? runHere(only, feed, output, format, inspectorPorts !== undefined)
+    : supervise(topology, { file, overrides, texts, inspectorPorts }, feed, output, format);
   if (served) (json ? errorOutput : output).write(`Console: ${served.url}\n`);
   stop = () => running.stop();
   const outcome = await runFor(running, options.for);

@@ -8,6 +8,8 @@ import { sampleNode } from './sampler.js';
 
 export interface LocalOptions {
   readonly surroundings?: Surroundings;
+  /** A debugger may hold it or its peers. */
+  readonly debugging?: boolean;
   /** Cuts it off from the world. Without this, a kill is a stop. */
   readonly isolate?: () => void;
   /** Whether the last sample is still on its way, in which case the next has to wait. */
@@ -18,7 +20,7 @@ export interface LocalOptions {
 
 /** Starts a node in this process. */
 export function startLocalNode(plan: NodePlan, feed: Feed, options: LocalOptions = {}): NodeHandle {
-  const runtime = new NodeRuntime(plan, options.surroundings ?? { disk: realDisk });
+  const runtime = new NodeRuntime(plan, options.surroundings ?? { disk: realDisk, debugging: options.debugging });
   let killed = false;
 
   function publish(record: FeedRecord): void {

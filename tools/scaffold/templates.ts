@@ -94,6 +94,23 @@ export function projectFiles({ packageName, namespace, tarball, versions }: Proj
       },
       exclude: ['build', 'node_modules'],
     }),
+    '.vscode/launch.json': json({
+      version: '0.2.0',
+      configurations: [
+        {
+          name: 'Run the topology',
+          type: 'node',
+          request: 'launch',
+          program: '${workspaceFolder}/node_modules/tprime/bin/tprime.js',
+          args: ['run', 'topology.yaml', '--inspect'],
+          cwd: '${workspaceFolder}',
+          console: 'integratedTerminal',
+          autoAttachChildProcesses: true,
+          skipFiles: ['<node_internals>/**', '${workspaceFolder}/node_modules/**'],
+        },
+        { name: 'Attach to a node', type: 'node', request: 'attach', port: 9229, restart: true },
+      ],
+    }),
     '.gitignore': 'node_modules/\nbuild/\ntprime-data/\n',
     'README.md': `# ${namespace}
 
@@ -113,6 +130,9 @@ The manual is in node_modules/tprime/README.md. ${tarball} is the tprime that ma
 name: ${namespace}
 components:
   - ./components/counter.ts
+
+# A node that is stuck for this long is ended, so that a supervisor or systemd can start it again.
+timeouts: { hangMs: 10000 }
 
 instances:
   timer: { type: Svc.Timer, config: { hz: 2 } }

@@ -6,10 +6,14 @@ const MAX_KEPT = 1000;
 /** Collects what went wrong in a test, to be compared at its end with what the test expected. */
 export class Verdict {
   readonly #faults = new Set<string>();
+  readonly #stacks = new Map<string, string>();
   readonly #expected: (string | RegExp)[] = [];
 
-  note({ name, severity, text }: EventRecord): void {
-    if (severity === 'FATAL' || FAULTS.test(name)) this.add(`${name}: ${text}`);
+  note({ name, severity, text, stack }: EventRecord): void {
+    if (severity !== 'FATAL' && !FAULTS.test(name)) return;
+    const fault = `${name}: ${text}`;
+    this.add(fault);
+    if (stack !== undefined && this.#faults.has(fault)) this.#stacks.set(fault, stack);
   }
 
   add(fault: string): void {
@@ -29,7 +33,7 @@ export class Verdict {
   get summary(): string {
     return [...this.#faults]
       .slice(0, 5)
-      .map((fault) => `\n  ${fault}`)
+      .map((fault) => `\n  ${this.#withStack(fault)}`)
       .join('');
   }
 
@@ -46,7 +50,15 @@ export class Verdict {
     ];
     if (problems.length === 0) return;
     throw new Error(
-      `The test ended with faults${suffix}:\n  ${problems.slice(0, 20).join('\n  ')}\nDeclare those that are intended with expectFailure().`,
+      `The test ended with faults${suffix}:\n  ${problems
+        .slice(0, 20)
+        .map((problem) => this.#withStack(problem))
+        .join('\n  ')}\nDeclare those that are intended with expectFailure().`,
     );
+  }
+
+  #withStack(fault: string): string {
+    const frames = this.#stacks.get(fault)?.split('\n') ?? [];
+    return [fault, ...frames].join('\n      ');
   }
 }

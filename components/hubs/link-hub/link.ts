@@ -24,6 +24,8 @@ export interface LinkParts {
 export interface LinkHost {
   readonly clock: Clock;
   readonly random: () => number;
+  /** The peer may be at a breakpoint, so its silence means nothing. */
+  readonly debugging: boolean;
   /** If false, the host calls `wake` when that changes. */
   readonly canTransmit: () => boolean;
   readonly transmit: (packet: Uint8Array) => void;
@@ -214,7 +216,7 @@ export class Link {
 
   #beat(): void {
     if (this.up) this.sendStatus();
-    const silentMs = this.connected ? this.#silence.beat() : undefined;
+    const silentMs = this.connected && !this.host.debugging ? this.#silence.beat() : undefined;
     if (silentMs === undefined) return;
     if (this.up) this.#down(`nothing was heard for ${silentMs} ms`);
     else this.host.onNoAnswer(silentMs);

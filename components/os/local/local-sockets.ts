@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { connect, createServer, type Server, type Socket as NetSocket } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
 import { acceptedInPlace, lendReads, readingInPlace } from '../ip/read-in-place.js';
+import { Patience } from '../sockets/patience.js';
 import { CLOSED_HERE, SUCCESS, failure, type SocketFailure, type SocketResult } from '../sockets/socket.js';
 import { StreamConnection } from '../sockets/stream-connection.js';
 import { StreamSocket } from '../sockets/stream-socket.js';
@@ -121,6 +122,7 @@ export class LocalServerSocket extends StreamSocket {
       socket.destroy();
       this.observer.onRefused();
     };
-    setTimeout(refuseIfStillBusy, HANDOVER_MS).unref();
+    const handover = new Patience(HANDOVER_MS, refuseIfStillBusy);
+    socket.once('close', () => handover.cancel());
   }
 }

@@ -68,7 +68,7 @@ export const Health = defineComponent({
     HLTH_PING_RECOVERED: event('ACTIVITY_HI', '{} answers again', { entry }),
   },
   telemetry: { PingLateWarnings: channel(U32) },
-}).implement(({ config, node, topology, out, log, tlm, stopping }) => {
+}).implement(({ config, node, topology, out, log, tlm, clock, stopping, debugging }) => {
   const nodes = new Map(topology.instances.map((instance) => [instance.name, instance.node]));
   const entries = out.PingSend.map((ping) => {
     const name = ping.target ?? '';
@@ -92,6 +92,8 @@ export const Health = defineComponent({
   if (unknown !== undefined) throw new Error(`config.entries names ${unknown}, which it does not ping`);
   let enabled = true;
   let warnings = 0;
+  /** False from a tick until the event loop has turned, before which nobody can have answered its pings. */
+  let othersHadATurn = true;
 
   function check(pinged: (typeof entries)[number]): void {
     const cyclesLate = pinged.waited;
@@ -118,8 +120,12 @@ export const Health = defineComponent({
     inputs: {
       Run(tick) {
         if (stopping.aborted) return;
-        const checked = entries.filter((pinged) => enabled && pinged.enabled);
-        checked.forEach(check);
+        const checked = entries.filter((pinged) => enabled && !debugging && pinged.enabled);
+        if (othersHadATurn) {
+          checked.forEach(check);
+          othersHadATurn = false;
+          clock.defer(() => (othersHadATurn = true));
+        }
         if (checked.every(({ fatal, waited }) => fatal === 0 || waited <= fatal)) out.WdogStroke(tick);
       },
       PingReturn({ key }, port) {

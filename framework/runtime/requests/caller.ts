@@ -6,6 +6,7 @@ import { endpointName, type Endpoint } from '../../topology/model.js';
 import { within } from '../../types/errors.js';
 import { buffersIn, type BuffersIn } from '../buffers-in.js';
 import type { Shell } from '../shell.js';
+import { forgivingPauses } from '../waiting.js';
 import type { Job, Reason } from './job.js';
 
 const ignore = (): void => undefined;
@@ -28,7 +29,7 @@ export class OpenRequest implements Job {
       this.#resolve = resolve;
       this.#reject = reject;
     });
-    this.#timer = caller.shell.node.time.after(caller.timeoutMs, () =>
+    this.#timer = caller.timers.after(caller.timeoutMs, () =>
       this.refuse('timeout', `${caller.provider} gave no reply within ${caller.timeoutMs} ms`),
     );
   }
@@ -56,6 +57,7 @@ export class OpenRequest implements Job {
 /** One output of a request: it checks the arguments, keeps the time, and gives the promise. */
 export class Caller {
   readonly timeoutMs: number;
+  readonly timers: ReturnType<typeof forgivingPauses>;
   readonly #open = new Set<OpenRequest>();
   readonly #label: string;
   readonly #copy: (args: unknown) => unknown;
@@ -70,6 +72,7 @@ export class Caller {
   ) {
     const { args, request } = output.port.port;
     this.timeoutMs = request!.timeoutMs;
+    this.timers = forgivingPauses(shell.node.time);
     this.#label = endpointName(output);
     this.#copy = codecOf(args, shell.node.wire).copy;
     this.#argumentBuffers = buffersIn(args);

@@ -22,8 +22,9 @@ export function runBuiltNode(packed: PackedPlan): Promise<void> {
     }
     const { json = false, telemetry } = options;
     const { plan, faults } = unpack(packed, options);
-    printWarnings(faults.warnings);
     const output = new LineOutput(json, () => void node.stop());
+    output.neverBlock();
+    printWarnings(faults.warnings);
     onStopSignal(() => void node.stop());
     const format = { json, telemetry, nodeWidth: 0, colour: wantsColour(process.stdout) };
     const node = runHere(plan, new Feed(plan.directory), output, format);

@@ -49,7 +49,9 @@ export function eventLine(record: EventRecord, options: OutputOptions): string {
   if (options.json) return jsonLine(record);
   const paint = painter(options.colour);
   const label = paint(SEVERITY_STYLES[record.severity], record.severity.padEnd(LABEL_WIDTH));
-  return textLine(record, label, `${paint('bold', record.name)}  ${escapeControls(record.text)}`, options, paint);
+  const line = textLine(record, label, `${paint('bold', record.name)}  ${escapeControls(record.text)}`, options, paint);
+  const frames = record.stack?.split('\n') ?? [];
+  return line + frames.map((frame) => `    ${paint('dim', escapeControls(frame))}\n`).join('');
 }
 
 export function telemetryLine(record: TelemetryRecord, text: string, options: OutputOptions): string {

@@ -1,10 +1,10 @@
 import { createRequire } from 'node:module';
 import { isAbsolute, join, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { describeError } from '../../../framework/runtime/reporter.js';
+import { describeError } from '../../../framework/runtime/stacks.js';
 import { DirectLoader, canLoadDirectly } from './direct-load.js';
 import { ImportRules, type ImportSettings, type Loaded } from './import-rules.js';
-import { explainCommonJs, tsconfigHint } from './module-errors.js';
+import { tsconfigHint } from './module-errors.js';
 import { packageFolder } from './package-folder.js';
 import { registerImportRules, type TakeLoaded } from './register.js';
 import { runningBundle } from './running-bundle.js';
@@ -76,6 +76,6 @@ export async function importModule(specifier: string, fromFile: string): Promise
       unknown
     >;
   } catch (error) {
-    throw new Error(describeError(explainCommonJs(error)) + tsconfigHint(error), { cause: error });
+    throw new Error(describeError(error) + tsconfigHint(error), { cause: error });
   }
 }

@@ -2,8 +2,8 @@
 
 import { runMain } from 'node:module';
 import { pathToFileURL } from 'node:url';
+import { explainCommonJs } from '../../../framework/runtime/commonjs-errors.js';
 import { TYPESCRIPT_FILE } from './compile.js';
-import { explainCommonJs } from './module-errors.js';
 import { registerImportRules } from './register.js';
 import { enableTypeScriptWorkers } from './workers.js';
 

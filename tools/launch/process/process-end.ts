@@ -1,4 +1,5 @@
 import { complain } from './complain.js';
+import { unwrittenBytes } from './unblocked-output.js';
 
 export const EXIT = { clean: 0, failure: 1, usage: 2 } as const;
 
@@ -15,7 +16,7 @@ export function endProcess(status: number): void {
   process.exitCode = status;
   const began = performance.now();
   setInterval(() => {
-    const unwritten = process.stdout.writableLength + process.stderr.writableLength;
+    const unwritten = unwrittenBytes();
     if (unwritten > 0 && performance.now() - began < OUTPUT_MS) return;
     const open = [...new Set(process.getActiveResourcesInfo())].filter((kind) => !/^(Pipe|TTY)Wrap$/.test(kind));
     if (unwritten > 0) complain(`exiting with ${unwritten} byte(s) of output unread`);

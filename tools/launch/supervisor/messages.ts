@@ -16,6 +16,8 @@ export interface Assignment {
   readonly exclusiveOutput?: boolean;
   /** Its process gets the flags that Node was given here. */
   readonly inheritsFlags?: boolean;
+  /** Present if any node can be debugged. For those that can, the port on which each would like to listen. */
+  readonly inspectorPorts?: Readonly<Record<string, number>>;
   /** The URL of an ObserverModule, and what to pass to it. */
   readonly observer?: { readonly module: string; readonly options: unknown };
 }
@@ -39,7 +41,7 @@ export type Request =
   | { readonly kind: 'command'; readonly name: string; readonly args: CommandArgs };
 
 export type Order =
-  | { readonly kind: 'run'; readonly assignment: Assignment; readonly interest: Interest }
+  | { readonly kind: 'run'; readonly assignment: Assignment; readonly interest: Interest; readonly supervisor: number }
   | { readonly kind: 'stop' }
   | (Request & { readonly id: number });
 

@@ -4,6 +4,7 @@ import { loadTopology } from '../../../framework/topology/load.js';
 import { messageOf } from '../../../framework/types/errors.js';
 import { Feed, type FeedRecord } from '../feed.js';
 import { hostNode } from '../hosted-node.js';
+import { openInspector } from '../inspect.js';
 import { chooseNode } from '../loader/choose-node.js';
 import { createHost } from '../loader/host.js';
 import { useCompiledModules } from '../loader/modules.js';
@@ -11,7 +12,9 @@ import { runningBundle } from '../loader/running-bundle.js';
 import type { NodeHandle } from '../node-handle.js';
 import { LineOutput, nodeTag } from '../process/line-output.js';
 import { EXIT, endProcess, onStopSignal } from '../process/process-end.js';
-import type { Assignment, Interest, ObserverModule, Order, Report, Request } from './messages.js';
+import type { ObserverModule, Order, Report, Request } from './messages.js';
+
+type RunOrder = Extract<Order, { kind: 'run' }>;
 
 const name = process.argv[2]!;
 let hosted: { readonly node: NodeHandle; readonly feed: Feed } | undefined;
@@ -50,9 +53,11 @@ function forward(record: FeedRecord): void {
   }
 }
 
-async function run(assignment: Assignment, interest: Interest): Promise<void> {
-  const { file, overrides, texts, compiled, exclusiveOutput = false, observer } = assignment;
+async function run({ assignment, interest, supervisor }: RunOrder): Promise<void> {
+  const { file, overrides, texts, compiled, exclusiveOutput = false, observer, inspectorPorts } = assignment;
   const output = new LineOutput(exclusiveOutput, stop, nodeTag(name));
+  output.neverBlock();
+  if (inspectorPorts && Object.hasOwn(inspectorPorts, name)) await openInspector(inspectorPorts[name]!);
   useCompiledModules(compiled);
   const plan = chooseNode(await loadTopology(file, createHost(texts), overrides), name, 'node');
 
@@ -66,7 +71,11 @@ async function run(assignment: Assignment, interest: Interest): Promise<void> {
   const finishObserving = module?.observe(feed, plan, output, observer?.options);
 
   runningBundle?.saveCode();
-  const node = hostNode(plan, feed, { isSendingSample: () => sendingSample });
+  const node = hostNode(plan, feed, {
+    supervisor,
+    debugging: inspectorPorts !== undefined,
+    isSendingSample: () => sendingSample,
+  });
   hosted = { node, feed };
   if (await node.started) void report({ kind: 'started' });
   const outcome = await node.stopped;
@@ -75,10 +84,10 @@ async function run(assignment: Assignment, interest: Interest): Promise<void> {
   if (!outcome.ok) throw new Error(outcome.reason);
 }
 
-async function runToEnd(assignment: Assignment, interest: Interest): Promise<void> {
+async function runToEnd(order: RunOrder): Promise<void> {
   let status: number = EXIT.clean;
   try {
-    await run(assignment, interest);
+    await run(order);
     await sendRecords();
   } catch (error) {
     status = EXIT.failure;
@@ -101,7 +110,7 @@ async function serve(request: Request): Promise<unknown> {
 }
 
 process.on('message', (order: Order) => {
-  if (order.kind === 'run') return void runToEnd(order.assignment, order.interest);
+  if (order.kind === 'run') return void runToEnd(order);
   if (order.kind === 'stop' || (!hosted && order.kind === 'stop-down-to')) return stop();
   const { id } = order;
   serve(order).then(

@@ -2,6 +2,8 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { join } from 'node:path';
 import type { CommandStatus, Outcome } from '../../../framework/index.js';
 import { TaggedOutput, type TextOutput } from '../../../framework/io/index.js';
+import { systemTime } from '../../../framework/runtime/time-source.js';
+import { forgivingPauses } from '../../../framework/runtime/waiting.js';
 import type { NodePlan } from '../../../framework/topology/model.js';
 import type { Feed } from '../feed.js';
 import { packageFolder } from '../loader/package-folder.js';
@@ -30,6 +32,8 @@ export class NodeProcess implements NodeHandle {
   readonly stopped: Promise<Outcome>;
   readonly limitMs: number;
   isRunning = false;
+  /** By this process. */
+  wasKilled = false;
   readonly #child: ChildProcess;
   readonly #unanswered = new Map<number, (answer: { result?: unknown; error?: string }) => void>();
   #requests = 0;
@@ -59,6 +63,7 @@ export class NodeProcess implements NodeHandle {
           this.#order({
             kind: 'run',
             assignment,
+            supervisor: process.pid,
             interest: { kinds: feed.wanted, outputs: feed.watchedOn(plan.name) },
           });
           break;
@@ -134,6 +139,7 @@ export class NodeProcess implements NodeHandle {
   }
 
   kill(): Promise<unknown> {
+    this.wasKilled = true;
     this.#child.kill('SIGKILL');
     return this.exited;
   }
@@ -157,13 +163,13 @@ export class NodeProcess implements NodeHandle {
 
   async #enforce(order: () => Promise<unknown>): Promise<boolean> {
     let obeyed = true;
-    const timer = setTimeout(() => {
+    const timer = forgivingPauses(systemTime).after(this.limitMs, () => {
       obeyed = false;
       void this.kill();
-    }, this.limitMs);
+    });
     // Before it has its assignment, it has nothing to stop.
     await (this.#assigned ? order() : this.kill());
-    clearTimeout(timer);
+    timer.cancel();
     return obeyed;
   }
 

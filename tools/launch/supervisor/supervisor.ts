@@ -63,6 +63,9 @@ export class Supervisor implements Running {
         node.crashes = 0;
       }
       if (!this.#stopping) this.#restart(node, exit);
+      // Its watchdog has done it, since the node was stuck when the signal to stop came.
+      else if (exit.signal === 'SIGKILL' && !process.wasKilled)
+        this.#fail(node, 'Its process was killed before it had stopped');
     });
   }
 
