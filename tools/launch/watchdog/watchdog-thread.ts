@@ -16,9 +16,9 @@ export interface WatchdogSettings {
 
 /** It may use nothing from outside itself. */
 export function watchdogThread(require: NodeJS.Require): void {
-  const { parentPort, workerData } = require('node:worker_threads') as typeof import('node:worker_threads');
+  const thread = require('node:worker_threads') as typeof import('node:worker_threads');
   const { write } = require('node:fs') as typeof import('node:fs');
-  const { cells, node, beatMs, reportMs, stopMs, hangMs, supervisor, probe } = workerData as WatchdogSettings;
+  const { cells, node, beatMs, reportMs, stopMs, hangMs, supervisor, probe } = thread.workerData as WatchdogSettings;
   const PATIENCE_MS = 500;
   /** For the probe, which may have to read source maps. */
   const PROBE_MS = 5000;
@@ -80,7 +80,7 @@ export function watchdogThread(require: NodeJS.Require): void {
     if (toldToStop) toldToStop.waitedMs += beatMs;
     if (Atomics.load(cells, 0) !== beats) {
       const ms = stuckMs;
-      void report?.then((place) => parentPort!.postMessage({ ms, place }));
+      void report?.then((place) => thread.parentPort!.postMessage({ ms, place }));
       beats = Atomics.load(cells, 0);
       stuckMs = 0;
       report = undefined;
