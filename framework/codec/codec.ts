@@ -5,7 +5,7 @@ import {
   type WireProfileName,
 } from '../../config/wire-profiles.js';
 import { ValueError, show } from '../types/errors.js';
-import { requireType, shapeOf, type Type } from '../types/type.js';
+import { requireType, shapeOf, type Settled, type Type } from '../types/type.js';
 import { BUFFER_CODEC, bytesCodec, stringCodec } from './blobs.js';
 import { arrayCodec, enumCodec, structCodec, timeCodec } from './composites.js';
 import { Reader, Writer, type Codec } from './cursor.js';
@@ -74,7 +74,7 @@ function profileNamed(name: WireProfileName): WireProfile {
 /** The bytes that F´ uses for a value. Throws a ValueError that names the field. */
 export function serialize<T>(
   type: Type<T>,
-  value: NoInfer<T>,
+  value: Settled<T>,
   wire: WireProfileName = DEFAULT_WIRE_PROFILE,
 ): Uint8Array {
   return encode(codecOf(type, profileNamed(wire)), value);

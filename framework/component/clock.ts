@@ -1,5 +1,6 @@
 import type { Time } from '../types/time.js';
 
+/** A timer or a deferred callback that can be called off. */
 export interface Cancellable {
   cancel(): void;
 }
@@ -13,6 +14,7 @@ export interface Clock {
   now(): number;
   /** The time of day. */
   time(): Time;
+  /** Runs `callback` once, after `ms`. */
   after(ms: number, callback: () => unknown): Cancellable;
   /**
    * Repeats without drift. `missed` counts the periods skipped just before this one, after a stall. With `precise`, a

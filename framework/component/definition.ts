@@ -16,14 +16,17 @@ interface ImplementationOptions {
 
 /** A component's interface: data that tools can read without running anything. */
 export interface ComponentDefinition<S extends ComponentSpec = ComponentSpec> {
+  /** The data sheet, as it was written. */
   readonly spec: S;
+  /** Its commands, events, channels and parameters, with their ids. */
   readonly dictionary: Dictionary;
-  /** `setup` runs once for each instance. One definition can have many implementations. */
-  implement(setup: (context: Context<S>) => Handlers<S>, options?: ImplementationOptions): Component<S>;
+  /** Gives it behaviour. `setup` runs once for each instance. One definition can have many implementations. */
+  implement(setup: (context: Context<S>) => Handlers<S>, options?: ImplementationOptions): Implementation<S>;
 }
 
 /** A definition together with an implementation: what a topology makes instances of. */
 export interface Component<S extends ComponentSpec = ComponentSpec> {
+  /** Its interface. With `implement` in this type, a component of one spec would not fit where any is wanted. */
   readonly definition: Omit<ComponentDefinition<S>, 'implement'>;
   /** @internal */
   readonly implementation?: string;
@@ -33,12 +36,19 @@ export interface Component<S extends ComponentSpec = ComponentSpec> {
   readonly setup: (context: never) => unknown;
 }
 
+/** A component whose spec is known exactly, as `implement` gives it. */
+export interface Implementation<S extends ComponentSpec> extends Component<S> {
+  /** Its interface, which can be implemented again, such as by a fake for a test. */
+  readonly definition: ComponentDefinition<S>;
+}
+
+/** Declares a component's ports, commands, events, telemetry and parameters. Call `implement` on the result. */
 export function defineComponent<const S extends ComponentSpec>(spec: S): ComponentDefinition<S> {
   checkSpec(spec);
   const definition: ComponentDefinition<S> = Object.freeze({
     spec,
     dictionary: numberMembers(spec),
-    implement(setup: (context: Context<S>) => Handlers<S>, options: ImplementationOptions = {}): Component<S> {
+    implement(setup: (context: Context<S>) => Handlers<S>, options: ImplementationOptions = {}): Implementation<S> {
       const { name, requires } = options;
       requireKnownKeys(options, ['name', 'requires'], `${spec.name}: implement()`);
       if (name !== undefined) requireIdentifier(name, `${spec.name}: implement()`);

@@ -2,7 +2,7 @@ import { LIMITS } from '../../config/limits.js';
 import { structOf } from '../types/composites.js';
 import { DefinitionError } from '../types/errors.js';
 import { isRecord, requireInteger, requireKnownKeys, requireOneOf } from '../types/rules.js';
-import type { Fields, ValuesOf } from '../types/type.js';
+import type { Fields, Settled, ValuesOf } from '../types/type.js';
 import { requirePort, type NoFields, type Port } from './port.js';
 
 /** A fixed length, `auto` for as many as the topology connects, or the configuration key that holds it. */
@@ -38,6 +38,7 @@ export interface OutputOptions extends InputOptions {
   readonly matches?: string;
 }
 
+/** An input port as declared, which is what `input.sync`, `input.guarded` and `input.async` give. */
 export interface InputSpec<P = Port, O = DirectOptions & QueueOptions, Kind = 'sync' | 'guarded' | 'async'> {
   readonly declares: 'input';
   readonly kind: Kind;
@@ -45,12 +46,14 @@ export interface InputSpec<P = Port, O = DirectOptions & QueueOptions, Kind = 's
   readonly options: O;
 }
 
+/** An internal port as declared, which is what `input.internal` gives. */
 export interface InternalSpec<P = Port, O = QueueOptions> {
   readonly declares: 'internal port';
   readonly port: P;
   readonly options: O;
 }
 
+/** An output port as declared, which is what `output` gives. */
 export interface OutputSpec<P = Port, O = OutputOptions> {
   readonly declares: 'output';
   readonly port: P;
@@ -77,12 +80,13 @@ function direct<Kind extends 'sync' | 'guarded'>(kind: Kind) {
   return <P extends Port, const O extends DirectOptions = NoFields>(
     port: P,
     options: O = {} as O,
-  ): InputSpec<P, NoInfer<O>, Kind> => {
+  ): InputSpec<P, Settled<O>, Kind> => {
     checkPort(`input.${kind}`, port, options, ['afterStop', 'independent']);
     return { declares: 'input', kind, port, options };
   };
 }
 
+/** Declares an input port. The first three take `(port, options?)`, and `internal` takes `(fields?, options?)`. */
 export const input = {
   /** The handler runs at once, inside the caller's call. */
   sync: direct('sync'),
@@ -94,7 +98,7 @@ export const input = {
   async: <P extends Port<unknown, void>, const O extends InputOptions & QueueOptions = NoFields>(
     port: P,
     options: O = {} as O,
-  ): InputSpec<P, NoInfer<O>, 'async'> => {
+  ): InputSpec<P, Settled<O>, 'async'> => {
     checkPort('input.async', port, options, QUEUE_KEYS);
     checkQueueOptions(options, `input.async(${port.name})`);
     if (port.returns) throw new DefinitionError(`input.async(${port.name}): a queued call cannot return a value`);
@@ -109,7 +113,7 @@ export const input = {
   internal: <const F extends Fields = NoFields, const O extends QueueOptions = NoFields>(
     fields: F = {} as F,
     options: O = {} as O,
-  ): InternalSpec<Port<ValuesOf<NoInfer<F>>, void>, NoInfer<O>> => {
+  ): InternalSpec<Port<ValuesOf<Settled<F>>, void>, Settled<O>> => {
     requireKnownKeys(options, QUEUE_KEYS, 'input.internal');
     checkQueueOptions(options, 'input.internal');
     const port = { name: 'internal', args: structOf('input.internal', fields), returns: undefined };
@@ -117,10 +121,11 @@ export const input = {
   },
 };
 
+/** Declares an output port, which the component calls as `out.name(args)`. */
 export function output<P extends Port, const O extends OutputOptions = NoFields>(
   port: P,
   options: O = {} as O,
-): OutputSpec<P, NoInfer<O>> {
+): OutputSpec<P, Settled<O>> {
   checkPort('output', port, options, ['optional', 'matches']);
   return { declares: 'output', port, options };
 }

@@ -2,13 +2,14 @@ import { structOf } from '../types/composites.js';
 import { DefinitionError, show } from '../types/errors.js';
 import { MAX_PREFIXED_BYTES, bytes } from '../types/primitives.js';
 import { isRecord, requireKnownKeys, requireQualifiedName } from '../types/rules.js';
-import { requireType, type Fields, type Type, type ValuesOf } from '../types/type.js';
+import { requireType, type Fields, type Settled, type Type, type ValuesOf } from '../types/type.js';
 
 /** The signature of a call: arguments `A`, and a result `R` that is `void` for most ports. */
 export interface Port<A = unknown, R = unknown, Name extends string = string> {
   readonly name: Name;
   /** The arguments, as one struct. */
   readonly args: Type<A>;
+  /** The type of the result that the caller gets within the call, if there is one. */
   readonly returns: Type<R> | undefined;
   /** Present on a port that `defineRequest` made. */
   readonly request?: RequestTerms;
@@ -23,11 +24,12 @@ export interface RequestTerms<R = unknown> {
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- what matters is that it has no keys
 export type NoFields = {};
 
+/** Declares a port type: its name, its arguments in order, and with `returns` the type of its result. */
 export function definePort<const Name extends string, const F extends Fields = NoFields, R = void>(
   name: Name,
   fields: F = {} as F,
   options: { readonly returns?: Type<R> } = {},
-): Port<ValuesOf<NoInfer<F>>, NoInfer<R>, Name> {
+): Port<ValuesOf<Settled<F>>, Settled<R>, Name> {
   requireQualifiedName(name, 'A port');
   requireKnownKeys(options, ['returns'], name);
   if ('returns' in options) requireType(options.returns, `${name}, returns`);

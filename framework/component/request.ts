@@ -2,7 +2,7 @@ import { DEFAULTS } from '../../config/defaults.js';
 import { LIMITS } from '../../config/limits.js';
 import { structOf } from '../types/composites.js';
 import { requireInteger, requireKnownKeys, requireQualifiedName } from '../types/rules.js';
-import { requireType, type Fields, type Type, type ValuesOf } from '../types/type.js';
+import { requireType, type Fields, type Settled, type Type, type ValuesOf } from '../types/type.js';
 import type { NoFields, Port, RequestTerms } from './port.js';
 
 /** A port whose call gives a promise of a reply `R`. Unlike a port that returns a value, it can cross a link. */
@@ -15,7 +15,7 @@ export function defineRequest<const Name extends string, const F extends Fields 
   name: Name,
   fields: F = {} as F,
   options: { readonly returns?: Type<R>; readonly timeoutMs?: number } = {},
-): RequestPort<ValuesOf<NoInfer<F>>, NoInfer<R>, Name> {
+): RequestPort<ValuesOf<Settled<F>>, Settled<R>, Name> {
   const { returns, timeoutMs = DEFAULTS.requestTimeoutMs } = options;
   requireQualifiedName(name, 'A request');
   requireKnownKeys(options, ['returns', 'timeoutMs'], name);

@@ -17,9 +17,11 @@ export const SEVERITIES = {
   DIAGNOSTIC: 7,
 } as const;
 
+/** How serious an event is, from `DIAGNOSTIC` up to `FATAL`. */
 export const Severity = frameworkEnum('Fw.LogSeverity', SEVERITIES);
 export type Severity = ValueOf<typeof Severity>;
 
+/** The answer to a command: `OK`, or why it failed. */
 export const CommandStatus = frameworkEnum('Fw.CmdResponse', {
   OK: 0,
   INVALID_OPCODE: 1,
@@ -43,24 +45,34 @@ export const BufferGet = definePort('Fw.BufferGet', { size: U32 }, { returns: Fw
 
 export const LOG_TEXT_BYTES = 1024;
 
+/** Gives a command, with its serialized arguments, to the instance that has its opcode. */
 export const Cmd = definePort('Fw.Cmd', { opcode: U32, sequence: U32, args: serialized });
+/** Tells a dispatcher of an opcode that the sender takes. */
 export const CmdReg = definePort('Fw.CmdReg', { opcode: U32 });
+/** Answers the command that had this `opcode` and `sequence`. */
 export const CmdResponse = definePort('Fw.CmdResponse', { opcode: U32, sequence: U32, status: CommandStatus });
+/** An event, with its serialized arguments. */
 export const Log = definePort('Fw.Log', { id: U32, time: Time, severity: Severity, args: serialized });
+/** An event, as formatted text. */
 export const LogText = definePort('Fw.LogText', {
   id: U32,
   time: Time,
   severity: Severity,
   text: string(LOG_TEXT_BYTES),
 });
+/** One serialized value of a telemetry channel. */
 export const Tlm = definePort('Fw.Tlm', { id: U32, time: Time, value: serialized });
+/** Asks for the time with which to tag events and telemetry. */
 export const TimeGet = definePort('Fw.Time', {}, { returns: Time });
+/** Asks a database for a parameter's stored value. */
 export const PrmGet = definePort(
   'Fw.PrmGet',
   { id: U32 },
   { returns: defineStruct('Fw.StoredParameter', { found: bool, value: serialized }) },
 );
+/** Gives a database a parameter's value to store. */
 export const PrmSet = definePort('Fw.PrmSet', { id: U32, value: serialized });
 /** How an instance gets its parameters from a database on another node, where no call can return a value. */
 export const PrmRequest = definePort('Fw.PrmRequest', { id: U32 });
+/** A database's answer to a `PrmRequest`. */
 export const PrmValue = definePort('Fw.PrmValue', { id: U32, found: bool, value: serialized });

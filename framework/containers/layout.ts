@@ -6,6 +6,7 @@ interface ArrayKind {
 }
 type Parts = Readonly<Record<string, readonly [kind: ArrayKind, length: number]>>;
 
+/** A plan for typed arrays in one slice of an `ArrayBuffer`, which is what `layout` gives. */
 export interface Layout<Arrays> {
   readonly byteLength: number;
   /** The offset given to `place` must be a multiple of this. */

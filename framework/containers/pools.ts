@@ -73,6 +73,7 @@ abstract class Pool<T> extends Bounded implements Iterable<T> {
   }
 }
 
+/** A fixed number of objects that are made at construction, and then lent out and taken back. */
 export class ObjectPool<T extends object> extends Pool<T> {
   readonly #indices: ReadonlyMap<T, number>;
 

@@ -11,6 +11,7 @@ type Unchecked = 'unchecked';
 type Problem<Text extends string> = { problem: Text };
 
 type Trim<Text> = Text extends ` ${infer Rest}` | `${infer Rest} ` ? Trim<Rest> : Text;
+type WithoutEnding<Text extends string> = Trim<Text> extends `${infer Rest}${';' | ','}` ? Rest : Text;
 type WithoutIndex<Text> = Text extends `${infer Name}[${number}]` ? Name : Text;
 
 type SplitAtLastDot<Text, Head extends string = ''> = Text extends `${infer First}.${infer Rest}`
@@ -72,7 +73,7 @@ export type CheckedConnection<Instances, Open, Text> = string extends Text
   : Text extends `${infer From}->${infer To}`
     ? Judge<
         Resolve<Instances, Open, 'output', From>,
-        Resolve<Instances, Open, 'input', To>
+        Resolve<Instances, Open, 'input', WithoutEnding<To>>
       > extends infer Verdict extends string
       ? `Bad connection: ${Verdict}`
       : Text

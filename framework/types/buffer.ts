@@ -19,6 +19,7 @@ export class FwBuffer {
   static readonly kind = 'buffer';
   declare static readonly [valueType]?: FwBuffer;
 
+  /** The pool that lent it, if one did. */
   readonly pool: BufferPool | undefined;
   /** @internal Marks the latest change of owner, so the runtime can tell if a failed handler still held it. */
   handover = 0;
@@ -50,6 +51,7 @@ export class FwBuffer {
     return !this.#released && this.#memory !== NO_MEMORY;
   }
 
+  /** Whether `release` has been called. */
   get released(): boolean {
     return this.#released;
   }
@@ -59,6 +61,7 @@ export class FwBuffer {
     return this.pool === REMOTE;
   }
 
+  /** The most bytes that it can hold. */
   get capacity(): number {
     return this.#memory.length;
   }

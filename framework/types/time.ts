@@ -5,7 +5,9 @@ import { makeType, type Type } from './type.js';
 export interface Time {
   /** 0 none, 1 processor, 2 workstation (the Unix epoch), 3 spacecraft, 0xffff any. */
   readonly base: number;
+  /** A number from 0 to 255 whose meaning is the project's to choose. */
   readonly context: number;
+  /** Whole seconds since the origin of the base. */
   readonly seconds: number;
   /** Below 1,000,000. */
   readonly microseconds: number;

@@ -16,7 +16,11 @@ export type ValueOf<X> = X extends Type<infer T> ? T : never;
 /** Named, ordered members: of a struct, or the arguments of a port, command or event. */
 export type Fields = Readonly<Record<string, Type>>;
 
-export type ValuesOf<F> = { -readonly [K in keyof F]: ValueOf<F[K]> };
+/** The values of some fields. With `& {}` the compiler's messages show `{ v: number }`, and not this type's name. */
+export type ValuesOf<F> = { -readonly [K in keyof F]: ValueOf<F[K]> } & {};
+
+/** `T`, in a place from which it must not be inferred. Unlike `NoInfer`, it leaves no trace in the compiler's messages. */
+export type Settled<T> = [T][T extends unknown ? 0 : never];
 
 export type IntegerName = 'U8' | 'U16' | 'U32' | 'U64' | 'I8' | 'I16' | 'I32' | 'I64';
 

@@ -67,8 +67,9 @@ export default defineTopology({
     'sensor.pair[0] -> recorder.raw',
     'radio.hub.serialOut[3] -> recorder.readingIn',
     'sensor.ask -> sensor.query',
-    'recorder.reset -> sensor.RESET',
+    'recorder.reset -> sensor.RESET;',
     'sensor.$log -> radio.hub.eventIn',
+    'sensor.pair[1] -> radio.hub.serialIn[0] , ',
   ],
 });
 
@@ -84,7 +85,11 @@ export const withInclude = defineTopology({
 const MISTAKES = {
   wrongArgumentType: ['id: context + portNum', "id: 'one'", "Type 'string' is not assignable to type 'number'"],
   missingArgument: ['{ id: 0, volts: 0 }', '{ id: 0 }', "Property 'volts' is missing"],
-  surplusArgument: ['{ id: 0, volts: 0 }', '{ id: 0, volts: 0, amps: 1 }', "'amps' does not exist"],
+  surplusArgument: [
+    '{ id: 0, volts: 0 }',
+    '{ id: 0, volts: 0, amps: 1 }',
+    "'amps' does not exist in type '{ id: number; volts: number; }'",
+  ],
   indexOutOfRange: ['out.pair[1]', 'out.pair[2]', "no element at index '2'"],
   unknownOutput: ['out.reading.ready', 'out.readng.ready', "Property 'readng' does not exist"],
   wrongEventArgument: ['log.WasReset({ to })', 'log.WasReset()', 'Expected 1 arguments'],
@@ -120,6 +125,8 @@ const MISTAKES = {
   ],
   resultThroughSerial: ['ask -> sensor.query', 'ask -> recorder.raw', 'cannot connect to a serial port'],
   misspeltPort: ['-> sensor.run', '-> sensor.rnu', 'Bad connection: sensor has no input rnu'],
+  misspeltBeforeSemicolon: ['sensor.RESET;', 'sensor.REST;', 'Bad connection: sensor has no input REST"'],
+  twoSemicolons: ['sensor.RESET;', 'sensor.RESET;;', 'Bad connection: sensor has no input RESET;'],
   misspeltInstance: ['timer.tick', 'timr.tick', 'Bad connection: there is no instance timr'],
   reversedConnection: [
     'timer.tick -> sensor.run',
@@ -130,16 +137,89 @@ const MISTAKES = {
   misspeltConfigKey: ['{ gain: 2 }', '{ gian: 2 }', "'gian' does not exist"],
 };
 
-test('correct code compiles with no annotation or cast, and each mistake in it is a compile error', async () => {
-  const mistaken = Object.entries(MISTAKES).map(([name, [right, wrong]]) => [
-    `${name}.ts`,
-    CORRECT.replace(right, wrong),
-  ]);
-  const folder = folderWith({ 'correct.ts': CORRECT, ...Object.fromEntries(mistaken) });
+/** Fakes, stubs, async handlers and generic helpers, each giving a constant that the compiler could widen to a string. */
+const TESTS = `import { U32, command, defineComponent, defineEnum, definePort, defineRequest, defineStruct } from 'tprime';
+import { input, output, parameter, serialize } from 'tprime';
+import type { Component, ComponentDefinition, Handlers, Port, Type } from 'tprime';
+import { ByteStreamSend, Timer } from 'tprime/components';
+import { testComponent, testTopology } from 'tprime/testing';
+
+const Mode = defineEnum('Demo.Mode', ['OFF', 'ON']);
+const State = defineStruct('Demo.State', { mode: Mode, count: U32 });
+const GetMode = defineRequest('Demo.GetMode', {}, { returns: Mode });
+const GetState = definePort('Demo.GetState', { v: U32 }, { returns: State });
+
+const Radio = defineComponent({
+  name: 'Demo.Radio',
+  kind: 'active',
+  inputs: { mode: input.async(GetMode) },
+  outputs: { send: output(ByteStreamSend), askMode: output(GetMode), askState: output(GetState) },
+  commands: { TUNE: command({ hz: U32 }) },
+  parameters: { Last: parameter(State, { default: { mode: 'OFF', count: 0 } }) },
+}).implement(({ clock, out, params }) => ({
+  inputs: { mode: async () => 'ON' },
+  commands: {
+    async TUNE({ hz }) {
+      await clock.sleep(hz + params.Last.count + out.askState({ v: 1 }).count);
+      return 'OK';
+    },
+  },
+}));
+
+const handlers: Handlers<typeof Radio.definition.spec> = {
+  inputs: { mode: () => Promise.resolve('OFF') },
+  commands: { TUNE: ({ hz }) => (hz > 0 ? 'BUSY' : new Promise((resolve) => resolve('EXECUTION_ERROR'))) },
+};
+export const status: string = await handlers.commands.TUNE({ hz: 1 });
+
+const fake = Radio.definition.implement(() => handlers);
+await testTopology('radio.yaml', { fakes: { radio: fake, timer: Timer.definition.implement(() => ({})) } });
+export const anyComponents: Component[] = [Radio, fake];
+export const definition: ComponentDefinition<typeof Radio.definition.spec> = fake.definition;
+
+const t = await testComponent(fake, {
+  stubs: { send: () => 'SEND_OK', askMode: async () => 'OFF', askState: () => ({ mode: 'ON', count: 2 }) },
+});
+t.stubs.send = ({ buffer }) => (buffer.size > 9 ? 'SEND_RETRY' : 'SEND_ERROR');
+
+export const bytesOf = <T>(type: Type<T>, value: T) => serialize(type, value);
+export const getterOf = <T>(returns: Type<T>): Port<{}, T> => definePort('Demo.Get', {}, { returns });
+export const defaultOf = <T>(type: Type<T>, value: T): T => parameter(type, { default: value }).default;
+`;
+
+const TEST_MISTAKES = {
+  wrongStubStatus: ["'SEND_OK'", "'SENT'", `'"SENT"' is not assignable`],
+  wrongAsyncStubReply: ["async () => 'OFF'", "async () => 'OF'", `'"OF"' is not assignable`],
+  wrongAsyncReply: ["async () => 'ON'", "async () => 'OM'", `'"OM"' is not assignable`],
+  wrongAsyncStatus: ["return 'OK'", "return 'FINE'", `'"FINE"' is not assignable`],
+  noAsyncStatus: ["return 'OK';", '', "'void' is not assignable"],
+  unknownStub: ['stubs: { send', 'stubs: { sned', "'sned' does not exist"],
+  fakeWithoutHandlers: ['() => handlers', '() => ({})', "Property 'inputs' is missing"],
+  wrongField: ['{ v: 1 }', '{ w: 1 }', "'w' does not exist in type '{ v: number; }'"],
+  wrongResultField: ['}).count', '}).cuont', `does not exist on type '{ mode: "OFF" | "ON"; count: number; }'`],
+  wrongParameterField: ['Last.count', 'Last.cuont', `does not exist on type '{ mode: "OFF" | "ON"; count: number; }'`],
+};
+
+const mistakenFiles = (correct, mistakes) =>
+  Object.fromEntries(
+    Object.entries(mistakes).map(([name, [right, wrong]]) => [`${name}.ts`, correct.replace(right, wrong)]),
+  );
+
+test('correct code compiles with no annotation or cast, and each mistake in it is a plain compile error', async () => {
+  const folder = folderWith({
+    'correct.ts': CORRECT,
+    'tests.ts': TESTS,
+    ...mistakenFiles(CORRECT, MISTAKES),
+    ...mistakenFiles(TESTS, TEST_MISTAKES),
+  });
   install(folder);
   const errors = await typecheck(folder);
   const errorsIn = (name) => errors.filter((error) => error.startsWith(`${name}.ts(`)).join('\n');
 
-  expect(errorsIn('correct')).toBe('');
-  for (const [name, [, , message]] of Object.entries(MISTAKES)) expect.soft(errorsIn(name), name).toContain(message);
+  expect.soft(errorsIn('correct')).toBe('');
+  expect.soft(errorsIn('tests')).toBe('');
+  for (const [name, [, , message]] of Object.entries({ ...MISTAKES, ...TEST_MISTAKES })) {
+    expect.soft(errorsIn(name), name).toContain(message);
+    expect.soft(errorsIn(name), name).not.toMatch(/ValuesOf|NoInfer|Settled/);
+  }
 });

@@ -4,6 +4,7 @@ import type { CommandStatus, Component, EventRecord, LogRecord, PeerChange } fro
 import type { NodeRuntime } from '../../../framework/runtime/node-runtime.js';
 import { Faults } from '../../../framework/topology/fault.js';
 import { loadTopology } from '../../../framework/topology/load.js';
+import type { Settled } from '../../../framework/types/type.js';
 import { millisecondsOf } from '../../launch/duration.js';
 import { Feed } from '../../launch/feed.js';
 import { createHost } from '../../launch/loader/host.js';
@@ -29,7 +30,7 @@ function named<T>(members: Record<string, T>, name: string, what: string): T {
 /** Starts one component on its own, in virtual time, with every port connected to the test. */
 export async function testComponent<S extends ComponentSpec>(
   component: Component<S>,
-  options: ComponentTestOptions<NoInfer<S>> = {},
+  options: ComponentTestOptions<Settled<S>> = {},
 ): Promise<ComponentTest<S>> {
   const { spec, dictionary } = (component as Component).definition;
   const verdict = new Verdict();

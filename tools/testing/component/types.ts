@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import type { WireProfileName } from '../../../config/wire-profiles.js';
+import type { Answering } from '../../../framework/component/handlers.js';
 import type { ComponentSpec, Group } from '../../../framework/component/spec.js';
 import type {
   ChannelSpec,
@@ -23,13 +24,6 @@ type ResultOf<M> = M extends { port: RequestPort<unknown, infer R> }
   : M extends { port: Port<unknown, infer R> }
     ? R
     : never;
-type StubResult<M> = M extends { port: RequestPort<unknown, infer R> }
-  ? [undefined] extends [R]
-    ? unknown
-    : R | PromiseLike<R>
-  : [undefined] extends [ResultOf<M>]
-    ? unknown
-    : ResultOf<M>;
 type Requests<G> = { [K in keyof G as G[K] extends { port: RequestPort } ? K : never]: G[K] };
 type Given<A, Rest extends unknown[] = []> = keyof A extends never
   ? [args?: Record<string, never>, ...Rest]
@@ -41,22 +35,36 @@ type Outputs<S> = Group<S, 'outputs'>;
 type Commands<S> = Group<S, 'commands'>;
 type Parameters<S> = Group<S, 'parameters'>;
 
-export type Stubs<S> = {
-  [K in keyof Outputs<S>]?: (args: ArgsOf<Outputs<S>[K]>, portNum: number) => StubResult<Outputs<S>[K]>;
-};
+type StubArgs<M> = [args: ArgsOf<M>, portNum: number];
 
+/** As a condition, this makes the compiler work out the port before it reads the stub, so `() => 'OK'` keeps its exact type. */
+type Stub<M> = M extends { port: RequestPort<unknown, infer R> }
+  ? [undefined] extends [R]
+    ? (...args: StubArgs<M>) => unknown
+    : Answering<StubArgs<M>, R>
+  : (...args: StubArgs<M>) => [undefined] extends [ResultOf<M>] ? unknown : ResultOf<M>;
+
+export type Stubs<S> = { -readonly [K in keyof Outputs<S>]?: Stub<Outputs<S>[K]> };
+
+/** How `testComponent` sets up the component. */
 export interface ComponentTestOptions<S extends ComponentSpec> {
+  /** Its configuration, as a topology would give it. */
   readonly config?: S extends { config: z.ZodType } ? z.input<S['config']> : never;
   /** Stored values, which it loads at start. */
   readonly params?: { readonly [K in keyof Parameters<S>]?: ParameterOf<Parameters<S>[K]> };
+  /** Functions that answer its outputs, or act on their calls. */
   readonly stubs?: Stubs<S>;
   /** For port arrays of size `auto`. Default: 1. */
   readonly sizes?: { readonly [K in keyof Inputs<S> | keyof Outputs<S>]?: number };
   /** Optional outputs to leave unconnected. */
   readonly unconnected?: readonly (keyof Outputs<S>)[];
+  /** Overrides the component's own. */
   readonly queueDepth?: number;
+  /** The wire profile. Default: `fprime-4.1`. */
   readonly wire?: WireProfileName;
+  /** What the simulated disk holds at the start, by path. */
   readonly files?: InitialFiles;
+  /** The seed of its `random`. Default: 1. */
   readonly seed?: number;
 }
 
@@ -86,20 +94,26 @@ export interface ComponentTest<S extends ComponentSpec> extends Recorded, AsyncD
   /** Assign a function to answer an output, or to act on its calls. */
   readonly stubs: Stubs<S>;
 
+  /** The calls made on each output, oldest first. */
   readonly out: { readonly [K in keyof Outputs<S>]: Call<ArgsOf<Outputs<S>[K]>>[] };
+  /** The arguments of each event that it logged, by the event's name. */
   readonly events: { readonly [K in keyof Group<S, 'events'>]: ArgsOf<Group<S, 'events'>[K]>[] };
+  /** The values written to each channel. */
   readonly tlm: {
     readonly [K in keyof Group<S, 'telemetry'>]: (Group<S, 'telemetry'>[K] extends ChannelSpec<infer T> ? T : never)[];
   };
   /** What its logger wrote, from `debug` up. */
   readonly logLines: readonly LogRecord[];
+  /** The answers to commands, in the order in which they came. */
   readonly responses: { readonly command: string; readonly status: CommandStatus }[];
+  /** The simulated disk, which can be read, written and made to fail. */
   readonly files: SimulatedFiles;
   /** How many calls wait in its queue. */
   readonly queued: number;
   /** Virtual milliseconds since the start. */
   readonly now: number;
 
+  /** Sets a parameter by its command, as the ground would. */
   setParameter<K extends keyof Parameters<S>>(name: K, value: ParameterOf<Parameters<S>[K]>): Promise<CommandStatus>;
   /** Tells it of another node, as a link would, and runs everything that needs no time to pass. */
   peerChanged(change: PeerChange): Promise<void>;
@@ -113,6 +127,7 @@ export interface ComponentTest<S extends ComponentSpec> extends Recorded, AsyncD
   step(): Promise<boolean>;
   /** Runs everything that needs no time to pass. */
   drain(): Promise<void>;
+  /** Lets time pass, given in milliseconds or as text such as `5s`. */
   advance(time: Duration): Promise<void>;
   /** Moves the clock on with nothing running, as a handler that blocks does. */
   stall(time: Duration): void;

@@ -9,6 +9,7 @@ import { realStage } from './real-stage.js';
 import { simulatedStage, type Stage } from './stage.js';
 import { TopologyTest } from './topology-test.js';
 
+/** How `testTopology` loads and runs the topology. */
 export interface TopologyTestOptions {
   /** Default: TPRIME_SEED, or 1. */
   readonly seed?: number;
@@ -24,8 +25,9 @@ export interface TopologyTestOptions {
   readonly watch?: readonly string[];
   /** The nodes to start. Default: all. */
   readonly nodes?: readonly string[];
-  /** For every simulated link. */
+  /** The conditions of every simulated link. */
   readonly links?: LinkConditions;
+  /** What the simulated disk holds at the start, by path. */
   readonly files?: InitialFiles;
 }
 

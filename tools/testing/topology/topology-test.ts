@@ -43,10 +43,12 @@ export class TopologyTest extends Recorder implements AsyncDisposable {
     return this.#stage.now();
   }
 
+  /** The simulated disk, which can be read, written and made to fail. */
   get files(): SimulatedFiles {
     return this.#simulated.files;
   }
 
+  /** Lets time pass, given in milliseconds or as text such as `5s`. */
   async advance(time: Duration): Promise<void> {
     await this.#stage.run(millisecondsOf(time));
   }
@@ -133,6 +135,7 @@ export class TopologyTest extends Recorder implements AsyncDisposable {
     this.#medium(a, b).partitioned = true;
   }
 
+  /** Ends a partition. */
   heal(a: string, b: string): void {
     this.#medium(a, b).partitioned = false;
   }
@@ -164,6 +167,7 @@ export class TopologyTest extends Recorder implements AsyncDisposable {
     await handle.kill();
   }
 
+  /** Kills a node, and starts it again. */
   async restart(node: string): Promise<void> {
     await this.kill(node);
     await this.start(node);
