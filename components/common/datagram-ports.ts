@@ -4,11 +4,12 @@ import { SendStatus } from './byte-stream-model.js';
 /** An IP address, with room for an IPv6 zone. */
 const host = string(64);
 
-/** The caller keeps its buffer. */
+/** Gives a driver one datagram to send to an address. The caller keeps its buffer. */
 export const DatagramSend = definePort(
   'Drv.DatagramSend',
   { buffer: FwBuffer, host, port: U16 },
   { returns: SendStatus },
 );
+/** Passes on one datagram with its sender's address, in a buffer that the receiver then owns. */
 export const DatagramRecv = definePort('Drv.DatagramRecv', { buffer: FwBuffer, host, port: U16 });
 export const ConfirmSender = definePort('Drv.ConfirmSender');

@@ -15,7 +15,9 @@ export const swarmId = z
   .min(0)
   .max(BROADCAST - 1);
 
+/** Sends data to one member of a swarm, or with `BROADCAST` to all the others. */
 export const SwarmSend = definePort('Svc.SwarmSend', { destination: U32, data: bytes(0xffff) });
+/** Passes on data from another member of a swarm. */
 export const SwarmRecv = definePort('Svc.SwarmRecv', { source: U32, destination: U32, data: bytes(0xffff) });
 
 export function swarmPacket(source: number, destination: number, data: Uint8Array): Uint8Array {

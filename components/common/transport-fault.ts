@@ -1,5 +1,6 @@
 import { defineEnum, definePort, output, string, U8, type ValueOf } from '../../framework/index.js';
 
+/** What went wrong between a hub and its peer. */
 export const FaultKind = defineEnum(
   'Svc.FaultKind',
   [

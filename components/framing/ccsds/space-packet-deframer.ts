@@ -3,6 +3,7 @@ import { DESCRIPTOR } from '../../common/packets.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { ApidCount, COUNT_MODULUS, IDLE_APID, SPACE_HEADER_BYTES, readSpacePacket } from './space-packet.js';
 
+/** `Svc.Ccsds.SpacePacketDeframer` takes the F´ packets out of CCSDS space packets. */
 export const SpacePacketDeframer = defineComponent({
   name: 'Svc.Ccsds.SpacePacketDeframer',
   description: 'Takes the F´ packets out of the space packets in a frame.',

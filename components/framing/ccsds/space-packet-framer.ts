@@ -3,6 +3,7 @@ import { descriptorOf } from '../../common/packets.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { ApidCount, COUNT_MODULUS, IDLE_APID, SPACE_HEADER_BYTES, writeSpaceHeader } from './space-packet.js';
 
+/** `Svc.Ccsds.SpacePacketFramer` wraps each F´ packet in a CCSDS space packet. */
 export const SpacePacketFramer = defineComponent({
   name: 'Svc.Ccsds.SpacePacketFramer',
   description: 'Wraps each F´ packet in a space packet whose APID is its descriptor.',

@@ -10,6 +10,7 @@ const HEADER_BYTES = 5;
 const CRC_BYTES = 2;
 const BYPASS = 0x2000;
 
+/** `Svc.Ccsds.TcDeframer` finds CCSDS telecommand frames in a byte stream. */
 export const TcDeframer = defineComponent({
   ...deframerSheet,
   name: 'Svc.Ccsds.TcDeframer',

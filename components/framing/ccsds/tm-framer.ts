@@ -15,6 +15,7 @@ const IDLE_FILL = 0x44;
 const DATA_FIELD_STATUS = 0x1800;
 const WAITING_FRAMES = 16;
 
+/** `Svc.Ccsds.TmFramer` collects space packets into CCSDS telemetry frames of a fixed size. */
 export const TmFramer = defineComponent({
   name: 'Svc.Ccsds.TmFramer',
   description: 'Collects space packets into CCSDS telemetry frames of a fixed size.',

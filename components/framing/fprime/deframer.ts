@@ -10,6 +10,7 @@ import { HEADER_BYTES, maxPayload } from './frame.js';
 
 const MAX_COM_BYTES = 0xffff;
 
+/** `Svc.Deframer` finds F´ frames in a byte stream, and passes on their packets. */
 export const Deframer = defineComponent({
   ...deframerSheet,
   name: 'Svc.Deframer',

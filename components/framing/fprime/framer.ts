@@ -7,6 +7,7 @@ import { faultOutput, type FaultKind } from '../../common/transport-fault.js';
 import { FrameSender } from '../frame-sender.js';
 import { OVERHEAD_BYTES, maxPayload, writeFrame } from './frame.js';
 
+/** `Svc.Framer` wraps packets in F´ frames, so that they can cross a byte stream. */
 export const Framer = defineComponent({
   name: 'Svc.Framer',
   description: 'Wraps packets and buffers in F´ frames, and holds them until the driver takes them.',

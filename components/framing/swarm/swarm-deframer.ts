@@ -4,6 +4,7 @@ import { ByteStreamRecv } from '../../common/byte-stream-model.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { BROADCAST, SWARM_HEADER_BYTES, SwarmRecv, readSwarmHeader, swarmId } from '../../common/swarm-header.js';
 
+/** `Svc.SwarmDeframer` passes on the swarm packets that are meant for this member. */
 export const SwarmDeframer = defineComponent({
   name: 'Svc.SwarmDeframer',
   description: 'Takes the header off each packet for this member, and passes it to every output.',

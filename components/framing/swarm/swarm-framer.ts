@@ -6,6 +6,7 @@ import { BROADCAST, SwarmSend, swarmId, swarmPacket } from '../../common/swarm-h
 
 const REFUSALS = { SEND_RETRY: 'its destination is too slow', SEND_ERROR: 'its destination cannot be reached' };
 
+/** `Svc.SwarmFramer` addresses packets to the members of a swarm. */
 export const SwarmFramer = defineComponent({
   name: 'Svc.SwarmFramer',
   description: "Puts this member's id and a destination before each packet.",

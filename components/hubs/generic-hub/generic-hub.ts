@@ -42,6 +42,7 @@ const serialPorts = { config: 'serialPorts' };
 const bufferPorts = { config: 'bufferPorts' };
 const commandPorts = { config: 'commandPorts' };
 
+/** `Svc.GenericHub` carries calls to a hub in another process, in the same bytes as C++ F´'s hub. */
 export const GenericHub = defineComponent({
   name: 'Svc.GenericHub',
   description: 'Carries port calls, buffers, events and telemetry to a hub in another process.',

@@ -5,6 +5,7 @@ import { rateGroup, rateGroupSheet } from './rate-group.js';
 /** Cycles beyond these are slips that are not made up. */
 const MAX_WAITING = 8;
 
+/** `Svc.ActiveRateGroup` calls its members in order on each tick, from its own queue. */
 export const ActiveRateGroup = defineComponent({
   ...rateGroupSheet,
   name: 'Svc.ActiveRateGroup',

@@ -1,6 +1,7 @@
 import { defineComponent } from '../../../framework/index.js';
 import { rateGroup, rateGroupSheet } from './rate-group.js';
 
+/** `Svc.PassiveRateGroup` calls its members in order, inside each tick. */
 export const PassiveRateGroup = defineComponent({
   ...rateGroupSheet,
   name: 'Svc.PassiveRateGroup',

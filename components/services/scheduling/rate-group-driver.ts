@@ -12,6 +12,7 @@ const divider = z
   })
   .refine(({ divisor, offset }) => offset < divisor, { path: ['offset'], error: 'must be less than the divisor' });
 
+/** `Svc.RateGroupDriver` divides one tick into slower ones. */
 export const RateGroupDriver = defineComponent({
   name: 'Svc.RateGroupDriver',
   description:

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { Sched, U32, defineComponent, event, output } from '../../../framework/index.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 
+/** `Svc.Timer` calls its connected ports at a steady rate. */
 export const Timer = defineComponent({
   name: 'Svc.Timer',
   description: 'Calls each connected port at a steady rate, without drift.',
