@@ -1,5 +1,6 @@
 import { DefinitionError, show } from '../types/errors.js';
 import { isRecord, requireIdentifier, requireKnownKeys } from '../types/rules.js';
+import type { Settled } from '../types/type.js';
 import { checkSpec } from './check-spec.js';
 import type { Context } from './context.js';
 import type { Handlers } from './handlers.js';
@@ -21,13 +22,34 @@ export interface ComponentDefinition<S extends ComponentSpec = ComponentSpec> {
   /** Its commands, events, channels and parameters, with their ids. */
   readonly dictionary: Dictionary;
   /** Gives it behaviour. `setup` runs once for each instance. One definition can have many implementations. */
-  implement(setup: (context: Context<S>) => Handlers<S>, options?: ImplementationOptions): Implementation<S>;
+  implement(setup: (context: Context<S>) => Handlers<S>, options?: ImplementationOptions): Component<S>;
 }
+
+/** As a condition, this makes the compiler work out `S` before it reads the function, so `() => 'OK'` keeps its type. */
+type Setup<S extends ComponentSpec> = S extends unknown ? (context: Context<S>) => Handlers<S> : never;
+
+/** `S` is only a default here. Otherwise a component of one spec would not fit where any `Component` is wanted. */
+interface Implementable<S extends ComponentSpec> {
+  /** Makes another component with the same interface. */
+  implement<Own extends ComponentSpec = S>(
+    setup: Setup<Settled<Own>>,
+    options?: ImplementationOptions,
+  ): Component<Settled<Own>>;
+}
+
+/** `T` for the spec of one component, which has one kind, and nothing for the spec of any. */
+type IfExact<Kind, T> = [Kind] extends ['passive']
+  ? T
+  : [Kind] extends ['queued']
+    ? T
+    : [Kind] extends ['active']
+      ? T
+      : unknown;
 
 /** A definition together with an implementation: what a topology makes instances of. */
 export interface Component<S extends ComponentSpec = ComponentSpec> {
-  /** Its interface. With `implement` in this type, a component of one spec would not fit where any is wanted. */
-  readonly definition: Omit<ComponentDefinition<S>, 'implement'>;
+  /** Its interface, which can be implemented again, such as by a fake for a test. */
+  readonly definition: Omit<ComponentDefinition<S>, 'implement'> & IfExact<S['kind'], Implementable<S>>;
   /** @internal */
   readonly implementation?: string;
   /** @internal */
@@ -36,25 +58,23 @@ export interface Component<S extends ComponentSpec = ComponentSpec> {
   readonly setup: (context: never) => unknown;
 }
 
-/** A component whose spec is known exactly, as `implement` gives it. */
-export interface Implementation<S extends ComponentSpec> extends Component<S> {
-  /** Its interface, which can be implemented again, such as by a fake for a test. */
-  readonly definition: ComponentDefinition<S>;
-}
-
 /** Declares a component's ports, commands, events, telemetry and parameters. Call `implement` on the result. */
 export function defineComponent<const S extends ComponentSpec>(spec: S): ComponentDefinition<S> {
   checkSpec(spec);
   const definition: ComponentDefinition<S> = Object.freeze({
     spec,
     dictionary: numberMembers(spec),
-    implement(setup: (context: Context<S>) => Handlers<S>, options: ImplementationOptions = {}): Implementation<S> {
+    implement(setup: (context: Context<S>) => Handlers<S>, options: ImplementationOptions = {}): Component<S> {
       const { name, requires } = options;
       requireKnownKeys(options, ['name', 'requires'], `${spec.name}: implement()`);
       if (name !== undefined) requireIdentifier(name, `${spec.name}: implement()`);
       checkRequirements(requires, spec.name);
-      if (typeof setup === 'function') return Object.freeze({ definition, setup, implementation: name, requires });
-      throw new DefinitionError(`${spec.name}: implement() needs a function that returns handlers, not ${show(setup)}`);
+      if (typeof setup !== 'function')
+        throw new DefinitionError(
+          `${spec.name}: implement() needs a function that returns handlers, not ${show(setup)}`,
+        );
+      const component: Component = Object.freeze({ definition, setup, implementation: name, requires });
+      return component as Component<S>;
     },
   });
   return definition;

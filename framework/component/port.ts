@@ -21,8 +21,9 @@ export interface RequestTerms<R = unknown> {
   readonly timeoutMs: number;
 }
 
+/** Through `Settled` it loses its name, which the declarations of a user's library could not import. */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- what matters is that it has no keys
-export type NoFields = {};
+export type NoFields = Settled<{}>;
 
 /** Declares a port type: its name, its arguments in order, and with `returns` the type of its result. */
 export function definePort<const Name extends string, const F extends Fields = NoFields, R = void>(

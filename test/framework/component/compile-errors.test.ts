@@ -1,5 +1,7 @@
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { folderWith } from '../../support/files.js';
+import { launch } from '../../support/cli.js';
+import { ROOT, folderWith } from '../../support/files.js';
 import { install, typecheck } from '../../support/typecheck.js';
 
 const CORRECT = `import { z } from 'zod';
@@ -172,9 +174,15 @@ const handlers: Handlers<typeof Radio.definition.spec> = {
 };
 export const status: string = await handlers.commands.TUNE({ hz: 1 });
 
+export const fakesInPlace = [
+  Radio.definition.implement(() => ({ inputs: { mode: () => 'ON' }, commands: { TUNE: () => 'BUSY' } })),
+  Radio.definition.implement(({ params }) => ({ inputs: { mode: () => params.Last.mode }, commands: { TUNE: async () => 'BUSY' } })),
+];
 const fake = Radio.definition.implement(() => handlers);
 await testTopology('radio.yaml', { fakes: { radio: fake, timer: Timer.definition.implement(() => ({})) } });
 export const anyComponents: Component[] = [Radio, fake];
+export const anyDefinition: Component['definition'] = defineComponent({ name: 'Demo.Bare', kind: 'queued' });
+export const annotated: typeof Radio = fake as Component<typeof Radio.definition.spec>;
 export const definition: ComponentDefinition<typeof Radio.definition.spec> = fake.definition;
 
 const t = await testComponent(fake, {
@@ -220,6 +228,15 @@ test('correct code compiles with no annotation or cast, and each mistake in it i
   expect.soft(errorsIn('tests')).toBe('');
   for (const [name, [, , message]] of Object.entries({ ...MISTAKES, ...TEST_MISTAKES })) {
     expect.soft(errorsIn(name), name).toContain(message);
-    expect.soft(errorsIn(name), name).not.toMatch(/ValuesOf|NoInfer|Settled/);
+    expect.soft(errorsIn(name), name).not.toMatch(/ValuesOf|NoInfer|Settled|NoFields/);
   }
+});
+
+test('a library can write declarations for the ports and components that it exports', async () => {
+  const cwd = folderWith({ 'library.ts': CORRECT.replaceAll(/^const /gm, 'export const ') });
+  install(cwd);
+  const options = ['--declaration', '--noEmit', '--strict', '--skipLibCheck', '--module', 'nodenext'];
+  const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
+  const { stdout, status } = await launch(process.execPath, [tsc, ...options, 'library.ts'], { cwd }).ended;
+  expect({ stdout, status }).toEqual({ stdout: '', status: 0 });
 });
