@@ -15,8 +15,10 @@ const capturesIn = (file, pattern) => [...read(file).matchAll(pattern)].map(([, 
 
 const PROGRAMS = { node: [], tprime: [TPRIME], vitest: [join(ROOT, 'node_modules/vitest/vitest.mjs')] };
 const PAGES = ['README.md', ...filesUnder('docs', '.md')];
-const blocksOf = (text) =>
-  [...text.matchAll(/^```(\w*)\n(.*?)^```$/gms)].filter(([, language]) => !['text', 'sh'].includes(language));
+const FENCED = /^```(\w*)\n(.*?)^```$/gms;
+/** Blocks that are only shown. */
+const NOT_FOLLOWED = ['text', 'sh'];
+const blocksOf = (text) => [...text.matchAll(FENCED)].filter(([, language]) => !NOT_FOLLOWED.includes(language));
 const withoutTimes = (text) => text.replace(/^\d\d:\d\d:\d\d\.\d{3}/gm, '');
 
 /** Paths in a user's project that start with the name of one of the repository's folders. */
@@ -41,13 +43,24 @@ test.each(PAGES.filter((page) => blocksOf(read(page)).length > 0))('the code in 
   const port = String(await freePort());
   const blocks = blocksOf(read(page).replaceAll('50100', port));
   const options = { cwd: folderWith({}), env: { DEMO_PORT: port } };
-  const needsInstall = blocks.some(([, language, code]) => language === 'js' || code.includes('$ vitest'));
-  if (needsInstall) install(options.cwd);
+  let isInstalled = false;
+  function installOnce() {
+    if (!isInstalled) install(options.cwd);
+    isInstalled = true;
+  }
+  async function expectToCompile() {
+    installOnce();
+    expect(await typecheck(options.cwd)).toEqual([]);
+  }
+  if (blocks.some(([, language, code]) => language === 'js' || code.includes('$ vitest'))) installOnce();
 
   for (const [, language, code] of blocks) {
     if (language !== 'console') {
       const name = /^(?:\/\/|#) (\S+\.\w+)\n/.exec(code)?.[1];
       expect(name, 'a listing starts with the name of its file').toBeDefined();
+      expect(/\.[cm]?ts$/.test(name), `${name} is marked as ts exactly if it is TypeScript`).toBe(language === 'ts');
+      // A listing that a later one replaces has to compile too.
+      if (language === 'ts' && existsSync(join(options.cwd, name))) await expectToCompile();
       writeFileSync(join(options.cwd, name), code);
       continue;
     }
@@ -60,10 +73,17 @@ test.each(PAGES.filter((page) => blocksOf(read(page)).length > 0))('the code in 
     }
   }
 
-  if (blocks.some(([, language]) => language === 'ts')) {
-    if (!needsInstall) install(options.cwd);
-    expect(await typecheck(options.cwd)).toEqual([]);
-  }
+  if (blocks.some(([, language]) => language === 'ts')) await expectToCompile();
+});
+
+test('no page has code where the compiler would not see it', () => {
+  const looksLikeCode = /^\s*(import .* from |export (const|default|function|class) |(const|let) \S+ = )|\) => /m;
+  const hidden = PAGES.filter((page) => {
+    const shown = [...read(page).matchAll(FENCED)].filter(([, language]) => NOT_FOLLOWED.includes(language));
+    const hasOtherFence = /^[ >]*(```|~~~)/m.test(read(page).replace(FENCED, ''));
+    return hasOtherFence || shown.some(([, , code]) => looksLikeCode.test(code));
+  });
+  expect(hidden).toEqual([]);
 });
 
 test('every link in the docs leads to a file, and to a heading that it has', () => {
