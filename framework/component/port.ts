@@ -22,7 +22,7 @@ export interface RequestTerms<R = unknown> {
 }
 
 /** Through `Settled` it loses its name, which the declarations of a user's library could not import. */
-// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- what matters is that it has no keys
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type, @typescript-eslint/no-generated-empty-object-type -- no keys is the point
 export type NoFields = Settled<{}>;
 
 /** Declares a port type: its name, its arguments in order, and with `returns` the type of its result. */

@@ -25,20 +25,24 @@ export class Deque<T> extends Ring<T> {
     return this.#overwritten;
   }
 
+  /** Adds at the newest end. Returns false if it is full and does not overwrite. */
   push(item: T): boolean {
     if (this.#overwrites(item)) this.removeFirst();
     return this.addLast(item);
   }
 
+  /** Adds at the oldest end. Returns false if it is full and does not overwrite. */
   unshift(item: T): boolean {
     if (this.#overwrites(item)) this.removeLast();
     return this.addFirst(item);
   }
 
+  /** Takes the newest item. */
   pop(): T | undefined {
     return this.removeLast();
   }
 
+  /** Takes the oldest item. */
   shift(): T | undefined {
     return this.removeFirst();
   }

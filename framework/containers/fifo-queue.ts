@@ -7,10 +7,12 @@ export class FifoQueue<T> extends Ring<T> {
     return this.addLast(item);
   }
 
+  /** The oldest item, which stays in the queue. */
   peek(): T | undefined {
     return this.peekFirst();
   }
 
+  /** Takes the oldest item. */
   shift(): T | undefined {
     return this.removeFirst();
   }

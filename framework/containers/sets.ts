@@ -64,10 +64,12 @@ export class RedBlackTreeSet<T> extends BoundedSet<T, RedBlackTreeMap<T, undefin
     return this.map.lastKey;
   }
 
+  /** The greatest item that is not above `item`. */
   floor(item: T): T | undefined {
     return this.map.floor(item);
   }
 
+  /** The least item that is not below `item`. */
   ceiling(item: T): T | undefined {
     return this.map.ceiling(item);
   }

@@ -7,10 +7,12 @@ export class Stack<T> extends Ring<T> {
     return this.addLast(item);
   }
 
+  /** The newest item, which stays where it is. */
   peek(): T | undefined {
     return this.peekLast();
   }
 
+  /** Takes the newest item. */
   pop(): T | undefined {
     return this.removeLast();
   }
