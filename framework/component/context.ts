@@ -18,6 +18,7 @@ type Arguments<A> = keyof A extends never ? [args?: Record<string, never>] : [ar
 /** An output port: call it to send. */
 export interface Output<A, R = void> {
   (...args: Arguments<A>): R;
+  /** Whether the topology has wired it, which is in doubt only for an optional output. */
   readonly connected: boolean;
   /** The name of the instance that it is connected to, on whichever node. */
   readonly target: string | undefined;
@@ -91,7 +92,9 @@ type Values<G> = { readonly [K in keyof G]: G[K] extends ParameterSpec<unknown, 
 export interface Context<S extends ComponentSpec> {
   /** The instance's name in the topology. */
   readonly name: string;
+  /** The name of the node that the instance runs on. */
   readonly node: string;
+  /** The topology's wire profile, which sets the widths that differ between versions of F´. */
   readonly wire: WireProfile;
   /** Every node's instances, with their ids. */
   readonly topology: Directory;
@@ -101,22 +104,29 @@ export interface Context<S extends ComponentSpec> {
   readonly newsExchange: NewsExchange;
   /** Present in a simulation, where a component must leave the machine alone. */
   readonly simulation: Simulation | undefined;
+  /** The instance's configuration, with the defaults filled in. */
   readonly config: S extends { config: z.ZodType } ? z.output<S['config']> : NoFields;
+  /** Time and timers. */
   readonly clock: Clock;
   /** The machine's file system, or in a simulation the one that the built-in services and a test's `files` see. */
   readonly disk: Disk;
   /** From 0 up to 1. In a simulation it follows the seed. Not for secrets. */
   readonly random: () => number;
+  /** The outputs, each called as `out.name(args)`, or `out.name[i](args)` in a port array. */
   readonly out: Outputs<Group<S, 'outputs'>>;
+  /** The internal ports. A call on one joins the component's own queue. */
   readonly internal: Internals<Group<S, 'internal'>>;
+  /** The events, each logged as `log.Name(args)`. */
   readonly log: Logs<Group<S, 'events'>>;
   /** Free-form text for whoever is at the machine. What the ground should know is an event, in `log`. */
   readonly logger: Logger;
   /** The loggers of this node's instances, and their outputs. */
   readonly logging: Logging;
+  /** The telemetry channels, each written as `tlm.Name(value)`. */
   readonly tlm: Channels<Group<S, 'telemetry'>>;
-  /** Current values. Read them when needed: a command can change them. */
+  /** The parameters' current values. Read one each time that you need it, since a command can change it. */
   readonly params: Values<Group<S, 'parameters'>>;
+  /** A queued component's own queue, whose `dispatch(max?)` runs the handlers that are waiting. */
   readonly queue: S['kind'] extends 'queued' ? Queue : undefined;
   /** Aborts when the deployment begins to stop this component's run level. */
   readonly stopping: AbortSignal;
