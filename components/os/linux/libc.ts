@@ -3,7 +3,7 @@ import { loadOptional } from '../optional-package.js';
 
 type Call = (...args: unknown[]) => number;
 
-/** The C library's socket calls, which Node has no CAN form of. A failed one throws an error with its `code`. */
+/** The C library's calls for CAN sockets and for devices, which Node lacks. A failed one throws an error with its `code`. */
 export interface Libc {
   readonly socket: Call;
   readonly bind: Call;
@@ -14,6 +14,10 @@ export interface Libc {
   /** 0 if there is no such interface. */
   readonly ifNameToIndex: Call;
   readonly pointerBytes: number;
+  addressOf(memory: Uint8Array): bigint;
+  ioctl(fd: number, request: number, argument: Uint8Array | number): number;
+  /** Runs on a thread of Node's pool. The caller must keep `argument` until it is done. */
+  ioctlLater(fd: number, request: number, argument: Uint8Array): Promise<number>;
   /** Waits on a thread of Node's pool. `done` is called whatever the outcome. */
   poll(descriptors: Int32Array, done: () => void): void;
 }
@@ -25,8 +29,8 @@ export function errnoError(errno: number): Error {
 
 let loaded: Promise<Libc> | undefined;
 
-async function load(): Promise<Libc> {
-  const koffi = (await loadOptional('a CAN transceiver', 'koffi', () => import('koffi'))).default;
+async function load(user: string): Promise<Libc> {
+  const koffi = (await loadOptional(user, 'koffi', () => import('koffi'))).default;
   // The process's own symbols, whichever C library it has.
   const library = koffi.load(null);
   const vector = koffi.struct({ base: 'void *', length: 'size_t' });
@@ -48,6 +52,9 @@ async function load(): Promise<Libc> {
     };
   };
   const poll = library.func('poll', 'int', ['void *', 'unsigned long', 'int']);
+  const ioctl = library.func('ioctl', 'int', ['int', 'unsigned long', 'void *']);
+  const ioctlWithMemory = checked('ioctl', 'int', ['int', 'unsigned long', 'void *']);
+  const ioctlWithNumber = checked('ioctl', 'int', ['int', 'unsigned long', 'unsigned long']);
   return {
     socket: checked('socket', 'int', ['int', 'int', 'int']),
     bind: checked('bind', 'int', ['int', 'void *', 'uint32']),
@@ -57,12 +64,26 @@ async function load(): Promise<Libc> {
     eventfd: checked('eventfd', 'int', ['uint32', 'int']),
     ifNameToIndex: checked('if_nametoindex', 'uint32', ['str']),
     pointerBytes: koffi.sizeof('void *'),
+    addressOf: (memory) => koffi.address(memory),
+    ioctl(fd, request, argument) {
+      if (typeof argument === 'number') return ioctlWithNumber(fd, request, argument);
+      return ioctlWithMemory(fd, request, argument);
+    },
+    ioctlLater: (fd, request, argument) =>
+      new Promise((resolve, reject) => {
+        ioctl.async(fd, request, argument, (error: Error | null, returned: number) => {
+          if (error) reject(error);
+          else if (returned < 0) reject(errnoError(koffi.errno()));
+          else resolve(returned);
+        });
+      }),
     // With a limit, so that a process which exits abruptly is not held by the thread.
     poll: (descriptors, done) => void poll.async(descriptors, descriptors.length / 2, 250, done),
   };
 }
 
-export function loadLibc(): Promise<Libc> {
-  loaded ??= load();
+/** `user` says who needs koffi, in the error for a machine that lacks it. */
+export function loadLibc(user = 'a CAN transceiver'): Promise<Libc> {
+  loaded ??= load(user);
   return loaded;
 }

@@ -7,12 +7,20 @@ const EFD_CLOEXEC = 0x80000;
 
 /** Tells when descriptors that Node cannot watch are readable. All share one waiting thread. */
 export class Readiness {
+  static #shared: Readiness | undefined;
   readonly #watched = new Map<number, () => void>();
   readonly #interrupter: number;
+  readonly #afterPoll: (() => void)[] = [];
   #polling = false;
 
   constructor(private readonly libc: Libc) {
     this.#interrupter = libc.eventfd(0, EFD_CLOEXEC);
+  }
+
+  /** The one for the whole process. */
+  static shared(libc: Libc): Readiness {
+    Readiness.#shared ??= new Readiness(libc);
+    return Readiness.#shared;
   }
 
   /** `onReadable` may be called without cause. */
@@ -21,9 +29,24 @@ export class Readiness {
     this.#restart();
   }
 
+  /** Like `watch`, for one call. */
+  once(fd: number, onReadable: () => void): void {
+    this.watch(fd, () => {
+      this.#watched.delete(fd);
+      onReadable();
+    });
+  }
+
   forget(fd: number): void {
     this.#watched.delete(fd);
     this.#restart();
+  }
+
+  /** Forgets a descriptor, and waits until the thread has let go of it. Before that, closing it would not free its device. */
+  async release(fd: number): Promise<void> {
+    const isHeld = this.#polling;
+    this.forget(fd);
+    if (isHeld) await new Promise<void>((resolve) => this.#afterPoll.push(resolve));
   }
 
   #restart(): void {
@@ -39,6 +62,7 @@ export class Readiness {
       const [interrupted, ...ready] = fds.map((fd, i) => (set[2 * i + 1] === READABLE ? undefined : fd));
       if (interrupted !== undefined) readSync(this.#interrupter, new Uint8Array(8));
       for (const fd of ready) this.#watched.get(fd ?? -1)?.();
+      for (const resolve of this.#afterPoll.splice(0)) resolve();
       this.#polling = false;
       this.#restart();
     });
