@@ -10,7 +10,29 @@ export {
   RecvStatus,
   SendStatus,
 } from './common/byte-stream-model.js';
+export {
+  I2c,
+  I2cReadRequest,
+  I2cStatus,
+  I2cWriteRead,
+  I2cWriteReadRequest,
+  I2cWriteRequest,
+  SpiStatus,
+  SpiWriteRead,
+  SpiWriteReadRequest,
+} from './common/bus-ports.js';
 export { DatagramRecv, DatagramSend } from './common/datagram-ports.js';
+export {
+  Cycle,
+  GpioEdge,
+  GpioRead,
+  GpioReadRequest,
+  GpioStatus,
+  GpioWrite,
+  GpioWriteRequest,
+  Logic,
+  RawTime,
+} from './common/gpio-ports.js';
 export { BROADCAST, SwarmRecv, SwarmSend } from './common/swarm-header.js';
 export { FaultKind, TransportFault } from './common/transport-fault.js';
 
@@ -18,6 +40,9 @@ export { FaultKind, TransportFault } from './common/transport-fault.js';
 export { ByteStreamBufferAdapter } from './drivers/byte-stream-buffer-adapter.js';
 export { CanRecv, CanSend } from './drivers/can-transceiver/can-ports.js';
 export { CanTransceiver } from './drivers/can-transceiver/can-transceiver.js';
+export { LinuxGpioDriver, SimulatedGpioDriver } from './drivers/hardware/linux-gpio-driver.js';
+export { LinuxI2cDriver, SimulatedI2cDriver } from './drivers/hardware/linux-i2c-driver.js';
+export { LinuxSpiDriver, SimulatedSpiDriver } from './drivers/hardware/linux-spi-driver.js';
 export { LinuxUartDriver } from './drivers/linux-uart-driver.js';
 export { LocalClient } from './drivers/local-client.js';
 export { LocalServer } from './drivers/local-server.js';
@@ -75,3 +100,9 @@ export { TcpServerSocket } from './os/ip/tcp-server-socket.js';
 export { UdpSocket, type Datagram } from './os/ip/udp-socket.js';
 export type { Socket, SocketFailure, SocketResult, SocketStatus } from './os/sockets/socket.js';
 export { SocketReadTask, type LinkState } from './os/sockets/socket-read-task.js';
+
+// What the simulated GPIO, I2C and SPI drivers are wired to.
+export { RegisterFile } from './os/i2c/register-file.js';
+export type { I2cModel } from './os/i2c/simulated-bus.js';
+export { simulatedHardware, type SimulatedHardware } from './os/simulated-hardware.js';
+export type { SpiModel } from './os/spi/simulated-device.js';
