@@ -1,0 +1,3 @@
+import { definePort } from 'tprime';
+
+export const Press = definePort('Board.Press');
