@@ -1,0 +1,19 @@
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { expect, test } from 'vitest';
+import { tprime } from '../../../support/cli.js';
+import { folderWith } from '../../../support/files.js';
+import { SHARED_CASES } from './cases.js';
+import { lacksGuest, runInGuest } from './guest/boot.js';
+
+test.skipIf(lacksGuest())('the GPIO, I2C and SPI drivers pass on a real kernel', { timeout: 900_000 }, async () => {
+  const out = folderWith({});
+  expect(await tprime(['build', 'tprime:board', '--out', out]).ended).toMatchObject({ status: 0 });
+
+  const main = fileURLToPath(new URL('guest/main.js', import.meta.url));
+  const printed = await runInGuest([process.execPath, main, join(out, 'main')]);
+  const passed = [...printed.matchAll(/PASSED (.*)/g)].map(([, name]) => name);
+  expect(printed.includes('EXITED 0'), printed).toBe(true);
+  expect(printed).toContain(`CASES ${passed.length}\n`);
+  expect(passed).toEqual(expect.arrayContaining(Object.keys(SHARED_CASES)));
+});
