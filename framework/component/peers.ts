@@ -25,6 +25,19 @@ export interface NodeNews {
   readonly clock: ClockOffset | undefined;
 }
 
+/** @internal A link hub, as a carrier of letters. A letter passes from node to node with no connection, and may be lost. */
+export interface Carrier {
+  /** The nodes that are reached through it. */
+  readonly leadsTo: readonly string[];
+  /** The nodes that its peer reaches through it, and so may write to. */
+  readonly acceptsFor: readonly string[];
+  /** False where the link is closed to commands. */
+  readonly carriesCommands: boolean;
+  /** How long its peer may be silent. */
+  readonly timeoutMs: number;
+  send(letter: Uint8Array): void;
+}
+
 /** @internal Where a node's link hubs pool what they know. */
 export interface NewsExchange {
   /** Also of this node itself. */
@@ -32,4 +45,7 @@ export interface NewsExchange {
   report(news: NodeNews): void;
   reportAbsent(node: string, state: 'down' | 'stopped'): void;
   onNews(listener: (update: { readonly news: NodeNews }) => void): void;
+  addCarrier(carrier: Carrier): void;
+  /** Returns false if the letter makes no sense, or may not come that way. The bytes are not kept. */
+  takeLetter(letter: Uint8Array, from: Carrier): boolean;
 }

@@ -16,6 +16,9 @@ export interface Deployment {
   /** Rejects if a component fails to start, once the others have been stopped. */
   start(): Promise<void>;
   stop(): Promise<Outcome>;
-  /** Runs a command by name, such as `sensor.RESET`. Rejects if the name or the arguments are wrong. */
+  /**
+   * Runs a command by name, such as `sensor.RESET`, on whichever node has that instance. Rejects if the name or the
+   * arguments are wrong, or if that node is away, restarts or falls silent. It runs at most once.
+   */
   command(name: string, args?: Readonly<Record<string, unknown>>): Promise<CommandStatus>;
 }

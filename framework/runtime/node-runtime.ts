@@ -8,10 +8,12 @@ import type { Instance, NodePlan } from '../topology/model.js';
 import { within } from '../types/errors.js';
 import type { Type } from '../types/type.js';
 import type { Deployment, Outcome } from './deployment.js';
+import { fromJson } from './json-arguments.js';
 import type { LiveInstance } from './live-instance.js';
 import type { NodeServices } from './node-services.js';
 import { Pacer } from './pacer.js';
 import type { Observations } from './records.js';
+import { DirectCommands } from './remote/direct/direct-commands.js';
 import { Peers } from './remote/peers.js';
 import { Reporter } from './reporter.js';
 import { Scheduler } from './scheduler.js';
@@ -30,6 +32,8 @@ export type Surroundings = Pick<NodeServices, 'disk'> &
   Partial<Pick<NodeServices, 'time' | 'random' | 'simulation' | 'debugging'>> & {
     /** From 0 up to 1. It tells this life of the node from others. */
     readonly lot?: number;
+    /** The arguments of a command on another node. Without this, only that node checks them. */
+    readonly argumentsOf?: (command: string) => Type | undefined;
   };
 
 /** Runs one node's plan through its life: construct, wire, start, stop. */
@@ -41,17 +45,23 @@ export class NodeRuntime implements Deployment {
   readonly #started = new Map<LiveInstance, PromiseLike<unknown> | undefined>();
   readonly #unanswered = new Set<(status: CommandStatus) => void>();
   readonly #stopRequested: Promise<void>;
+  readonly #argumentsOf: Surroundings['argumentsOf'];
+  /** Resolves once every instance has had its turn to start. */
+  readonly #startEnded: Promise<void>;
+  #endStart!: () => void;
+  #direct: DirectCommands | undefined;
   #requestStop!: () => void;
   #live: ReadonlyMap<string, LiveInstance> | undefined;
   #stopping = false;
+  #isOver = false;
   #steps = Promise.resolve();
   #stopMsLeft: number;
   #failure: string | undefined;
 
-  constructor(
-    plan: NodePlan,
-    { disk, time = systemTime, random = Math.random, simulation, debugging = false, lot = Math.random() }: Surroundings,
-  ) {
+  constructor(plan: NodePlan, surroundings: Surroundings) {
+    const { disk, time = systemTime, random = Math.random, simulation, debugging = false } = surroundings;
+    const { lot = Math.random(), argumentsOf } = surroundings;
+    this.#argumentsOf = argumentsOf;
     this.#plan = plan;
     this.#stopMsLeft = plan.timeouts.stopMs;
     const observers = mitt<Observations>();
@@ -80,6 +90,8 @@ export class NodeRuntime implements Deployment {
     this.#node.observers.on('event', ({ severity, name, text }) => {
       if (severity === 'FATAL') this.#fail(`${name}: ${text}`);
     });
+    this.#node.peers.takeLetter = (letter, carrier) => this.#directCommands.take(letter, carrier);
+    this.#startEnded = new Promise((resolve) => (this.#endStart = resolve));
     this.#stopRequested = new Promise((resolve) => (this.#requestStop = resolve));
     this.stopped = this.#stopRequested.then(() => this.#shutDown());
   }
@@ -112,6 +124,7 @@ export class NodeRuntime implements Deployment {
       const starting = this.#startOne(member);
       if (starting) await Promise.race([starting, this.#stopRequested]);
     }
+    this.#endStart();
     if (this.#failure === undefined) return;
     await this.stopped;
     throw new Error(this.#failure);
@@ -162,31 +175,61 @@ export class NodeRuntime implements Deployment {
     if (this.#live) this.#node.reporter.log.Stalled({ ms: Math.min(ms, 0xffff_ffff), place });
   }
 
-  command(name: string, args?: Readonly<Record<string, unknown>>): Promise<CommandStatus> {
-    return new Promise((resolve) => this.submit(name, args, resolve));
+  command(name: string, args: Readonly<Record<string, unknown>> = {}): Promise<CommandStatus> {
+    return new Promise((resolve, reject) => {
+      const node = this.#live && this.#otherNodeWith(name);
+      if (node === undefined) return this.submit(name, args, resolve);
+      if (this.#isOver) throw new Error(`Cannot send ${name}: the deployment has stopped`);
+      const type = this.#argumentsOf?.(name);
+      this.#directCommands.send(node, name, type ? this.#checked(name, type, args) : args).then(resolve, reject);
+    });
   }
 
-  /** Throws if the name or the arguments are wrong. Otherwise `answer` is called once. */
+  /** For this node's own commands. Throws if the name or the arguments are wrong. Otherwise `answer` is called once. */
   submit(name: string, args: Readonly<Record<string, unknown>> = {}, answer: (status: CommandStatus) => void): void {
+    const { member, command, type } = this.#ownCommand(name);
+    const copied = this.#checked(name, type, args);
+    const respond = (status: CommandStatus): void => void (this.#unanswered.delete(respond) && answer(status));
+    this.#unanswered.add(respond);
+    member.commands.submit(command, copied, respond);
+  }
+
+  #ownCommand(name: string): { member: LiveInstance; command: string; type: Type } {
     if (!this.#live) throw new Error(`Cannot send ${name}: the deployment has not been started`);
-    const commands = new Map<string, { member: LiveInstance; command: string; args: Type }>();
     for (const member of this.#live.values()) {
       const { name: instance, component } = member.shell.instance;
       for (const [command, { args }] of Object.entries(component.definition.dictionary.commands))
-        commands.set(`${instance}.${command}`, { member, command, args });
+        if (`${instance}.${command}` === name) return { member, command, type: args };
     }
-    const found = commands.get(name);
-    if (!found)
-      throw new Error(`The node ${this.#plan.name} has no command "${name}".${new Faults().hint(name, commands)}`);
-    let copied: unknown;
+    const known = this.#plan.directory.instances.flatMap(({ name: instance, commands }) =>
+      commands.map((command) => `${instance}.${command.name}`),
+    );
+    throw new Error(`The node ${this.#plan.name} has no command "${name}".${new Faults().hint(name, known)}`);
+  }
+
+  #otherNodeWith(command: string): string | undefined {
+    const owner = this.#plan.directory.instances.find(
+      ({ name: instance, node, commands }) =>
+        node !== this.#plan.name && commands.some(({ name }) => `${instance}.${name}` === command),
+    );
+    return owner?.node;
+  }
+
+  #checked(command: string, type: Type, args: unknown): unknown {
     try {
-      copied = codecOf(found.args, this.#plan.wire).copy(args);
+      return codecOf(type, this.#plan.wire).copy(args);
     } catch (error) {
-      throw within(name, error);
+      throw within(command, error);
     }
-    const respond = (status: CommandStatus): void => void (this.#unanswered.delete(respond) && answer(status));
-    this.#unanswered.add(respond);
-    found.member.commands.submit(found.command, copied, respond);
+  }
+
+  /** Made on first use, since most nodes never see such a command. */
+  get #directCommands(): DirectCommands {
+    return (this.#direct ??= new DirectCommands(this.#plan.name, this.#node, async (name, json) => {
+      await this.#startEnded;
+      const args = fromJson(this.#ownCommand(name).type, json) as Record<string, unknown>;
+      return new Promise((resolve) => this.submit(name, args, resolve));
+    }));
   }
 
   /** Once it has been started. */
@@ -254,6 +297,8 @@ export class NodeRuntime implements Deployment {
   async #shutDown(): Promise<Outcome> {
     await this.stopDownTo(-Infinity);
     for (const respond of this.#unanswered) respond('EXECUTION_ERROR');
+    this.#direct?.close();
+    this.#isOver = true;
     this.#node.reporter.close();
     return this.#failure === undefined ? { ok: true } : { ok: false, reason: this.#failure };
   }

@@ -1,4 +1,4 @@
-import type { Deployment, TopologyDefinition } from '../../framework/index.js';
+import type { Deployment, TopologyDefinition, Type } from '../../framework/index.js';
 import { NodeRuntime } from '../../framework/runtime/node-runtime.js';
 
 export interface DeploymentOptions {
@@ -25,6 +25,14 @@ export async function createDeployment(
     import('./loader/choose-node.js'),
     import('../../components/os/disk/real-disk.js'),
   ]);
-  const plan = chooseNode(await loadTopology(topology, createHost(), options), options.node, 'node');
-  return new NodeRuntime(plan, { disk: realDisk });
+  const loaded = await loadTopology(topology, createHost(), options);
+  const commands = new Map<string, Type>(
+    loaded.instances.flatMap(({ name, component }) =>
+      Object.entries(component.definition.dictionary.commands).map(
+        ([command, { args }]) => [`${name}.${command}`, args] as const,
+      ),
+    ),
+  );
+  const plan = chooseNode(loaded, options.node, 'node');
+  return new NodeRuntime(plan, { disk: realDisk, argumentsOf: (command) => commands.get(command) });
 }

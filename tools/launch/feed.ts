@@ -49,11 +49,11 @@ export class Feed {
     this.#listeners.set(kind, [...earlier, listener]);
   }
 
-  /** Runs a command, written `instance.COMMAND`, on whichever node has that instance. */
+  /** Runs a command, written `instance.COMMAND`, on whichever node has that instance. One that runs elsewhere gets it over the links. */
   async command(name: string, args: CommandArgs): Promise<CommandStatus> {
     const node = this.#nodeOf(name);
-    const source = this.#sources.get(node);
-    if (!source) throw new Error(`The node ${node} runs elsewhere`);
+    const source = this.#sources.get(node) ?? this.#sources.values().next().value;
+    if (!source) throw new Error(`The node ${node} is not running`);
     return source.command(name, args);
   }
 

@@ -18,6 +18,7 @@ import { RUN_LEVEL } from '../../common/run-levels.js';
 import { reportChanges } from '../../common/telemetry-period.js';
 import { MidFrame, TransportFault } from '../../common/transport-fault.js';
 import { Lanes } from './lanes.js';
+import { Letters } from './letters.js';
 import { Link, PEER_STOPPED } from './link.js';
 import { NewsHearer, NewsTeller } from './news.js';
 import { PortMap } from './port-map.js';
@@ -114,6 +115,10 @@ export const LinkHub = defineComponent({
     });
     const teller = new NewsTeller(config.tellsOf, newsExchange, () => link.wake());
     const hearer = new NewsHearer(config, newsExchange);
+    const letters = new Letters(config, newsExchange, {
+      isOpen: () => link.takesLetters,
+      onWaiting: () => link.wake(),
+    });
     const receiver = new Receiver(config, {
       deliver: lanes.deliver,
       lost: (count) => reportDrop({ port: 'serialOut', count, reason: 'they were lost or late on a best-effort link' }),
@@ -130,7 +135,7 @@ export const LinkHub = defineComponent({
     const link: Link = new Link(
       config,
       new PortMap(config, wire.name),
-      { sender, receiver, lanes, teller, hearer },
+      { sender, receiver, lanes, teller, hearer, letters },
       {
         clock,
         random,
@@ -225,7 +230,7 @@ export const LinkHub = defineComponent({
         },
       },
       hasRoom: { serialIn: (port) => takesCalls() && sender.windows.hasRoom(port) },
-      isBusy: () => (link.up && sender.waiting > 0) || lanes.isHolding,
+      isBusy: () => (link.up && (sender.waiting > 0 || letters.isWaiting)) || lanes.isHolding,
       async stop(deadline) {
         lanes.flush();
         const patience = clock.now() + HANDSHAKE_AT_STOP_MS;

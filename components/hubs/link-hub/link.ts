@@ -3,6 +3,7 @@ import { writeUnsigned } from '../../common/big-endian.js';
 import { BacklogReport } from './backlog-report.js';
 import { Handshake } from './handshake.js';
 import type { Lanes } from './lanes.js';
+import type { Letters } from './letters.js';
 import type { NewsHearer, NewsTeller } from './news.js';
 import { AT, KIND, OLDEST_VERSION, SESSION_BYTES, ahead, readStatus, u32, words, writeStatus } from './packets.js';
 import type { PortMap } from './port-map.js';
@@ -19,6 +20,7 @@ export interface LinkParts {
   readonly lanes: Lanes;
   readonly teller: NewsTeller;
   readonly hearer: NewsHearer;
+  readonly letters: Letters;
 }
 
 export interface LinkHost {
@@ -59,6 +61,7 @@ export class Link {
   #retryMs: number;
   #progressed = false;
   #left = false;
+  #letterWentLast = false;
 
   constructor(
     private readonly config: LinkHubConfig,
@@ -127,7 +130,7 @@ export class Link {
     if (this.#left) return;
     const kind = packet[0] ?? 0;
     if (kind < KIND.reset) return this.#handshake.take(packet) ? undefined : this.host.onMalformed();
-    if (kind > KIND.news || packet.length < SESSION_BYTES) return this.host.onMalformed();
+    if (kind > KIND.letter || packet.length < SESSION_BYTES) return this.host.onMalformed();
     if (!this.#handshake.admits(packet)) return;
     if (kind === KIND.reset) return this.#down('it restarted');
     if (packet.length < AT.sequence) return this.host.onMalformed();
@@ -140,9 +143,20 @@ export class Link {
     // Its stamp keeps the packets that it has overtaken from bringing the link up again.
     if (kind === KIND.bye) return this.#down(PEER_STOPPED);
     if (kind === KIND.laneStatus || kind === KIND.portStatus) return this.#takeStatus(packet, stamp);
+    if (kind === KIND.letter) return this.#takeLetter(packet);
     if (kind !== KIND.news) this.parts.receiver.take(packet);
     else if (this.up && !this.parts.hearer.take(packet)) this.host.onMalformed();
     this.sendStatus();
+  }
+
+  #takeLetter(packet: Uint8Array): void {
+    if (!this.up) return;
+    if (this.#isLegacy || !this.parts.letters.take(packet)) this.host.onMalformed();
+  }
+
+  /** Whether a letter that is sent now would leave. */
+  get takesLetters(): boolean {
+    return this.up && !this.#isLegacy;
   }
 
   #takeStatus(packet: Uint8Array, stamp: number): void {
@@ -203,6 +217,7 @@ export class Link {
     if (!this.up) return;
     this.up = false;
     this.parts.sender.linkWentDown();
+    this.parts.letters.discard();
     this.host.onDown(cause);
     this.parts.hearer.linkWentDown(cause === PEER_STOPPED);
     this.#restartRetries();
@@ -229,12 +244,21 @@ export class Link {
     while (this.up && this.host.canTransmit()) {
       const stamp = (this.#stamp + 1) >>> 0;
       const news = this.#isLegacy ? undefined : this.parts.teller.next(stamp);
-      const packet = news ?? this.parts.sender.next(stamp);
+      const packet = news ?? this.#nextLetterOrCalls(stamp);
       if (!packet) break;
       this.#transmitInSession(packet);
     }
     if (this.#awaitsNews) this.#retryLater();
   };
+
+  /** They take turns, so that neither can shut out the other. */
+  #nextLetterOrCalls(stamp: number): Uint8Array | undefined {
+    const { letters, sender } = this.parts;
+    if (!letters.isWaiting) return sender.next(stamp);
+    const calls = this.#letterWentLast ? sender.next(stamp) : undefined;
+    this.#letterWentLast = calls === undefined;
+    return calls ?? letters.next();
+  }
 
   #transmitStatus(): void {
     const { sender, receiver, lanes, hearer } = this.parts;

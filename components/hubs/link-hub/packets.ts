@@ -18,6 +18,7 @@ export const KIND = {
   part: 9,
   portStatus: 10,
   news: 11,
+  letter: 12,
 } as const;
 
 /** No packet but `calls` and `part` is longer. */

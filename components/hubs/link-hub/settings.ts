@@ -22,6 +22,7 @@ export const linkKeys = {
     .default(16 * MiB + 64 * KiB),
   heartbeatMs: period.default(500),
   timeoutMs: period.default(3000),
+  directCommands: z.boolean().default(true),
 };
 
 /** Connecting and greeting take a few round trips, so they get this many times `timeoutMs`. */

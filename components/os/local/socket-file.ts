@@ -22,6 +22,9 @@ export function usualSocketPath(name: string): string {
   return join(privateFolder(), `${plain === name ? name : `${plain}-${crc32(name).toString(16)}`}.sock`);
 }
 
+/** Node would take a name such as `8080` for a TCP port. */
+export const asPath = (path: string): string => (Number(path) >= 0 ? `./${path}` : path);
+
 function requireShortEnough(path: string): void {
   const bytes = Buffer.byteLength(path);
   if (bytes > MAX_PATH_BYTES)
@@ -45,7 +48,7 @@ export function requireOwnSocket(path: string): void {
 }
 
 async function isAbandoned(path: string): Promise<boolean> {
-  const probe = connect(path);
+  const probe = connect({ path: asPath(path) });
   try {
     await once(probe, 'connect');
     return false;
@@ -83,7 +86,7 @@ export async function listenPrivately(server: Server, path: string): Promise<voi
   if (dirname(path) === privateFolder()) requirePrivate(dirname(path));
   await clearTheWay(path);
   const listening = once(server, 'listening');
-  withPrivateMask(() => server.listen({ path, exclusive: true }));
+  withPrivateMask(() => server.listen({ path: asPath(path), exclusive: true }));
   await listening;
   chmodSync(path, OWNER_ONLY);
 }

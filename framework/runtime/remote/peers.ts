@@ -1,4 +1,4 @@
-import type { ClockOffset, NewsExchange, NodeNews, PeerChange } from '../../component/peers.js';
+import type { Carrier, ClockOffset, NewsExchange, NodeNews, PeerChange } from '../../component/peers.js';
 
 export interface PeerUpdate {
   readonly news: NodeNews;
@@ -12,6 +12,9 @@ type Listener = (update: PeerUpdate) => void;
 
 /** What this node knows of the others. Its link hubs report here, and the patterns and components listen. */
 export class Peers implements NewsExchange {
+  readonly carriers: Carrier[] = [];
+  /** The node sets this. */
+  takeLetter: NewsExchange['takeLetter'] = () => false;
   readonly #news = new Map<string, NodeNews>();
   readonly #followers = new Map<string, Listener[]>();
   readonly #listeners: Listener[] = [];
@@ -39,6 +42,10 @@ export class Peers implements NewsExchange {
 
   onNews(listener: Listener): void {
     this.#listeners.push(listener);
+  }
+
+  addCarrier(carrier: Carrier): void {
+    this.carriers.push(carrier);
   }
 
   follow(node: string, listener: Listener): void {

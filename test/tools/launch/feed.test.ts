@@ -56,7 +56,7 @@ describe.each(Object.keys(PLACES))('a node in %s', (place) => {
       await wait(() => expected.every((record) => seen.has(`payload ${record}`)));
       await settled(node.stop());
     }
-    await expect(feed.command('thermostat.LOW_PRM_SAVE', {})).rejects.toThrow('The node flight runs elsewhere');
+    await expect(feed.command('thermostat.LOW_PRM_SAVE', {})).rejects.toThrow(/has stopped|is not running/);
     await expect(feed.command('nobody.GO', {})).rejects.toThrow('There is no instance "nobody"');
   });
 });

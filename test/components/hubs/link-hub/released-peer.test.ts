@@ -93,6 +93,8 @@ describe.skipIf(lacksRelease())('a node of the release with link protocol 1', ()
       expect([a, b].flatMap(({ logged }) => logged('Dropped'))).toEqual([]);
 
       const modern = old === 'a' ? b : a;
+      const direct = modern.deployment.command(old === 'a' ? 'x.WAIT' : 'y.WAIT');
+      await expect(direct).rejects.toThrow(/did not run: .* speaks only version 1/);
       await nodes[old].deployment.stop();
       const again = await run(release.api, old, link);
       await until(() => modern.peers.at(-1) === 'restarted');
