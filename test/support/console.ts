@@ -4,6 +4,7 @@ import { onTestFinished } from 'vitest';
 import { loadTopology } from '../../framework/topology/load.js';
 import { describeTopology } from '../../tools/console/description.js';
 import { servePage } from '../../tools/console/page-server.js';
+import { LocalView } from '../../tools/console/view.js';
 import { createHost } from '../../tools/launch/loader/host.js';
 import { tprime } from './cli.js';
 import { folderWith } from './files.js';
@@ -76,7 +77,7 @@ export async function consoleOf(description) {
   const sent = [];
   let deliver;
   const served = await servePage(
-    {
+    new LocalView({
       description,
       here: description.nodes,
       onSample: (listener) => (deliver = listener),
@@ -85,7 +86,7 @@ export async function consoleOf(description) {
         sent.push({ name, args });
         return 'OK';
       },
-    },
+    }),
     0,
   );
   onTestFinished(() => served.close());

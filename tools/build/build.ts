@@ -10,8 +10,17 @@ import { bundleNode, type BundledNode } from './bundle-node.js';
 import { findSources } from './component-sources.js';
 import { entrySource } from './entry-source.js';
 import { copyPackages } from './native-packages.js';
+import { packDescription } from './packed-description.js';
 import { pack } from './packed-plan.js';
 import { runTarget } from './targets.js';
+
+/** The command line of an executable. */
+export interface Runner {
+  /** The module whose `runBuiltNode` the executable calls. */
+  readonly module: string;
+  /** The console's description of the topology, which that gets packed. */
+  readonly description: object;
+}
 
 /** By renaming, so that a node which starts meanwhile finds the old file or the new. */
 function replaceFile(path: string, content: string | Uint8Array, mode = 0o644): void {
@@ -27,18 +36,19 @@ function requireReplaceable(path: string): void {
 
 /**
  * Writes an executable for each node, the files that it carries, the dictionary,
- * the native packages and what the generators give. `runner` is the module whose `runBuiltNode` each executable calls.
+ * the native packages and what the generators give.
  */
 export async function buildTopology(
   topology: Topology,
   file: string,
   folder: string,
-  runner: string,
+  runner: Runner,
   onStep?: (step: string) => void,
 ): Promise<{ written: string[]; warnings: Fault[] }> {
   const out = resolve(folder);
   const { text: dictionary, warnings } = writeDictionary(topology, file);
   const found = await findSources(topology);
+  const description = packDescription(runner.description);
   const bundles = new Map<string, BundledNode>();
   // A module that several nodes use is warned of once.
   const uncarried = new Map<string, Fault>();
@@ -46,7 +56,7 @@ export async function buildTopology(
     onStep?.(`Bundling ${plan.name}`);
     const path = join(out, plan.name);
     requireReplaceable(path);
-    const { code, sources } = entrySource(pack(plan), runner, (component) => found.get(component)!);
+    const { code, sources } = entrySource(pack(plan), runner.module, description, (component) => found.get(component)!);
     const made = await bundleNode(code, sources, path);
     made.cargo.requireReplaceable();
     for (const warning of made.warnings) uncarried.set(JSON.stringify(warning), warning);

@@ -34,6 +34,7 @@ function literal(value: unknown, where: string, nameOf: (component: Component) =
 export function entrySource(
   plan: PackedPlan,
   runner: string,
+  description: string,
   sourceOf: (component: Component) => ComponentSource,
 ): { code: string; sources: ComponentSource[] } {
   const numbers = new Map<Component, number>();
@@ -48,7 +49,7 @@ export function entrySource(
     ...sources.map(
       ({ path }, number) => `import { ${quote(path[0]!)} as c${number} } from '${SOURCE_PREFIX}${number}';`,
     ),
-    `await runBuiltNode(${data});`,
+    `await runBuiltNode(${data}, ${quote(description)});`,
   ];
   return { code: lines.join('\n'), sources };
 }

@@ -1,10 +1,12 @@
 import { Command, CommanderError, Option } from 'commander';
 import { VERSION } from '../../config/version.js';
+import { millisecondsOf } from '../launch/duration.js';
 import { EXIT } from '../launch/process/process-end.js';
 import { TOPOLOGY_OPTIONS, addOptions, optionOf } from './options.js';
 import { runProgram } from './program.js';
 import type { run } from './run.js';
 import { RUNNING_OPTIONS, parsePort } from './running-options.js';
+import type { send } from './send/send.js';
 import { SIMULATION_OPTIONS } from './simulation-options.js';
 
 /** The other commands fail only by throwing. */
@@ -36,10 +38,33 @@ const consoleOption = optionOf({
 addOptions(onTopology('run', 'run a topology, one process per node'), [...RUNNING_OPTIONS, ...SIMULATION_OPTIONS])
   .option('--node <name>', 'run only this node')
   .option('--inspect [node]', 'let a debugger attach to each node, or to this one, on loopback ports from 9229')
+  .option('--watch', 'start again whenever one of its files is edited')
   .addOption(consoleOption.preset('0').conflicts('sim'))
   .action(async (...args: Parameters<typeof run>) => {
     status = await (await import('./run.js')).run(...args);
   });
+
+const SOCKET = 'the socket that was given to --control';
+program
+  .command('send')
+  .description('send one command to a running deployment, and print its status')
+  .argument('<path>', SOCKET)
+  .argument('[command]', 'instance.COMMAND, on any node')
+  .argument('[arguments...]', 'key=value for each of its arguments')
+  .option('--list', 'list the commands and their arguments instead; all, or those whose names contain [command]')
+  .addOption(
+    optionOf({ flags: '--timeout <duration>', help: 'how long to wait (default: 60s)', parse: millisecondsOf }),
+  )
+  .action(async (...args: Parameters<typeof send>) => {
+    status = await (await import('./send/send.js')).send(...args);
+  });
+
+program
+  .command('console')
+  .description('serve the console for a running deployment')
+  .argument('<path>', SOCKET)
+  .addOption(optionOf({ flags: '--port <port>', help: 'on loopback (default: a free one)', parse: parsePort }))
+  .action(onUse(async () => (await import('./console.js')).openConsole));
 
 onTopology('check', 'report every fault in a topology, without running it')
   .option('--expand', 'print what each node runs, with includes, patterns, defaults and links written out')

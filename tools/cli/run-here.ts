@@ -1,7 +1,7 @@
 import type { TextOutput } from '../../framework/io/index.js';
 import type { NodePlan } from '../../framework/topology/model.js';
 import type { Feed } from '../launch/feed.js';
-import { hostNode } from '../launch/hosted-node.js';
+import { hostNode, type Hosting } from '../launch/hosted-node.js';
 import type { Running } from '../launch/node-handle.js';
 import { printNode } from './output/print-node.js';
 import type { OutputOptions } from './output/record-lines.js';
@@ -12,9 +12,9 @@ export function runHere(
   feed: Feed,
   output: TextOutput,
   format: OutputOptions,
-  debugging = false,
+  hosting: Hosting = {},
 ): Running {
   const finishPrinting = printNode(feed, plan, output, format);
-  const node = hostNode(plan, feed, { debugging });
+  const node = hostNode(plan, feed, hosting);
   return { ...node, stopped: node.stopped.finally(finishPrinting) };
 }

@@ -1,7 +1,6 @@
 import { wantsColour } from '../../framework/io/colour.js';
 import { loadTopology } from '../../framework/topology/load.js';
 import type { Topology } from '../../framework/topology/model.js';
-import type { ConsoleServer } from '../console/server.js';
 import { Feed } from '../launch/feed.js';
 import { FIRST_INSPECTOR_PORT, openInspector } from '../launch/inspect.js';
 import { chooseNode } from '../launch/loader/choose-node.js';
@@ -14,6 +13,7 @@ import { EXIT, onStopSignal } from '../launch/process/process-end.js';
 import type { Assignment } from '../launch/supervisor/messages.js';
 import { Supervisor } from '../launch/supervisor/supervisor.js';
 import { UsageError } from '../launch/usage-error.js';
+import type { Access } from './access.js';
 import { printWarnings } from './output/faults.js';
 import { printerFor } from './output/print-node.js';
 import { eventLine, type OutputOptions } from './output/record-lines.js';
@@ -21,9 +21,11 @@ import { exitStatus, runFor } from './run-for.js';
 import { runHere } from './run-here.js';
 import type { RunningOptions } from './running-options.js';
 import type { SimulationOptions } from './simulation-options.js';
+import { WatchedRun } from './watch/watched-run.js';
 
 interface RunOptions extends RunningOptions, SimulationOptions {
   readonly sim?: boolean;
+  readonly watch?: boolean;
   readonly node?: string;
   /** One node, or all. */
   readonly inspect?: string | true;
@@ -46,6 +48,7 @@ function supervise(
   feed: Feed,
   output: LineOutput,
   format: OutputOptions,
+  watched: WatchedRun | undefined,
 ): Running {
   feed.on('supervision', ({ event }) => output.write(eventLine(event, format)));
   const assignment = {
@@ -53,23 +56,33 @@ function supervise(
     compiled: compiledModules(),
     exclusiveOutput: format.json,
     inheritsFlags: true,
+    reportsFiles: watched !== undefined,
     observer: printerFor(format),
   };
-  return new Supervisor(nodes, feed, assignment, output);
+  return new Supervisor(nodes, feed, assignment, output, (files) => watched?.uses(files));
 }
 
 export async function run(file: string, options: RunOptions): Promise<number> {
   const { set, logLevel, implementation, feature, platform, address, port, json = false, telemetry, sim } = options;
   if (!sim && (options.seed ?? options.simLink) !== undefined) throw new UsageError('--seed and --sim-link need --sim');
+  if (sim && options.control !== undefined)
+    throw new UsageError('--control needs real time, so it cannot go with --sim');
   const overrides = { set, logLevel, implementation, feature, platform, address, port };
   // Until something runs there is nothing to stop.
   let stop = (): unknown => process.exit(EXIT.clean);
+  const watched = options.watch ? WatchedRun.ofThisProcess(() => stop()) : undefined;
+  if (options.watch && !watched) return (await import('./watch/watch.js')).watch(file, options.for !== undefined);
   onStopSignal(() => stop());
   const output = new LineOutput(json, () => stop());
   if (!sim) output.neverBlock();
 
   const texts = {};
-  const topology = await loadTopology(file, createHost(texts), { ...overrides, enforce: sim ? 'features' : 'all' });
+  const host = createHost(texts);
+  const topology = await loadTopology(file, watched?.observing(host) ?? host, {
+    ...overrides,
+    enforce: sim ? 'features' : 'all',
+  });
+  watched?.loaded(topology);
   const { nodes } = topology;
   printWarnings(topology.warnings);
   const nodeWidth = nodes.length > 1 ? Math.max(...nodes.map(({ name }) => name.length)) : 0;
@@ -91,19 +104,28 @@ export async function run(file: string, options: RunOptions): Promise<number> {
   }
 
   const feed = new Feed(nodes[0]!.directory);
-  let served: ConsoleServer | undefined;
-  if (options.console !== undefined) {
-    const { serveConsole } = await import('../console/server.js');
+  let access: Access = {};
+  if (options.console !== undefined || options.control !== undefined) {
+    const { openAccess } = await import('./access.js');
     const here = (only ? [only] : nodes).map(({ name }) => name);
-    served = await serveConsole(topology, here, options.console, feed);
+    const { consolePort = options.console, token } = watched?.brief ?? {};
+    access = await openAccess(topology, here, feed, { controlPath: options.control, consolePort, token });
   }
+  const { control, page } = access;
   runningBundle?.saveCode();
   const running = only
-    ? runHere(only, feed, output, format, inspectorPorts !== undefined)
-    : supervise(topology, { file, overrides, texts, inspectorPorts }, feed, output, format);
-  if (served) (json ? errorOutput : output).write(`Console: ${served.url}\n`);
+    ? runHere(only, feed, output, format, {
+        debugging: inspectorPorts !== undefined,
+        supervisor: watched?.brief.watcher,
+      })
+    : supervise(topology, { file, overrides, texts, inspectorPorts }, feed, output, format, watched);
+  if (page) {
+    (json ? errorOutput : output).write(`Console: ${page.url}\n`);
+    watched?.servesConsole(page.url);
+  }
+  if (control) void running.started.then(control.open);
   stop = () => running.stop();
   const outcome = await runFor(running, options.for);
-  await served?.close();
+  await Promise.all([control?.close(), page?.close()]);
   return exitStatus(outcome, output);
 }

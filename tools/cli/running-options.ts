@@ -5,6 +5,7 @@ import { millisecondsOf } from '../launch/duration.js';
 
 export interface RunningOptions extends Overrides {
   readonly for?: number;
+  readonly control?: string;
   readonly json?: boolean;
   readonly telemetry?: boolean;
 }
@@ -23,6 +24,11 @@ export function parsePort(text: string): number {
   throw new RangeError('Expected a port number, up to 65535.');
 }
 
+function parsePath(text: string): string {
+  if (text === '') throw new RangeError('Expected a path.');
+  return text;
+}
+
 export const SET_OPTION: OptionSpec = {
   flags: '--set <instance.key=value>',
   help: 'override configuration (repeatable)',
@@ -31,6 +37,11 @@ export const SET_OPTION: OptionSpec = {
 
 export const RUNNING_OPTIONS: readonly OptionSpec[] = [
   { flags: '--for <duration>', help: 'stop this long after starting, such as 5s', parse: millisecondsOf },
+  {
+    flags: '--control <path>',
+    help: 'listen on this Unix socket for tprime send and tprime console',
+    parse: parsePath,
+  },
   { flags: '--json', help: 'print one JSON object per line' },
   { flags: '--telemetry', help: 'print every channel, also those that go to the ground' },
   { flags: '--no-telemetry', help: 'print events only' },

@@ -1,17 +1,18 @@
 import { fitText } from '../../framework/codec/blobs.js';
 import { codecOf } from '../../framework/codec/codec.js';
 import { Deque } from '../../framework/containers/index.js';
+import { fromJson } from '../../framework/runtime/json-arguments.js';
 import { ValueError, messageOf, show } from '../../framework/types/errors.js';
 import { toJson } from '../describe/json-values.js';
-import { Refusal } from './guard.js';
+import { Refusal } from './refusal.js';
 import type { SentCommand, Shape } from './protocol.js';
-import { fromJson, typeOf } from './shapes.js';
+import { typeOf } from './shapes.js';
 import type { ConsoleSource } from './source.js';
 
 const HISTORY = 100;
 const MAX_UNANSWERED = 64;
 
-/** Checks and sends the page's commands, and remembers how the latest were answered. */
+/** Checks and sends the commands of the page and the shell, and remembers how the latest were answered. */
 export class Commander {
   readonly history = new Deque<SentCommand>(HISTORY, { overwrite: true });
   readonly #argumentsOf: ReadonlyMap<string, Shape>;
@@ -21,7 +22,7 @@ export class Commander {
     this.#argumentsOf = new Map(source.description.commands.map(({ name, args }) => [name, args]));
   }
 
-  send(request: unknown): SentCommand {
+  send(request: unknown): { sent: SentCommand; answer: Promise<string> } {
     const { name, args: given = {} } = Object(request) as { name?: string; args?: unknown };
     const shape = this.#argumentsOf.get(name ?? '');
     if (!shape) throw new Refusal(404, `There is no command ${show(name)}`);
@@ -38,13 +39,13 @@ export class Commander {
     const sent: SentCommand = { id, time: Date.now() / 1000, name: name!, args: fitText(toJson(args), 500) };
     this.history.push(sent);
     this.#unanswered++;
-    void this.source
-      .command(name!, args)
+    const answer = this.source.command(name!, args);
+    void answer
       .catch((error: unknown) => `No answer: ${messageOf(error)}`)
       .then((status) => {
         sent.status = status;
         this.#unanswered--;
       });
-    return sent;
+    return { sent, answer };
   }
 }

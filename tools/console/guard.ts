@@ -1,15 +1,6 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
-
-/** A request that is answered with an error. */
-export class Refusal extends Error {
-  constructor(
-    readonly status: number,
-    message: string,
-  ) {
-    super(message);
-  }
-}
+import { Refusal } from './refusal.js';
 
 /** Against a site that points its own name at loopback, or that sends requests from its page. Any port, for SSH tunnels. */
 export function requireOwnOrigin({ headers: { host = '', origin } }: IncomingMessage): void {
@@ -24,7 +15,7 @@ const digest = (text: string): Buffer => createHash('sha256').update(text).diges
 export function requireToken({ headers }: IncomingMessage, url: URL, token: string): void {
   const given = /^Bearer (.*)$/.exec(headers.authorization ?? '')?.[1] ?? url.searchParams.get('token') ?? '';
   if (!timingSafeEqual(digest(given), digest(token)))
-    throw new Refusal(401, 'The token is missing, or is from another run. Open the address that tprime run printed');
+    throw new Refusal(401, 'The token is missing, or is from another run. Open the address that tprime printed');
 }
 
 /** For every response. The page can load and reach nothing but this server. */

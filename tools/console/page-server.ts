@@ -10,10 +10,9 @@ import { failure } from '../../components/os/sockets/socket.js';
 import { findPackage } from '../../framework/topology/files.js';
 import { messageOf } from '../../framework/types/errors.js';
 import { packageFolder } from '../launch/loader/package-folder.js';
-import { Commander } from './commander.js';
-import { HEADERS, Refusal, requireOwnOrigin, requireToken } from './guard.js';
-import { Picture } from './picture.js';
-import type { ConsoleSource } from './source.js';
+import { HEADERS, requireOwnOrigin, requireToken } from './guard.js';
+import { Refusal } from './refusal.js';
+import type { ConsoleView } from './view.js';
 
 export interface ConsoleServer {
   readonly url: string;
@@ -23,7 +22,6 @@ export interface ConsoleServer {
 
 const MAX_CONNECTIONS = 32;
 const MAX_BODY_BYTES = 2 ** 20;
-const MAX_PLOTS = 6;
 const IDLE_MS = 10_000;
 const LAST_LOOK_MS = 600;
 const TYPES: Readonly<Record<string, string>> = { '.html': 'text/html', '.css': 'text/css', '.js': 'text/javascript' };
@@ -57,27 +55,23 @@ async function readJson(request: IncomingMessage): Promise<unknown> {
 }
 
 /** The page asks for what it shows, so a slow or absent browser makes nothing pile up here. */
-export async function servePage(source: ConsoleSource, port: number): Promise<ConsoleServer> {
-  const token = randomBytes(18).toString('hex');
-  const { description, here } = source;
-  const picture = new Picture(description.nodes, here, description.links);
-  const commander = new Commander(source);
-  source.onSample((sample) => picture.add(sample));
-  source.onSupervision((line) => picture.addSupervision(line));
+export async function servePage(
+  view: ConsoleView,
+  port: number,
+  token = randomBytes(18).toString('hex'),
+): Promise<ConsoleServer> {
   const files = assets();
   let askedAt = -Infinity;
 
   const routes: Readonly<Record<string, (request: IncomingMessage, query: URLSearchParams) => unknown>> = {
-    'GET /api/description': () => description,
-    'GET /api/update': (_, query) => ({
-      ...picture.update(
-        Math.max(0, Number(query.get('after')) || 0),
-        query.getAll('plot').slice(0, MAX_PLOTS),
-        new Set(query.getAll('whole')),
-      ),
-      commands: [...commander.history],
-    }),
-    'POST /api/command': async (request) => commander.send(await readJson(request)),
+    'GET /api/description': () => view.describe(),
+    'GET /api/update': (_, query) =>
+      view.update({
+        after: Math.max(0, Number(query.get('after')) || 0),
+        plots: query.getAll('plot'),
+        whole: query.getAll('whole'),
+      }),
+    'POST /api/command': async (request) => view.submit(await readJson(request)),
   };
 
   async function answer(request: IncomingMessage): Promise<[type: string, body: string | Buffer]> {

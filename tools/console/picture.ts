@@ -7,6 +7,9 @@ const POINTS_PER_CHANNEL = 1200;
 const SAMPLES_PER_RATE = 15;
 const SILENT_AFTER_MS = 2000;
 
+/** The time of day may step, which would make every age wrong. */
+const steadySeconds = (): number => performance.now() / 1000;
+
 interface NodeView {
   state: NodeState;
   heardAt: number;
@@ -39,10 +42,13 @@ export class Picture {
     view.recent.push({ elapsedMs, calls });
     if (skipped > 0) this.#lines.push(gapLine(lines[0]!, skipped));
     for (const line of lines) this.#lines.push(line);
+    const now = steadySeconds();
     for (const [name, value, points] of channels) {
-      this.#values.set(name, value);
+      this.#values.set(name, { ...value, at: now + value.at });
       const history = this.#points.get(name) ?? new Deque<Point>(POINTS_PER_CHANNEL, { overwrite: true });
-      for (const point of points) history.push(point);
+      // A sample that was held up on its way must not make a plot run backwards.
+      for (const [at, ...series] of points)
+        history.push([Math.max(now + at, history.last?.[0] ?? -Infinity), ...series]);
       this.#points.set(name, history);
     }
   }
@@ -57,12 +63,12 @@ export class Picture {
     for (const { between, hubs } of this.links) this.#values.delete(`${hubs[between.indexOf(line.node)] ?? ''}.Up`);
   }
 
-  update(afterLine: number, plots: readonly string[], whole: ReadonlySet<string>): Omit<Update, 'commands'> {
+  update(afterLine: number, plots: readonly string[], whole: ReadonlySet<string>): Omit<Update, 'commands' | 'run'> {
     const forgotten = this.#lines.overwritten;
     const lines = [...this.#lines].slice(Math.max(0, afterLine - forgotten));
     const running = [...this.#nodes].filter(([name]) => this.#stateOf(name) === 'running').map(([, view]) => view);
     return {
-      now: Date.now() / 1000,
+      now: steadySeconds(),
       nodes: [...this.#nodes.keys()].map((name) => [name, this.#stateOf(name)]),
       links: this.links.map((link) => this.#linkState(link)),
       rates: running.flatMap(ratesOf),

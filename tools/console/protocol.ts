@@ -86,6 +86,8 @@ export interface Drawing {
 
 /** What never changes during a run. */
 export interface Description {
+  /** Tells one run from the next. The view adds it. */
+  readonly run?: string;
   readonly name: string;
   readonly nodes: readonly string[];
   readonly links: readonly LinkInfo[];
@@ -110,6 +112,8 @@ export type NodeState = 'starting' | 'running' | 'silent' | 'down' | 'elsewhere'
 
 /** Maps are lists of pairs, so that no name can clash with a property. */
 export interface Update {
+  readonly run: string;
+  /** In seconds by a steady clock, as are the times of values and points. */
   readonly now: number;
   readonly nodes: readonly (readonly [string, NodeState])[];
   readonly links: readonly ('up' | 'down' | 'unknown')[];

@@ -1,9 +1,7 @@
 // How values of F´'s types get to the page and back.
 
 import { Time, type Type } from '../../framework/index.js';
-import { ValueError, show, within } from '../../framework/types/errors.js';
 import { integerRange } from '../../framework/types/primitives.js';
-import { isRecord } from '../../framework/types/rules.js';
 import { makeType, shapeOf, type IntegerName } from '../../framework/types/type.js';
 import type { Shape } from './protocol.js';
 
@@ -63,31 +61,4 @@ export function typeOf(shape: Shape): Type {
     default:
       return makeType({ ...shape });
   }
-}
-
-/** JSON has no 64-bit integers and no bytes, so those come as text. The codec checks the rest. */
-export function fromJson(type: Type, value: unknown): unknown {
-  const shape = shapeOf(type);
-  const part = (step: string, inner: Type, item: unknown): unknown => {
-    try {
-      return fromJson(inner, item);
-    } catch (error) {
-      throw within(step, error);
-    }
-  };
-  if (shape.kind === 'array' && Array.isArray(value))
-    return value.map((item, index) => part(`[${index}]`, shape.element, item));
-  if ('fields' in shape && isRecord(value)) {
-    const unknown = Object.keys(value).find((key) => !Object.hasOwn(shape.fields, key));
-    if (unknown !== undefined) throw new ValueError(`there is no field ${show(unknown)}`);
-    return Object.fromEntries(Object.entries(shape.fields).map(([key, field]) => [key, part(key, field, value[key])]));
-  }
-  if (
-    shape.kind === 'integer' &&
-    (Number.isSafeInteger(value) || (typeof value === 'string' && /^-?\d{1,20}$/.test(value)))
-  )
-    return shape.bits === 64 ? BigInt(value as string) : Number(value);
-  if (shape.kind !== 'bytes') return value;
-  if (typeof value === 'string' && /^([\da-f]{2})*$/i.test(value)) return new Uint8Array(Buffer.from(value, 'hex'));
-  throw new ValueError(`${show(value)} is not pairs of hexadecimal digits`);
 }

@@ -8,7 +8,7 @@ import { startWatchdog } from './watchdog/watchdog.js';
 /** Node keeps ten, of which the framework's own can take most. */
 const STACK_FRAMES = 50;
 
-interface Hosting extends Pick<LocalOptions, 'isSendingSample' | 'debugging'> {
+export interface Hosting extends Pick<LocalOptions, 'isSendingSample' | 'debugging'> {
   /** The id of the process that it must not outlive. */
   readonly supervisor?: number;
 }

@@ -20,7 +20,7 @@ export interface Line {
 export interface Value {
   readonly text: string;
   readonly alarm?: Alarm;
-  /** When it was written, in seconds by this machine's clock. */
+  /** When it was written, in seconds. In a sample, times count from when that was taken, and so are negative. */
   readonly at: number;
   /** The text of each number, string and the like in a struct or an array, in order. A very large one lacks its last. */
   readonly leaves?: readonly string[];

@@ -27,7 +27,7 @@ export function lineOf(record: EventRecord | LogRecord): Line {
   };
 }
 
-function channelSampler(spec: ChannelSpec): { add(value: unknown): void; take(): [Value, Point[]] } {
+function channelSampler(spec: ChannelSpec): { add(value: unknown): void; take(now: number): [Value, Point[]] } {
   const format = compileFormat(spec.format ?? '{}', [spec.type]);
   const plotted = firstSeries(spec.type, PLOTTED_SERIES);
   const leaves = leavesOf(spec.type);
@@ -36,19 +36,24 @@ function channelSampler(spec: ChannelSpec): { add(value: unknown): void; take():
   const recent = new Deque<{ at: number; value: unknown }>(POINTS_PER_SAMPLE, { overwrite: true });
   const finite = (number: number): number | null => (Number.isFinite(number) ? number : null);
   return {
-    add: (value) => recent.push({ at: Date.now() / 1000, value }),
-    take() {
+    add: (value) => recent.push({ at: performance.now(), value }),
+    take(now) {
       const { at, value } = recent.last!;
       const passed = limits.find(({ side, value: limit }) =>
         limited.some(({ read }) => (side === 'low' ? read(value) <= limit : read(value) >= limit)),
       );
       const points = [...recent].map((entry): Point => [
-        entry.at,
+        (entry.at - now) / 1000,
         ...plotted.map(({ read }) => finite(read(entry.value))),
       ]);
       recent.clear();
       return [
-        { at, text: fitText(format([value]), TEXT_BYTES), alarm: passed?.level, leaves: leaves?.(value) },
+        {
+          at: (at - now) / 1000,
+          text: fitText(format([value]), TEXT_BYTES),
+          alarm: passed?.level,
+          leaves: leaves?.(value),
+        },
         plotted.length > 0 ? points : [],
       ];
     },
@@ -94,7 +99,7 @@ export function sampleNode(
       elapsedMs: now - last,
       lines: [...lines].map(lineOf),
       skipped: lines.overwritten - skipped,
-      channels: [...written].map((name) => [name, ...channels.get(name)!.take()]),
+      channels: [...written].map((name) => [name, ...channels.get(name)!.take(now)]),
       calls: counters.filter(({ count }) => count > 0).map(({ output, count }) => [output, count]),
       loads: runtime.loads(),
     };

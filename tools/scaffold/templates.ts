@@ -74,6 +74,7 @@ export function projectFiles({ packageName, namespace, tarball, versions }: Proj
       type: 'module',
       scripts: {
         start: 'tprime run topology.yaml --console',
+        dev: 'tprime run topology.yaml --console --watch --control tprime-data/control.sock',
         test: 'vitest run',
         check: 'tsc && tprime check topology.yaml',
         build: 'tprime build topology.yaml --out build',
@@ -119,6 +120,8 @@ A tprime deployment. After \`npm install\`:
 | Command | Does |
 | --- | --- |
 | \`npm start\` | Runs topology.yaml, and prints the address of its console |
+| \`npm run dev\` | Does the same, and starts again whenever you save a file |
+| \`npx tprime send tprime-data/control.sock counter.RESET to=0\` | Sends a command while \`npm run dev\` runs |
 | \`npm test\` | Runs the tests |
 | \`npm run check\` | Checks the types and the topology |
 | \`npm run build\` | Writes an executable for each node into build/ |

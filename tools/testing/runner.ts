@@ -1,6 +1,10 @@
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { enableTypeScriptWorkers } from '../launch/loader/workers.js';
+
+// A component under test is imported by the test runner, so tprime's loader has had no occasion to do this.
+enableTypeScriptWorkers();
 
 interface Hooks {
   onTestFinished(callback: () => Promise<void>): void;

@@ -76,7 +76,7 @@ test('the server needs only JSON, and sends the parts of a value only when they 
     ).json();
   };
   sample({ node: 'main', channels: [['SG1.Setup', { at: 1, text: 'short', leaves: ['SINE', '200', 'True'] }, []]] });
-  expect((await ask('/api/update')).values).toEqual([['SG1.Setup', { at: 1, text: 'short' }]]);
+  expect((await ask('/api/update')).values).toEqual([['SG1.Setup', { at: expect.any(Number), text: 'short' }]]);
   expect((await ask('/api/update?whole=SG1.Setup')).values[0][1].leaves).toEqual(['SINE', '200', 'True']);
 
   await ask('/api/command', { name: 'cmdDisp.CMD_TEST_CMD_1', args: { arg1: '-4', arg2: 0.5, arg3: 9 } });

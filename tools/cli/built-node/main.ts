@@ -1,7 +1,11 @@
 // What a built executable runs.
 
 import { wantsColour } from '../../../framework/io/colour.js';
+import { unpackDescription } from '../../build/packed-description.js';
 import { unpack, type PackedPlan } from '../../build/packed-plan.js';
+import { serveControl, type ControlServer } from '../../console/control/server.js';
+import { viewOfFeed } from '../../console/feed-view.js';
+import type { Description } from '../../console/protocol.js';
 import { Feed } from '../../launch/feed.js';
 import { LineOutput } from '../../launch/process/line-output.js';
 import { EXIT, onStopSignal } from '../../launch/process/process-end.js';
@@ -13,7 +17,7 @@ import { readArguments, usageOf } from './arguments.js';
 
 export { LooseText } from '../../../framework/topology/input/loose-text.js';
 
-export function runBuiltNode(packed: PackedPlan): Promise<void> {
+export function runBuiltNode(packed: PackedPlan, description: string): Promise<void> {
   return runProgram(async () => {
     const options = readArguments();
     if (options.help) {
@@ -22,12 +26,21 @@ export function runBuiltNode(packed: PackedPlan): Promise<void> {
     }
     const { json = false, telemetry } = options;
     const { plan, faults } = unpack(packed, options);
+    const feed = new Feed(plan.directory);
+    let control: ControlServer | undefined;
+    if (options.control !== undefined) {
+      const view = viewOfFeed(unpackDescription(description) as Description, [plan.name], feed);
+      control = await serveControl(view, options.control);
+    }
     const output = new LineOutput(json, () => void node.stop());
     output.neverBlock();
     printWarnings(faults.warnings);
     onStopSignal(() => void node.stop());
     const format = { json, telemetry, nodeWidth: 0, colour: wantsColour(process.stdout) };
-    const node = runHere(plan, new Feed(plan.directory), output, format);
-    return exitStatus(await runFor(node, options.for), output);
+    const node = runHere(plan, feed, output, format);
+    if (control) void node.started.then(control.open);
+    const outcome = await runFor(node, options.for);
+    await control?.close();
+    return exitStatus(outcome, output);
   });
 }

@@ -24,7 +24,7 @@ export function commandsPanel({ commands, nodes }: Description): (update?: Updat
   const outcome = byId('outcome');
   let chosen: { readonly command: CommandInfo; readonly form: FormField } | undefined;
   let awaited: number | undefined;
-  let running = new Set<string>();
+  let reachable = new Set<string>();
   let listed = '';
   let sending = false;
 
@@ -37,7 +37,7 @@ export function commandsPanel({ commands, nodes }: Description): (update?: Updat
   }
 
   function enable(): void {
-    send.disabled = !running.has(chosen?.command.node ?? '');
+    send.disabled = !reachable.has(chosen?.command.node ?? '');
     setText(send, chosen && send.disabled ? `${chosen.command.node} cannot be reached` : 'Send');
   }
 
@@ -72,7 +72,11 @@ export function commandsPanel({ commands, nodes }: Description): (update?: Updat
   });
 
   return (update) => {
-    running = new Set(update?.nodes.filter(([, state]) => state === 'running').map(([name]) => name));
+    const nodes = update?.nodes ?? [];
+    // A node that runs here passes commands on to those that run elsewhere.
+    const canPassOn = nodes.some(([, state]) => state === 'running');
+    const reached = nodes.filter(([, state]) => state === 'running' || (state === 'elsewhere' && canPassOn));
+    reachable = new Set(reached.map(([name]) => name));
     enable();
     if (!update) return;
     const status = update.commands.find(({ id }) => id === awaited)?.status;

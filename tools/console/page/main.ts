@@ -51,6 +51,11 @@ for (let after = 0; ; await new Promise((resolve) => setTimeout(resolve, PERIOD_
     () => `update?${query().toString()}`,
     () => live.forEach((show) => show()),
   );
+  if (update.run !== description.run) {
+    // The deployment has been started again, perhaps with another topology.
+    location.reload();
+    break;
+  }
   after = update.lastLine;
   for (const show of panels) show(update);
   telemetry.show(update);

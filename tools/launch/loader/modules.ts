@@ -10,6 +10,8 @@ import { registerImportRules, type TakeLoaded } from './register.js';
 import { runningBundle } from './running-bundle.js';
 import { enableTypeScriptWorkers } from './workers.js';
 
+const FOLLOW_MS = 250;
+
 const compiled: Record<string, string> = {};
 const files = new Set<string>();
 let direct: DirectLoader | undefined;
@@ -46,6 +48,18 @@ export function loadedUserFiles(): string[] {
   return [...new Set([...files, ...required])].filter(
     (file) => !file.startsWith(own) && !file.split(sep).includes('node_modules'),
   );
+}
+
+/** Tells `listener` of those files as more are loaded, and at the latest when the process exits. */
+export function followLoadedFiles(listener: (files: string[]) => void): void {
+  let told = 0;
+  function tell(): void {
+    const loaded = loadedUserFiles();
+    if (loaded.length !== told) listener(loaded);
+    told = loaded.length;
+  }
+  setInterval(tell, FOLLOW_MS).unref();
+  process.once('exit', tell);
 }
 
 function settings(): ImportSettings {

@@ -16,6 +16,8 @@ export interface Assignment {
   readonly exclusiveOutput?: boolean;
   /** Its process gets the flags that Node was given here. */
   readonly inheritsFlags?: boolean;
+  /** It tells which of the user's files it loads. */
+  readonly reportsFiles?: boolean;
   /** Present if any node can be debugged. For those that can, the port on which each would like to listen. */
   readonly inspectorPorts?: Readonly<Record<string, number>>;
   /** The URL of an ObserverModule, and what to pass to it. */
@@ -48,5 +50,6 @@ export type Order =
 export type Report =
   | { readonly kind: 'listening' | 'started' | 'signalled' }
   | { readonly kind: 'failed'; readonly reason: string }
+  | { readonly kind: 'files'; readonly files: readonly string[] }
   | { readonly kind: 'records'; readonly records: FeedRecord[] }
   | { readonly kind: 'answer'; readonly id: number; readonly result?: unknown; readonly error?: string };

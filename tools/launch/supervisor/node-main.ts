@@ -7,7 +7,7 @@ import { hostNode } from '../hosted-node.js';
 import { openInspector } from '../inspect.js';
 import { chooseNode } from '../loader/choose-node.js';
 import { createHost } from '../loader/host.js';
-import { useCompiledModules } from '../loader/modules.js';
+import { followLoadedFiles, useCompiledModules } from '../loader/modules.js';
 import { runningBundle } from '../loader/running-bundle.js';
 import type { NodeHandle } from '../node-handle.js';
 import { LineOutput, nodeTag } from '../process/line-output.js';
@@ -59,6 +59,7 @@ async function run({ assignment, interest, supervisor }: RunOrder): Promise<void
   output.neverBlock();
   if (inspectorPorts && Object.hasOwn(inspectorPorts, name)) await openInspector(inspectorPorts[name]!);
   useCompiledModules(compiled);
+  if (assignment.reportsFiles) followLoadedFiles((files) => void send({ kind: 'files', files }));
   const plan = chooseNode(await loadTopology(file, createHost(texts), overrides), name, 'node');
 
   const feed = new Feed(plan.directory);
@@ -98,13 +99,14 @@ async function runToEnd(order: RunOrder): Promise<void> {
 }
 
 async function serve(request: Request): Promise<unknown> {
-  if (!hosted) throw new Error('The node is still starting');
+  if (!hosted) throw new Error(`The node ${name} is still starting`);
   switch (request.kind) {
     case 'stop-down-to':
       return hosted.node.stopDownTo(request.level);
     case 'watch':
       return hosted.feed.watch(request.output);
     case 'command':
+      if (!(await hosted.node.started)) throw new Error(`The node ${name} did not start`);
       return hosted.feed.command(request.name, request.args);
   }
 }

@@ -117,7 +117,8 @@ export class NodeProcess implements NodeHandle {
     this.stopped = this.exited.then((exit): Outcome => {
       this.isRunning = false;
       onStarted(false);
-      for (const answer of this.#unanswered.values()) answer({ error: `The node ${plan.name} has ended` });
+      for (const answer of this.#unanswered.values())
+        answer({ error: `The node ${plan.name} ended before it answered` });
       return exit.code === 0 ? { ok: true } : { ok: false, reason: failure ?? `its process ${describeExit(exit)}` };
     });
   }

@@ -28,12 +28,21 @@ export class Supervisor implements Running {
   readonly #assignment: Assignment;
   readonly #output: TextOutput;
   readonly #feed: Feed;
+  /** Hears from nodes whose assignment has `reportsFiles`. */
+  readonly #onFiles: ((files: readonly string[]) => void) | undefined;
   #resolveStarted!: (started: boolean) => void;
   #requestStop!: () => void;
   #stopping = false;
   #failure: string | undefined;
 
-  constructor(plans: readonly NodePlan[], feed: Feed, assignment: Assignment, output: TextOutput) {
+  constructor(
+    plans: readonly NodePlan[],
+    feed: Feed,
+    assignment: Assignment,
+    output: TextOutput,
+    onFiles?: (files: readonly string[]) => void,
+  ) {
+    this.#onFiles = onFiles;
     this.#feed = feed;
     this.#assignment = assignment;
     this.#output = output;
@@ -71,6 +80,7 @@ export class Supervisor implements Running {
 
   #hear(node: Supervised, report: Report): void {
     if (report.kind === 'failed') this.#fail(node, report.reason);
+    if (report.kind === 'files') this.#onFiles?.(report.files);
     if (this.#stopping) return;
     if (report.kind === 'started') {
       const pid = node.process?.pid;

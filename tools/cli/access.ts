@@ -1,0 +1,37 @@
+import type { Topology } from '../../framework/topology/model.js';
+import { serveControl, type ControlServer } from '../console/control/server.js';
+import { describeTopology } from '../console/description.js';
+import { viewOfFeed } from '../console/feed-view.js';
+import type { ConsoleServer } from '../console/page-server.js';
+import type { Feed } from '../launch/feed.js';
+
+interface AccessOptions {
+  readonly controlPath?: string;
+  readonly consolePort?: number;
+  readonly token?: string;
+}
+
+/** The ways into a run from outside: its control socket and its console. */
+export interface Access {
+  readonly control?: ControlServer;
+  readonly page?: ConsoleServer;
+}
+
+/** Call it before the nodes start. `here` are those that this process starts. */
+export async function openAccess(
+  topology: Topology,
+  here: readonly string[],
+  feed: Feed,
+  { controlPath, consolePort, token }: AccessOptions,
+): Promise<Access> {
+  const view = viewOfFeed(describeTopology(topology), here, feed);
+  const control = controlPath === undefined ? undefined : await serveControl(view, controlPath);
+  if (consolePort === undefined) return { control };
+  try {
+    const { servePage } = await import('../console/page-server.js');
+    return { control, page: await servePage(view, consolePort, token) };
+  } catch (error) {
+    await control?.close();
+    throw error;
+  }
+}
