@@ -1,6 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { chromium } from 'playwright-core';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { servePage } from '../../../tools/console/page-server.js';
+import { LocalView } from '../../../tools/console/view.js';
 import { MARKUP, consoleOf, described, withConsole } from '../../support/console.js';
 import { lacks } from '../../support/tools.js';
 import { until } from '../../support/wait.js';
@@ -186,4 +188,19 @@ browserTest("on a phone, every node's state and all of an event's text are in vi
   expect((await page.locator('#lines .wide').boundingBox()).width).toBeGreaterThan(340);
   expect(await page.locator('#states').evaluate((list) => list.scrollHeight - list.clientHeight)).toBe(0);
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(390);
+});
+
+browserTest('the page loads again when another run takes over its address', { timeout: 120_000 }, async () => {
+  const description = await described('tprime:demo');
+  const viewOf = (name) =>
+    new LocalView({ description: { ...description, name }, here: [], onSample() {}, onSupervision() {} });
+  const first = await servePage(viewOf('Before'), 0, 'token');
+  const page = await newPage();
+  await page.goto(first.url);
+  await page.waitForSelector('#name:text("Before")');
+  await first.close();
+
+  const second = await servePage(viewOf('After'), Number(new URL(first.url).port), 'token');
+  onTestFinished(() => second.close());
+  expect(await (await page.waitForSelector('#name:text("After")')).textContent()).toBe('After');
 });

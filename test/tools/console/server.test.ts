@@ -70,7 +70,7 @@ test('CON-3 it shows call rates, queue depths, drops and link states, through a 
   await update(({ loads }) => new Map(loads).get('dial').dropped === 2);
   process.kill(pid, 'SIGKILL');
   const { commands } = await update(({ links, commands }) => links[0] === 'down' && commands[0].status);
-  expect(commands[0].status).toBe('No answer: The node far has ended');
+  expect(commands[0].status).toBe('No answer: The node far has ended, and may or may not have done it first');
   await update(allUp);
 });
 
@@ -93,7 +93,7 @@ test('CON-5 with --node it serves that node, and says that the others are elsewh
     far: 'elsewhere',
   });
   await command('dial.JAM');
-  expect((await update(({ commands }) => commands[0].status)).commands[0].status).toContain('runs elsewhere');
+  expect((await update(({ commands }) => commands[0].status)).commands[0].status).toContain('the node far is away');
 });
 
 test('CON-6 without the flag nothing of it is loaded, and a taken port stops the start', async () => {

@@ -93,10 +93,15 @@ function gather(words: readonly string[]): Record<string, unknown> {
     const [, key, text] = /^([^=]+)=(.*)$/s.exec(word) ?? refuse(word, 'key=value');
     const steps = clean(key!).split('.');
     const last = steps.pop()!;
-    let parent: unknown = root;
-    for (const step of steps) if (isRecord(parent)) parent = (parent as typeof root)[step] ??= emptyMap();
-    if (!isRecord(parent) || last in parent) throw new ValueError(`${key!} is given twice`);
-    (parent as typeof root)[last] = text;
+    let parent = root;
+    for (const step of steps) {
+      parent[step] ??= emptyMap();
+      const child = parent[step];
+      if (!isRecord(child)) throw new ValueError(`${key!} is given twice`);
+      parent = child;
+    }
+    if (last in parent) throw new ValueError(`${key!} is given twice`);
+    parent[last] = text;
   }
   return root;
 }

@@ -118,7 +118,7 @@ export class NodeProcess implements NodeHandle {
       this.isRunning = false;
       onStarted(false);
       for (const answer of this.#unanswered.values())
-        answer({ error: `The node ${plan.name} ended before it answered` });
+        answer({ error: `The node ${plan.name} has ended, and may or may not have done it first` });
       return exit.code === 0 ? { ok: true } : { ok: false, reason: failure ?? `its process ${describeExit(exit)}` };
     });
   }
