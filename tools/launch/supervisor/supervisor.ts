@@ -74,7 +74,7 @@ export class Supervisor implements Running {
       if (!this.#stopping) this.#restart(node, exit);
       // Its watchdog has done it, since the node was stuck when the signal to stop came.
       else if (exit.signal === 'SIGKILL' && !process.wasKilled)
-        this.#fail(node, 'Its process was killed before it had stopped');
+        this.#reportKill(node, node.plan.timeouts.stopMs, 'Its process was killed before it had stopped');
     });
   }
 
@@ -123,7 +123,10 @@ export class Supervisor implements Running {
     const { process } = node;
     if (!process || (await (level === undefined ? process.stop() : process.stopDownTo(level)))) return;
     const { limitMs } = process;
-    const text = `Its process did not stop within ${limitMs} ms, and was killed`;
+    this.#reportKill(node, limitMs, `Its process did not stop within ${limitMs} ms, and was killed`);
+  }
+
+  #reportKill(node: Supervised, limitMs: number, text: string): void {
     this.#log(node, 'WARNING_HI', 'NodeKilled', { limitMs }, text);
     if (this.#stopping) this.#fail(node, text);
   }
