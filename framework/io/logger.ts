@@ -5,9 +5,12 @@ import { printf } from './printf.js';
 
 /** In rising order. A filter at `off` lets nothing through. */
 export const LOG_FILTERS = ['debug', 'info', 'warn', 'error', 'critical', 'off'] as const;
+/** The lowest level that a logger lets through: `debug`, `info`, `warn`, `error`, `critical`, or `off` for none. */
 export type LogFilter = (typeof LOG_FILTERS)[number];
+/** How serious a line of a log is, from `debug` up to `critical`. */
 export type LogLevel = Exclude<LogFilter, 'off'>;
 
+/** One line that a logger wrote. */
 export interface LogEntry {
   readonly time: Time;
   readonly level: LogLevel;
@@ -16,6 +19,7 @@ export interface LogEntry {
   readonly text: string;
 }
 
+/** Takes the entries that loggers let through. */
 export interface LogOutput {
   write(entry: LogEntry): void;
 }

@@ -10,6 +10,7 @@ export interface TextOutput {
   write(text: string): void;
 }
 
+/** A text output that discards everything. */
 export const nullOutput: TextOutput = Object.freeze({ write() {} });
 
 /** Writes to a stream. While that is `maxBacklog` behind, or after it has failed, text is dropped and counted. */
@@ -50,6 +51,7 @@ export class StreamOutput implements TextOutput {
 
 let standard: StreamOutput | undefined;
 
+/** The one output that writes to the process's standard output. */
 export function standardOutput(): StreamOutput {
   return (standard ??= new StreamOutput(process.stdout));
 }

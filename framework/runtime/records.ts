@@ -9,6 +9,7 @@ interface Origin {
   readonly name: string;
 }
 
+/** An event that an instance logged, with its arguments and its text. */
 export interface EventRecord extends Origin {
   readonly kind: 'event';
   readonly severity: Severity;
@@ -18,6 +19,7 @@ export interface EventRecord extends Origin {
   readonly stack?: string;
 }
 
+/** One value that an instance wrote to a channel. */
 export interface TelemetryRecord extends Origin {
   readonly kind: 'telemetry';
   readonly value: unknown;

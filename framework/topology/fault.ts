@@ -11,6 +11,7 @@ export interface Position {
   readonly excerpt?: string;
 }
 
+/** One thing that is wrong with a topology, and where it was written. */
 export interface Fault extends Position {
   readonly message: string;
 }

@@ -58,7 +58,7 @@ describe.skipIf(lacks('the npm registry (set TPRIME_INSTALL=1)', process.env.TPR
         const home = folderWith({ 'package.json': '{}' });
         await sh(home, 'npm', 'install', await WAYS[way]());
         const files = readdirSync(join(home, 'node_modules/tprime'), { recursive: true });
-        expect(files.filter((name) => /^(test|dist\/tools\/bench)\b|tsbuildinfo/.test(name))).toEqual([]);
+        expect(files.filter((name) => /^(test|dist\/tools\/(bench|reference))\b|tsbuildinfo/.test(name))).toEqual([]);
         expect(await sh(home, 'npx', 'tprime', 'check', 'tprime:ref')).toContain('is valid');
 
         const project = join(folderWith({}), 'my rover');

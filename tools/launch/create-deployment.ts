@@ -1,6 +1,7 @@
 import type { Deployment, TopologyDefinition, Type } from '../../framework/index.js';
 import { NodeRuntime } from '../../framework/runtime/node-runtime.js';
 
+/** Which node `createDeployment` prepares, and with which overrides. */
 export interface DeploymentOptions {
   /** Which node to run in this process. Needed when there are several. */
   readonly node?: string;

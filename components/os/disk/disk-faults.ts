@@ -11,6 +11,7 @@ const FAULTS = {
   ioError: { code: 'EIO', refuses: ['read', 'change', 'grow'] },
 } satisfies Record<string, { code: string; refuses: Access[] }>;
 
+/** A way in which the simulated disk can be made to fail. */
 export type DiskFault = keyof typeof FAULTS;
 
 export interface FaultOptions {

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { errorCode } from '../error-code.js';
 import { SUCCESS, failure, type SocketFailure, type SocketResult, type SocketStatus } from '../sockets/socket.js';
 
+/** A host and a port. */
 export interface Address {
   readonly host: string;
   readonly port: number;

@@ -23,6 +23,7 @@ import {
   type UdpOptions,
 } from './udp-options.js';
 
+/** One datagram that was received, with its sender's address. */
 export interface Datagram extends Received {
   readonly from: Address;
 }

@@ -14,6 +14,7 @@ export const linkConditions = z.strictObject({
   corruption: chance.optional(),
   duplication: chance.optional(),
 });
+/** How slow and how unreliable a simulated link is. */
 export type LinkConditions = z.infer<typeof linkConditions>;
 
 const USUAL = { latencyMs: 0.1, jitterMs: 0.1 };

@@ -17,12 +17,14 @@ export type SocketStatus =
   | 'TOO_LARGE'
   | 'CANCELLED';
 
+/** Why an operation on a socket failed. */
 export interface SocketFailure {
   readonly status: SocketStatus;
   /** What went wrong, in words for a person to read. */
   readonly cause: string;
 }
 
+/** How an operation on a socket ended: in success, with any details, or in a failure. */
 export type SocketResult<Details = unknown> = ({ readonly status: 'SUCCESS' } & Details) | SocketFailure;
 
 export interface Received {

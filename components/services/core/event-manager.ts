@@ -16,6 +16,7 @@ import {
 import { DESCRIPTOR, packetOf, taggedEntry } from '../../common/packets.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 
+/** Tells that the FATAL event with this id was logged. */
 export const FatalEvent = definePort('Svc.FatalEvent', { id: U32 });
 
 const LEVELS = ['WARNING_HI', 'WARNING_LO', 'COMMAND', 'ACTIVITY_HI', 'ACTIVITY_LO', 'DIAGNOSTIC'] as const;

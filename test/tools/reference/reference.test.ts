@@ -61,6 +61,11 @@ test('it gives each public name with its signature, its comment and its public m
 describe("tprime's own reference", () => {
   const entryPoints = readEntryPoints(ROOT);
 
+  test('says of every export what it is', () => {
+    const undescribed = entryPoints.flatMap(({ exports }) => exports.filter(({ text }) => text === ''));
+    expect(undescribed.map(({ name }) => name)).toEqual([]);
+  });
+
   test('is current. If not, run `npm run reference`', async () => {
     const path = join(ROOT, PAGE);
     expect(readFileSync(path, 'utf8')).toBe(await referencePage(entryPoints, path));

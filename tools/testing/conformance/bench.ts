@@ -33,6 +33,7 @@ export interface DriverFixture {
   dispose?(): unknown;
 }
 
+/** A driver, and how `driverConformance` can make the far end of its connection. */
 export interface DriverUnderTest {
   readonly type: Component;
   /** Called once for each case. */

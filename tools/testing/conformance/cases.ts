@@ -3,6 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { FwBuffer } from '../../../framework/index.js';
 import { Bench, POOL, type DriverUnderTest } from './bench.js';
 
+/** One test that `driverConformance` gives. */
 export interface ConformanceCase {
   readonly name: string;
   /** Rejects if the driver does not conform. */

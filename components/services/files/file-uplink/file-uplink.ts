@@ -19,6 +19,7 @@ import { readFilePacket } from '../file-packets.js';
 import { Receiver } from './receiver.js';
 import type { StartPacket } from './transfer.js';
 
+/** Tells that an uplinked file has been stored whole. */
 export const FileAnnounce = definePort('Svc.FileAnnounce', { fileName: string(255) });
 const throttle = { count: 5, everyMs: 10_000 };
 
