@@ -41,7 +41,8 @@ const everyFileInARow = (root, rows) => ({
 module.exports = {
   forbidden: [
     { name: 'no-cycles', severity: 'error', from: {}, to: { circular: true } },
-    { name: 'imports-resolve', severity: 'error', from: {}, to: { couldNotResolve: true } },
+    // Node's own internal modules are not files.
+    { name: 'imports-resolve', severity: 'error', from: {}, to: { couldNotResolve: true, pathNot: '^internal/' } },
     ...Object.entries(LAYERS).flatMap(([root, rows]) => downwardOnly(root, rows)),
     ...['tools/', 'components/', 'framework/'].map((root) => everyFileInARow(root, LAYERS[root])),
     {
