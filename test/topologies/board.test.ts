@@ -1,10 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { RegisterFile, simulatedHardware } from 'tprime/components';
+import { RegisterFile } from 'tprime/components';
 import { testTopology } from 'tprime/testing';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { probe } from '../support/deploy.js';
 import { ROOT } from '../support/files.js';
 
 const CHIP = '/dev/gpiochip0';
@@ -19,10 +18,8 @@ async function board({ split = false, ...options } = {}) {
     for (const name of ['ledPin', 'buttonPin', 'i2c', 'bench']) topology.instances[name].node = 'io';
     topology.links = [{ between: ['main', 'io'], local: {} }];
   }
-  const spy = probe({});
-  topology.instances.spy = { type: spy.type };
   const t = await testTopology(topology, options);
-  return { t, hardware: simulatedHardware(spy) };
+  return { t, hardware: t.hardware };
 }
 
 const warningsOf = (t) => t.log.filter(({ severity }) => /WARNING|FATAL/.test(severity)).map(({ text }) => text);
@@ -102,6 +99,13 @@ test('another device at the address is not written to', async () => {
   await t.advance('5s');
   expect(warningsOf(t)).toEqual(['The motion sensor will be reset: its identity is 0x71, not 0x68']);
   expect(stranger.registers[0x6b]).toBe(0);
+});
+
+test('a bus that is missing at the start is used once it is there', async () => {
+  const { t } = await board({ hardware: (hardware) => hardware.fail(BUS, 'unplugged') });
+  await t.waitForEvent('i2c.OpenError');
+  t.hardware.repair();
+  await t.waitForEvent('imu.Ready');
 });
 
 test('the sim implementations run in real time', async () => {

@@ -53,8 +53,6 @@ export function canFailure(status: SocketFailure['status'], error: unknown): Soc
   return cause === undefined ? failure(status, error) : { status, cause };
 }
 
-let readiness: Readiness | undefined;
-
 function bindTo(libc: Libc, fd: number, name: string): void {
   const set = (level: number, option: number, value: number): number =>
     libc.setsockopt(fd, level, option, Int32Array.of(value), 4);
@@ -118,8 +116,7 @@ export async function openRawCan(name: string, listener: RawListener): Promise<S
     return canFailure('FAILED_TO_OPEN', error);
   }
   const own = fd;
-  readiness ??= new Readiness(libc);
-  const watcher = readiness;
+  const watcher = Readiness.shared(libc);
   let open = true;
   watcher.watch(
     own,

@@ -1,3 +1,4 @@
+import { simulatedHardware } from '../../../components/os/simulated-hardware.js';
 import { LIMITS } from '../../../config/limits.js';
 import type { ComponentSpec } from '../../../framework/component/spec.js';
 import type { CommandStatus, Component, EventRecord, LogRecord, PeerChange } from '../../../framework/index.js';
@@ -44,6 +45,8 @@ export async function testComponent<S extends ComponentSpec>(
   const simulator = new Simulator(topology, options.seed ?? DEFAULT_SEED);
   const { clock } = simulator.world;
   const files = simulatedFiles(simulator.world, options.files);
+  const hardware = simulatedHardware({ simulation: simulator.world });
+  options.hardware?.(hardware);
 
   const log: EventRecord[] = [];
   const logLines: LogRecord[] = [];
@@ -139,6 +142,7 @@ export async function testComponent<S extends ComponentSpec>(
     logLines,
     responses,
     files,
+    hardware,
     get queued() {
       return mailbox.length;
     },

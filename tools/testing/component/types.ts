@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import type { SimulatedHardware } from '../../../components/os/simulated-hardware.js';
 import type { WireProfileName } from '../../../config/wire-profiles.js';
 import type { Answering } from '../../../framework/component/handlers.js';
 import type { ComponentSpec, Group } from '../../../framework/component/spec.js';
@@ -64,6 +65,8 @@ export interface ComponentTestOptions<S extends ComponentSpec> {
   readonly wire?: WireProfileName;
   /** What the simulated disk holds at the start, by path. */
   readonly files?: InitialFiles;
+  /** Prepares the simulated hardware, before the component starts. */
+  readonly hardware?: (hardware: SimulatedHardware) => unknown;
   /** The seed of its `random`. Default: 1. */
   readonly seed?: number;
 }
@@ -108,6 +111,7 @@ export interface ComponentTest<S extends ComponentSpec> extends Recorded, AsyncD
   readonly responses: { readonly command: string; readonly status: CommandStatus }[];
   /** The simulated disk, which can be read, written and made to fail. */
   readonly files: SimulatedFiles;
+  readonly hardware: SimulatedHardware;
   /** How many calls wait in its queue. */
   readonly queued: number;
   /** Virtual milliseconds since the start. */

@@ -1,3 +1,4 @@
+import { simulatedHardware, type SimulatedHardware } from '../../../components/os/simulated-hardware.js';
 import type { SimulatedNetwork } from '../../../components/os/simulated-network/network.js';
 import type { NodePlan, Topology } from '../../../framework/topology/model.js';
 import type { Feed } from '../../launch/feed.js';
@@ -12,6 +13,7 @@ export interface Stage {
   readonly simulated?: {
     readonly network: SimulatedNetwork;
     readonly files: SimulatedFiles;
+    readonly hardware: SimulatedHardware;
     skip(ms: number): void;
     setWallClock(to: Date | string): void;
   };
@@ -28,6 +30,7 @@ export function simulatedStage(topology: Topology, simulator: Simulator, files: 
     simulated: {
       network,
       files: simulatedFiles(world, files),
+      hardware: simulatedHardware({ simulation: world }),
       skip: (ms) => world.clock.skip(ms),
       setWallClock: (to) => world.clock.setWallClock(to),
     },

@@ -1,3 +1,4 @@
+import type { SimulatedHardware } from '../../../components/os/simulated-hardware.js';
 import { linkConditions, type LinkConditions } from '../../../components/os/simulated-network/medium.js';
 import type { Component, TopologyDefinition } from '../../../framework/index.js';
 import { loadTopology } from '../../../framework/topology/load.js';
@@ -29,6 +30,8 @@ export interface TopologyTestOptions {
   readonly links?: LinkConditions;
   /** What the simulated disk holds at the start, by path. */
   readonly files?: InitialFiles;
+  /** Prepares the simulated hardware, before anything starts. */
+  readonly hardware?: (hardware: SimulatedHardware) => unknown;
 }
 
 async function stageFor(
@@ -39,6 +42,8 @@ async function stageFor(
   const { real = process.env.TPRIME_REAL === '1', set, implementation, fakes, links, files } = options;
   if (real && (links ?? files))
     throw new Error('The options links and files exist only in a simulation, and this test has real: true.');
+  if (real && options.hardware)
+    throw new Error('The option hardware exists only in a simulation, and this test has real: true.');
   if (real) return realStage(source, { set, implementation, fakes });
   const topology = await loadTopology(source, createHost(), { set, implementation, fakes, enforce: 'features' });
   return simulatedStage(topology, new Simulator(topology, seed, linkConditions.parse(links ?? {})), files);
@@ -53,6 +58,7 @@ export async function testTopology(
   if (!Number.isSafeInteger(seed) || seed < 0) throw new RangeError('The seed must be a whole number from 0.');
   const stage = await stageFor(source, options, seed);
   const test = new TopologyTest(stage, seed);
+  options.hardware?.(test.hardware);
   for (const output of options.watch ?? []) await test.watch(output);
   try {
     await test.start(...(options.nodes ?? stage.topology.nodes.map(({ name }) => name)));

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { SimulatedHardware } from '../../../components/os/simulated-hardware.js';
 import { linkConditions, type LinkConditions, type Medium } from '../../../components/os/simulated-network/medium.js';
 import type { CommandStatus, EventRecord } from '../../../framework/index.js';
 import { endpointName, type NodePlan } from '../../../framework/topology/model.js';
@@ -49,6 +50,11 @@ export class TopologyTest extends Recorder implements AsyncDisposable {
   }
 
   /** Lets time pass, given in milliseconds or as text such as `5s`. */
+  /** What the GPIO, I2C and SPI drivers are wired to. */
+  get hardware(): SimulatedHardware {
+    return this.#simulated.hardware;
+  }
+
   async advance(time: Duration): Promise<void> {
     await this.#stage.run(millisecondsOf(time));
   }
@@ -199,7 +205,7 @@ export class TopologyTest extends Recorder implements AsyncDisposable {
   get #simulated(): NonNullable<Stage['simulated']> {
     if (this.#stage.simulated) return this.#stage.simulated;
     throw new Error(
-      'Link conditions, partitions, stalls and files exist only in a simulation, and this test has real: true.',
+      'Link conditions, partitions, stalls, files and hardware exist only in a simulation, and this test has real: true.',
     );
   }
 

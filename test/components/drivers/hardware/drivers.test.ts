@@ -60,6 +60,17 @@ test('in a simulation, a request takes the time that its bytes need', async () =
   expect([reply, t.now - before]).toEqual([{ status: 'SPI_OK', data: new Uint8Array(100) }, 100]);
 });
 
+test('a component test prepares its hardware, and can fail one address', async () => {
+  const device = '/dev/i2c-1';
+  const t = await testComponent(LinuxI2cDriver, {
+    config: { device },
+    hardware: (hardware) => [1, 2].map((address) => hardware.i2c(device).attach(address, new RegisterFile())),
+  });
+  t.hardware.fail(device, 'no-answer', { address: 2 });
+  expect((await t.request.readRequest({ addr: 1, size: 1 })).status).toBe('I2C_OK');
+  expect((await t.request.readRequest({ addr: 2, size: 1 })).status).toBe('I2C_ADDRESS_ERR');
+});
+
 test('a register file moves on with each byte, wraps, and tells of writes and reads', () => {
   const file = new RegisterFile({ 1: 7 });
   const heard = [];
