@@ -161,6 +161,7 @@ function simulatedDriver(context: GpioContext): Handlers<typeof Gpio.spec> {
   return gpioDriver(context, () => Promise.resolve(open));
 }
 
+/** Drives one GPIO line on Linux. In a simulation it uses the simulated hardware. */
 export const LinuxGpioDriver = Gpio.implement((context) => {
   if (context.simulation) return simulatedDriver(context);
   return gpioDriver(context, async () => {
@@ -169,4 +170,5 @@ export const LinuxGpioDriver = Gpio.implement((context) => {
   });
 }, ON_LINUX);
 
+/** The implementation `sim` of LinuxGpioDriver, which uses the simulated hardware in real time too. */
 export const SimulatedGpioDriver = Gpio.implement(simulatedDriver, SIMULATED);

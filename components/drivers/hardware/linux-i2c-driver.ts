@@ -104,6 +104,7 @@ function simulatedDriver(context: I2cContext): Handlers<typeof I2cDriver.spec> {
   return i2cDriver(context, () => Promise.resolve(() => bus.open(context.clock)));
 }
 
+/** Drives one I2C bus on Linux. In a simulation it uses the simulated hardware. */
 export const LinuxI2cDriver = I2cDriver.implement((context) => {
   if (context.simulation) return simulatedDriver(context);
   return i2cDriver(context, async () => {
@@ -112,4 +113,5 @@ export const LinuxI2cDriver = I2cDriver.implement((context) => {
   });
 }, ON_LINUX);
 
+/** The implementation `sim` of LinuxI2cDriver, which uses the simulated hardware in real time too. */
 export const SimulatedI2cDriver = I2cDriver.implement(simulatedDriver, SIMULATED);

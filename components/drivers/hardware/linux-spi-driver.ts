@@ -72,6 +72,7 @@ function simulatedDriver(context: SpiContext): Handlers<typeof Spi.spec> {
   return spiDriver(context, () => Promise.resolve(() => device.open(context.clock, context.config)));
 }
 
+/** Drives one SPI device on Linux. In a simulation it uses the simulated hardware. */
 export const LinuxSpiDriver = Spi.implement((context) => {
   if (context.simulation) return simulatedDriver(context);
   return spiDriver(context, async () => {
@@ -80,4 +81,5 @@ export const LinuxSpiDriver = Spi.implement((context) => {
   });
 }, ON_LINUX);
 
+/** The implementation `sim` of LinuxSpiDriver, which uses the simulated hardware in real time too. */
 export const SimulatedSpiDriver = Spi.implement(simulatedDriver, SIMULATED);

@@ -45,7 +45,7 @@ test.skipIf(process.platform !== 'linux').each([
 });
 
 // The kernel test covers 64 bits.
-test('with 32-bit pointers, an I2C transfer has the layout of linux/i2c-dev.h', () => {
+test('HWD-3 with 32-bit pointers, an I2C transfer has the layout of linux/i2c-dev.h', () => {
   const pointers = { pointerBytes: 4, addressOf: () => 0xb600_0000n };
   const { argument, received } = layOutTransfer(pointers, { address: 0x68, write: Uint8Array.of(0x75), readSize: 2 });
   received.set([0xaa, 0xbb]);

@@ -6,14 +6,18 @@ import { folderWith } from '../../../support/files.js';
 import { SHARED_CASES } from './cases.js';
 import { lacksGuest, runInGuest } from './guest/boot.js';
 
-test.skipIf(lacksGuest())('the GPIO, I2C and SPI drivers pass on a real kernel', { timeout: 900_000 }, async () => {
-  const out = folderWith({});
-  expect(await tprime(['build', 'tprime:board', '--out', out]).ended).toMatchObject({ status: 0 });
+test.skipIf(lacksGuest())(
+  'HWD-1 the GPIO, I2C and SPI drivers pass on a real kernel',
+  { timeout: 900_000 },
+  async () => {
+    const out = folderWith({});
+    expect(await tprime(['build', 'tprime:board', '--out', out]).ended).toMatchObject({ status: 0 });
 
-  const main = fileURLToPath(new URL('guest/main.js', import.meta.url));
-  const printed = await runInGuest([process.execPath, main, join(out, 'main')]);
-  const passed = [...printed.matchAll(/PASSED (.*)/g)].map(([, name]) => name);
-  expect(printed.includes('EXITED 0'), printed).toBe(true);
-  expect(printed).toContain(`CASES ${passed.length}\n`);
-  expect(passed).toEqual(expect.arrayContaining(Object.keys(SHARED_CASES)));
-});
+    const main = fileURLToPath(new URL('guest/main.js', import.meta.url));
+    const printed = await runInGuest([process.execPath, main, join(out, 'main')]);
+    const passed = [...printed.matchAll(/PASSED (.*)/g)].map(([, name]) => name);
+    expect(printed.includes('EXITED 0'), printed).toBe(true);
+    expect(printed).toContain(`CASES ${passed.length}\n`);
+    expect(passed).toEqual(expect.arrayContaining(Object.keys(SHARED_CASES)));
+  },
+);

@@ -32,7 +32,7 @@ function simulatedBoard() {
   };
 }
 
-test.each(Object.keys(SHARED_CASES))('%s', async (name) => {
+test.each(Object.keys(SHARED_CASES))('HWD-2 %s', async (name) => {
   const rig = new Rig(['sim']);
   const board = simulatedBoard();
   onTestFinished(async () => {
