@@ -71,6 +71,8 @@ interface LinkSpec {
   readonly maxCallBytes?: number;
   readonly heartbeatMs?: number;
   readonly timeoutMs?: number;
+  /** Whether commands from `tprime send`, the console and `Deployment.command` may pass. Default: true. */
+  readonly directCommands?: boolean;
 }
 
 type Provider = string | { readonly instance: string; readonly for?: readonly string[] };
