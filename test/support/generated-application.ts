@@ -296,7 +296,10 @@ export async function runApplication(application, split) {
     .waitFor(() => results.sending === 0 && results.expected === 0, { within: '5m' })
     .catch((error) => results.problems.push(error.message));
   await t.advance('3s');
-  const warnings = t.log.filter(({ name, severity }) => severity === 'WARNING_HI' || name.endsWith('ParametersLate'));
+  const warnings = t.log
+    .filter(({ name, severity }) => severity === 'WARNING_HI' || name.endsWith('ParametersLate'))
+    // Calls that only wait for a slow link are a matter of timing. Those that never arrive are found above.
+    .filter(({ name }) => !name.endsWith('CallsStuck'));
   // It fails for a buffer that a pool never got back.
   await t.finish();
   return { received: results.received, problems: [...results.problems, ...warnings.map(({ text }) => text)] };

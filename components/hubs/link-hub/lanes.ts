@@ -13,7 +13,7 @@ export interface LanesHost {
   readonly run: (task: () => Promise<void>) => void;
   readonly freed: () => void;
   readonly dropped: (port: number) => void;
-  /** The calls of one connection have long been waiting for those of another, whose receiver takes none. */
+  /** The calls of one connection have long been waiting for those of another, whose input or next link takes none. */
   readonly stuck: (waiting: number, behind: number) => void;
 }
 

@@ -68,7 +68,7 @@ export const LinkHub = defineComponent({
     ),
     CallsStuck: event(
       'WARNING_HI',
-      'Calls on {} wait for earlier ones on {}, whose input takes none. If their order does not matter, declare it independent',
+      'Calls on {} wait for earlier ones on {}, whose input or next link takes none. If order does not matter, declare the input independent',
       { waiting: connection, behind: connection },
     ),
   },
