@@ -44,6 +44,8 @@ export class RemoteCaller {
   readonly output: Route = {
     deliver: (args) => this.#caller.call(args, (request) => this.#begin(request)),
     hasRoom: () => {
+      // The link has not counted those that wait here, and might not take more than one of them.
+      if (this.#unsent.size > 0) return false;
       const caller = this.#caller;
       const hasRoom = caller.hasRoom && caller.openCount < (this.remote.depth ?? Infinity) && this.link.hasRoom(0);
       if (hasRoom) this.#wasToldOfRoom = true;
@@ -118,5 +120,6 @@ export class RemoteCaller {
       request.refuse('restarted', `the node ${news.node} restarted before it replied`);
     }
     this.#sendWaiting();
+    this.shell.node.pacer.signal();
   }
 }

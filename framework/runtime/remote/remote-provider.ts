@@ -67,10 +67,15 @@ export class RemoteProvider {
       return this.#turnAway(job, 'restarted', 'it was for an earlier process of this node');
     if (this.#open.size > 2 * LIMITS.openRequestsPerOutput)
       return this.#turnAway(job, 'busy', 'too many requests are open');
-    const mustWait = this.#waiting.size > 0 || (header.kind === 'paced' && !this.input.hasRoom(0));
+    const mustWait = this.#waiting.size > 0 || (header.kind === 'paced' && !this.#hasRoom());
     if (!mustWait) return this.#handOver(job);
     this.#waiting.add(job);
     if (this.#waiting.size === 1) void this.#handOverWithRoom();
+  }
+
+  /** For a request, and for its reply. */
+  #hasRoom(): boolean {
+    return this.input.hasRoom(0) && this.link.hasRoom(0);
   }
 
   #withdraw(id: number): void {
@@ -90,7 +95,7 @@ export class RemoteProvider {
 
   async #handOverWithRoom(): Promise<void> {
     for (const job of this.#waiting) {
-      await this.shell.node.pacer.until(() => this.input.hasRoom(0));
+      await this.shell.node.pacer.until(() => this.#hasRoom());
       if (this.#waiting.has(job)) this.#handOver(job);
     }
   }

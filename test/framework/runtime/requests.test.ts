@@ -209,6 +209,24 @@ describe.each(APART)('a request %s', (placement) => {
     expect([early, late, provider.calls.serve]).toEqual([['timeout'], [4], [{ n: 2 }]]);
   });
 
+  test('REQ-4 is never "busy" for a caller that paces itself through an outage', async () => {
+    const options = { spec: input.sync(Double), link: { windowBytes: 1024 } };
+    const { t, caller, ask } = await asking(placement, ({ n }) => 2 * n, options);
+    t.cut();
+    await t.advance('5s');
+    const outcomes = [];
+    void (async () => {
+      for (const n of range(100)) {
+        await caller.out.ask.ready();
+        ask(n, outcomes);
+      }
+    })();
+    await t.advance('1s');
+    t.mend();
+    await t.advance('15s');
+    expect(outcomes).toEqual(range(100).map((n) => 2 * n));
+  });
+
   test('REQ-11 is "failed" if it or its reply is too large for the link', async () => {
     const Grow = defineRequest('Test.Grow', { buffer: FwBuffer }, { returns: FwBuffer });
     const large = () => new FwBuffer(new Uint8Array(2000));
