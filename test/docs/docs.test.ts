@@ -79,8 +79,10 @@ test.each(PAGES.filter((page) => blocksOf(read(page)).length > 0))('the code in 
 test('no page has code where the compiler would not see it', () => {
   const looksLikeCode = /^\s*(import .* from |export (const|default|function|class) |(const|let) \S+ = )|\) => /m;
   const hidden = PAGES.filter((page) => {
-    const shown = [...read(page).matchAll(FENCED)].filter(([, language]) => NOT_FOLLOWED.includes(language));
-    const hasOtherFence = /^[ >]*(```|~~~)/m.test(read(page).replace(FENCED, ''));
+    // A step in a list may have its shell commands indented.
+    const text = read(page).replace(/^ +(```sh\n.*?)^ +```$/gms, '$1```');
+    const shown = [...text.matchAll(FENCED)].filter(([, language]) => NOT_FOLLOWED.includes(language));
+    const hasOtherFence = /^[ >]*(```|~~~)/m.test(text.replace(FENCED, ''));
     return hasOtherFence || shown.some(([, , code]) => looksLikeCode.test(code));
   });
   expect(hidden).toEqual([]);
