@@ -75,8 +75,10 @@ describe.skipIf(lacks('the npm registry (set TPRIME_INSTALL=1)', process.env.TPR
         const paths = [...(await (await fetch(url)).text()).matchAll(/"(\/(?:lib|page)\/.*?)"/g)].map(
           ([, path]) => path,
         );
+        // The page loads these later, in a worker.
+        paths.push('/page/graphviz-worker.js', '/lib/viz.js');
         expect(await Promise.all(paths.map(async (path) => (await fetch(new URL(path, url))).status))).toEqual(
-          Array(5).fill(200),
+          Array(6).fill(200),
         );
         running.signalGroup('SIGINT');
         await running.ended;
