@@ -58,3 +58,18 @@ export function linkEnd({ listens, peer, options }: Role, { driver, hub, deframe
     ],
   };
 }
+
+/** An end on a stream socket, which the hub can have dialled again. */
+export function streamSocketEnd(role: Role, driver: Parts['driver']): End {
+  return linkEnd(role, {
+    driver,
+    hub: { packetBytes: 65_535 },
+    // Giving up on a stalled frame is safe only where it will be sent again.
+    deframer: { eager: role.options.delivery === 'reliable' },
+    connections: [
+      'driver.allocate -> buffers.bufferGetCallee',
+      'hub.disconnect -> driver.disconnect',
+      'deframer.midFrame -> hub.midFrame',
+    ],
+  });
+}

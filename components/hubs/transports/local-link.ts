@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { filePath } from '../../common/settings.js';
 import { LocalClient } from '../../drivers/local-client.js';
 import { LocalServer } from '../../drivers/local-server.js';
-import { linkEnd, type End, type Role } from './link-end.js';
+import { streamSocketEnd, type End, type Role } from './link-end.js';
 
 const settings = z.object({ path: filePath.optional() });
 type Settings = z.output<typeof settings>;
@@ -17,17 +17,8 @@ export const localLink = {
   settings,
   holds: ({ path }: Settings): string[] => (path === undefined ? [] : [`the socket ${path}`]),
   end: ({ path }: Settings, role: Role): End =>
-    linkEnd(role, {
-      driver: {
-        type: role.listens ? LocalServer : LocalClient,
-        config: { path, channel: channelOf(role), recvBufferSize: 64 * 1024 },
-      },
-      hub: { packetBytes: 65_535 },
-      deframer: { eager: role.options.delivery === 'reliable' },
-      connections: [
-        'driver.allocate -> buffers.bufferGetCallee',
-        'hub.disconnect -> driver.disconnect',
-        'deframer.midFrame -> hub.midFrame',
-      ],
+    streamSocketEnd(role, {
+      type: role.listens ? LocalServer : LocalClient,
+      config: { path, channel: channelOf(role), recvBufferSize: 64 * 1024 },
     }),
 };

@@ -6,7 +6,7 @@ import { allowList } from '../../os/ip/allow-list.js';
 import { INCOMPLETE_TLS, certificateKeys, isCompleteTls, tlsKeys } from '../../os/ip/tls-options.js';
 import { HANDSHAKE_PATIENCE } from '../link-hub/settings.js';
 import { exposure, ipLinkKeys, listeningAddress } from './ip-link.js';
-import { linkEnd, type End, type Role } from './link-end.js';
+import { streamSocketEnd, type End, type Role } from './link-end.js';
 
 const ownCertificate = z.object(certificateKeys).optional();
 const tls = z
@@ -30,21 +30,12 @@ export const tcpLink = {
   settings,
   holds: (tcp: Settings): string[] => [`TCP ${formatAddress(listeningAddress(tcp))}`],
   warning: (tcp: Settings): string | undefined => (tcp.tls ? undefined : exposure(tcp, 'Add tls: { pskFile: ... }.')),
-  end: (tcp: Settings, role: Role): End =>
-    linkEnd(role, {
-      driver: role.listens
-        ? {
-            type: TcpServer,
-            config: { ...listeningAddress(tcp), ...streamOf(role), allow: tcp.allow, tls: tcp.tls?.listener },
-          }
-        : { type: TcpClient, config: { host: tcp.host, port: tcp.port, ...streamOf(role), tls: tcp.tls?.dialler } },
-      hub: { packetBytes: 65_535 },
-      // Giving up on a stalled frame is safe only where it will be sent again.
-      deframer: { eager: role.options.delivery === 'reliable' },
-      connections: [
-        'driver.allocate -> buffers.bufferGetCallee',
-        'hub.disconnect -> driver.disconnect',
-        'deframer.midFrame -> hub.midFrame',
-      ],
-    }),
+  end(tcp: Settings, role: Role): End {
+    if (role.listens) {
+      const config = { ...listeningAddress(tcp), ...streamOf(role), allow: tcp.allow, tls: tcp.tls?.listener };
+      return streamSocketEnd(role, { type: TcpServer, config });
+    }
+    const config = { host: tcp.host, port: tcp.port, ...streamOf(role), tls: tcp.tls?.dialler };
+    return streamSocketEnd(role, { type: TcpClient, config });
+  },
 };
