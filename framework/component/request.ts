@@ -42,3 +42,8 @@ export class RequestError extends Error {
     super(message);
   }
 }
+
+/** The error that the runtime gives the caller of `output`. */
+export function requestErrorOn(output: string, reason: RequestError['reason'], detail: string): RequestError {
+  return new RequestError(reason, `The request on ${output} ended as "${reason}": ${detail}`);
+}

@@ -1,7 +1,7 @@
 import { LIMITS } from '../../config/limits.js';
 import type { Drop } from '../component/context.js';
 import { portsOf, type PortEntry } from '../component/port-table.js';
-import { RequestError } from '../component/request.js';
+import { requestErrorOn } from '../component/request.js';
 import type { Connection, Instance, RemoteEnd } from '../topology/model.js';
 import { messageOf } from '../types/errors.js';
 import { buffersIn } from './buffers-in.js';
@@ -128,9 +128,7 @@ function bindToNothing(outlet: Outlet, { port }: PortEntry, label: string): void
   const discard = (args: unknown): Promise<never> | undefined => {
     buffers?.release(args);
     if (!port.request) return undefined;
-    const refused = Promise.reject(
-      new RequestError('failed', `The request on ${label} ended as "failed": it is not connected`),
-    );
+    const refused = Promise.reject(requestErrorOn(label, 'failed', 'it is not connected'));
     // Its caller may ignore it.
     refused.catch(() => undefined);
     return refused;

@@ -1,7 +1,7 @@
 import { LIMITS } from '../../../config/limits.js';
 import { codecOf } from '../../codec/codec.js';
 import type { Cancellable } from '../../component/clock.js';
-import { RequestError } from '../../component/request.js';
+import { requestErrorOn, type RequestError } from '../../component/request.js';
 import { endpointName, type Endpoint } from '../../topology/model.js';
 import { within } from '../../types/errors.js';
 import { buffersIn, type BuffersIn } from '../buffers-in.js';
@@ -128,7 +128,7 @@ export class Caller {
   }
 
   errorFor(reason: Reason, detail: string): RequestError {
-    const error = new RequestError(reason, `The request on ${this.#label} ended as "${reason}": ${detail}`);
+    const error = requestErrorOn(this.#label, reason, detail);
     error.origin = { instance: this.shell.instance.name, port: this.output.port.name };
     return error;
   }
