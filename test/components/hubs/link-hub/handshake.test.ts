@@ -101,13 +101,16 @@ test('LINK-11 heartbeats find a peer that has gone silent, and the link resumes 
   });
   const [a, b] = ends();
   const run = await pair(a, b, { settings: { port: proxy.port, listen: { port } }, heartbeatMs: 50, timeoutMs: 300 });
-  const nodes = [await run('right'), await run('left')];
-  await nodes[0].nth('LinkUp');
+  const nodes = [await run('right'), await run('left', ['left_to_right.hub.telemetryMs=1'])];
+  // Until a dialler has heard more than the greeting, it allows its peer five times as long.
+  a.out.send({ n: 0 });
+  await until(() => nodes[1].values('left_to_right.hub.CallsSent').at(-1) === 1n);
+  await until(() => nodes[1].values('left_to_right.hub.Unacknowledged').at(-1) === 0);
   joined.at(-1)();
   a.out.send({ n: 1 });
   for (const node of nodes) expect((await node.nth('LinkDown')).cause).toBe('nothing was heard for 300 ms');
-  await until(() => b.calls.take.length);
-  expect([b.calls.take, nodes[1].named('PeerRestarted')]).toEqual([[{ n: 1 }], []]);
+  await until(() => b.calls.take.length === 2);
+  expect([b.calls.take, nodes[1].named('PeerRestarted')]).toEqual([[{ n: 0 }, { n: 1 }], []]);
 });
 
 test('LINK-12 silent, chatty and numerous strays do not keep the real peer out', async () => {
