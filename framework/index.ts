@@ -49,6 +49,8 @@ export type { Directory, InstanceInfo } from './component/directory.js';
 export type { Disk, DiskEntry, DiskError, OpenFile } from './component/disk.js';
 /** @internal */
 export type { NewsExchange, NodeNews } from './component/peers.js';
+/** @internal */
+export type { Review, ReviewedEnd } from './component/review.js';
 export type { Simulation } from './component/simulation.js';
 export type { Cancellable, Clock } from './component/clock.js';
 

@@ -21,7 +21,7 @@ const GROUPS = {
   parameters: ['parameter', 'parameter'],
 } as const;
 
-const SETTINGS = ['name', 'kind', 'description', 'config', 'queueDepth', 'runLevel', 'requires'];
+const SETTINGS = ['name', 'kind', 'description', 'config', 'queueDepth', 'runLevel', 'requires', 'review'];
 
 /** Throws a DefinitionError for the first thing wrong with a component's data sheet. */
 export function checkSpec(spec: ComponentSpec): void {

@@ -3,6 +3,7 @@ import type { ChannelSpec, CommandSpec, EventSpec, ParameterSpec } from './dicti
 import type { InputSpec, InternalSpec, OutputSpec } from './port-specs.js';
 import type { NoFields } from './port.js';
 import type { Requirements } from './requirements.js';
+import type { Review } from './review.js';
 
 export type Members<T> = Readonly<Record<string, T>>;
 
@@ -18,6 +19,8 @@ export interface ComponentSpec {
   /** Lower levels start first and stop last. Default 0; drivers are at -20 and timers at 10. */
   readonly runLevel?: number;
   readonly requires?: Requirements;
+  /** @internal Checks an instance against the rest of its topology, which its `config` schema cannot see. */
+  readonly review?: (review: Review) => void;
   readonly inputs?: Members<InputSpec>;
   readonly outputs?: Members<OutputSpec>;
   readonly internal?: Members<InternalSpec>;

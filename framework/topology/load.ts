@@ -11,6 +11,7 @@ import { checkMachines, type Enforce } from './check/machines.js';
 import { numberPorts } from './check/numbering.js';
 import { groupBy, type OpenInstance } from './check/parts.js';
 import { applyPatterns } from './check/patterns.js';
+import { reviewInstances } from './check/reviews.js';
 import { Routes, checkCrossings } from './check/routes.js';
 import { resolveTargets } from './check/targets.js';
 import { directoryOf } from './directory.js';
@@ -93,6 +94,8 @@ export async function loadTopology(
   const numbered = connections as unknown as Connection[];
   const split = splitAtLinks(connections, ends, routes);
   const nodes = planNodes(draft, instances, numbered, split, planSharedTime(patterned.timeFollowers));
+  reviewInstances(instances, connections, nodes[0]!, faults);
+  if (faults.any) throw faults.toError();
   return {
     name: draft.name,
     warnings: faults.warnings,
