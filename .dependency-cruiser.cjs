@@ -1,12 +1,21 @@
 // Each table goes from top to bottom. A folder imports only those in later rows, and none beside it in its own.
 const LAYERS = {
   '': [['tools'], ['deployments'], ['components'], ['framework'], ['config']],
-  'tools/': [['bench', 'reference'], ['cli'], ['testing', 'build', 'scaffold', 'console'], ['launch'], ['describe']],
+  'tools/': [
+    ['bench', 'reference'],
+    ['cli'],
+    ['ground'],
+    ['testing', 'build', 'scaffold', 'console'],
+    ['recording'],
+    ['launch'],
+    ['describe'],
+  ],
   'components/': [['hubs'], ['services'], ['drivers', 'framing'], ['os'], ['common']],
   'framework/': [
     ['simulation'],
     ['runtime'],
     ['topology'],
+    ['dictionary'],
     ['component'],
     ['io'],
     ['format'],
