@@ -1,22 +1,22 @@
 import { FwBuffer } from '../types/buffer.js';
 import { ValueError, show } from '../types/errors.js';
 import type { Codec, Reader } from './cursor.js';
-import { read16, read32, write16, write32 } from './numbers.js';
+import { read32, write32, type Length } from './numbers.js';
+import { decodeText } from './text.js';
 
 const encoder = new TextEncoder();
-const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
 function requireFit(length: number, maxBytes: number): void {
   if (length > maxBytes) throw new ValueError(`${length} bytes is over the limit of ${maxBytes}`);
 }
 
-function readPrefixed(reader: Reader, maxBytes: number): Uint8Array {
-  const length = read16(reader);
+function readPrefixed(reader: Reader, maxBytes: number, prefix: Length): Uint8Array {
+  const length = prefix.read(reader);
   requireFit(length, maxBytes);
   return reader.view(length);
 }
 
-export function stringCodec(maxBytes: number): Codec<string> {
+export function stringCodec(maxBytes: number, prefix: Length): Codec<string> {
   const copy = (value: unknown): string => {
     if (typeof value !== 'string') throw new ValueError(`${show(value)} is not a string`);
     if (value.length * 3 > maxBytes) requireFit(Buffer.byteLength(value), maxBytes);
@@ -28,18 +28,11 @@ export function stringCodec(maxBytes: number): Codec<string> {
     write(writer, value) {
       const text = copy(value);
       const length = Buffer.byteLength(text);
-      write16(writer, length);
+      prefix.write(writer, length);
       const at = writer.claim(length);
       encoder.encodeInto(text, writer.bytes.subarray(at, at + length));
     },
-    read(reader) {
-      const utf8 = readPrefixed(reader, maxBytes);
-      try {
-        return decoder.decode(utf8);
-      } catch {
-        throw new ValueError('the bytes are not valid UTF-8');
-      }
-    },
+    read: (reader) => decodeText(readPrefixed(reader, maxBytes, prefix), maxBytes),
   };
 }
 
@@ -53,7 +46,7 @@ export function fitText(text: string, maxBytes: number): string {
   return wellFormed.slice(0, read) + mark;
 }
 
-export function bytesCodec(maxBytes: number): Codec<Uint8Array> {
+export function bytesCodec(maxBytes: number, prefix: Length): Codec<Uint8Array> {
   const check = (value: unknown): Uint8Array => {
     if (!(value instanceof Uint8Array)) throw new ValueError(`${show(value)} is not a Uint8Array`);
     requireFit(value.length, maxBytes);
@@ -63,10 +56,10 @@ export function bytesCodec(maxBytes: number): Codec<Uint8Array> {
     copy: (value) => new Uint8Array(check(value)),
     write(writer, value) {
       const data = check(value);
-      write16(writer, data.length);
+      prefix.write(writer, data.length);
       writer.append(data);
     },
-    read: (reader) => new Uint8Array(readPrefixed(reader, maxBytes)),
+    read: (reader) => new Uint8Array(readPrefixed(reader, maxBytes, prefix)),
   };
 }
 

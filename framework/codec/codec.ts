@@ -9,14 +9,28 @@ import { requireType, shapeOf, type Settled, type Type } from '../types/type.js'
 import { BUFFER_CODEC, bytesCodec, stringCodec } from './blobs.js';
 import { arrayCodec, enumCodec, structCodec, timeCodec } from './composites.js';
 import { Reader, Writer, type Codec } from './cursor.js';
-import { BOOL_CODEC, F32_CODEC, F64_CODEC, INTEGER_CODECS } from './numbers.js';
+import { F32_CODEC, F64_CODEC, INTEGER_CODECS, LENGTHS, boolCodec } from './numbers.js';
+import { profileOf, requireProfile } from './profile.js';
 
-const compiled = { I32: new WeakMap<Type, Codec>(), U8: new WeakMap<Type, Codec>() };
+type Codecs = WeakMap<Type, Codec>;
+
+const codecsByProfile = new WeakMap<WireProfile, Codecs>();
+/** Profiles that write values alike share their codecs. */
+const codecsByParts = new Map<string, Codecs>();
 const writer = new Writer();
+
+function codecsFor(wire: WireProfile): Codecs {
+  requireProfile(wire);
+  const parts = [wire.frameworkEnum, wire.sizeBytes, wire.trueByte, wire.falseByte].join();
+  const codecs = codecsByParts.get(parts) ?? new WeakMap();
+  codecsByParts.set(parts, codecs);
+  codecsByProfile.set(wire, codecs);
+  return codecs;
+}
 
 /** The codec of a type, compiled on first use. */
 export function codecOf<T>(type: Type<T>, wire: WireProfile = WIRE_PROFILES[DEFAULT_WIRE_PROFILE]): Codec<T> {
-  const cache = compiled[wire.frameworkEnum];
+  const cache = codecsByProfile.get(wire) ?? codecsFor(wire);
   let codec = cache.get(type);
   if (codec === undefined) cache.set(type, (codec = compile(type, wire)));
   return codec as Codec<T>;
@@ -31,11 +45,11 @@ function compile(type: Type, wire: WireProfile): Codec {
     case 'float':
       return shape.bits === 32 ? F32_CODEC : F64_CODEC;
     case 'bool':
-      return BOOL_CODEC;
+      return boolCodec(wire.trueByte, wire.falseByte);
     case 'string':
-      return stringCodec(shape.maxBytes);
+      return stringCodec(shape.maxBytes, LENGTHS[wire.sizeBytes]);
     case 'bytes':
-      return bytesCodec(shape.maxBytes);
+      return bytesCodec(shape.maxBytes, LENGTHS[wire.sizeBytes]);
     case 'buffer':
       return BUFFER_CODEC;
     case 'enum': {
@@ -66,21 +80,20 @@ export function decode<T>(codec: Codec<T>, bytes: Uint8Array): T {
   return value;
 }
 
-function profileNamed(name: WireProfileName): WireProfile {
-  if (Object.hasOwn(WIRE_PROFILES, name)) return WIRE_PROFILES[name];
-  throw new RangeError(`${show(name)} is not a wire profile (${Object.keys(WIRE_PROFILES).join(', ')})`);
-}
-
-/** The bytes that F´ uses for a value. Throws a ValueError that names the field. */
+/** The bytes that F´ uses for a value. In a component, give the context's `wire`. Throws a ValueError that names the field. */
 export function serialize<T>(
   type: Type<T>,
   value: Settled<T>,
-  wire: WireProfileName = DEFAULT_WIRE_PROFILE,
+  wire: WireProfileName | WireProfile = DEFAULT_WIRE_PROFILE,
 ): Uint8Array {
-  return encode(codecOf(type, profileNamed(wire)), value);
+  return encode(codecOf(type, profileOf(wire)), value);
 }
 
 /** The value in `bytes`, which must hold exactly one. Throws a ValueError that names the field. */
-export function deserialize<T>(type: Type<T>, bytes: Uint8Array, wire: WireProfileName = DEFAULT_WIRE_PROFILE): T {
-  return decode(codecOf(type, profileNamed(wire)), bytes);
+export function deserialize<T>(
+  type: Type<T>,
+  bytes: Uint8Array,
+  wire: WireProfileName | WireProfile = DEFAULT_WIRE_PROFILE,
+): T {
+  return decode(codecOf(type, profileOf(wire)), bytes);
 }

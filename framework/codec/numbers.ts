@@ -11,7 +11,7 @@ function write8(writer: Writer, value: number): void {
   writer.bytes[at] = value;
 }
 
-export function write16(writer: Writer, value: number): void {
+function write16(writer: Writer, value: number): void {
   const at = writer.claim(2);
   writer.bytes[at] = value >> 8;
   writer.bytes[at + 1] = value;
@@ -35,7 +35,7 @@ function read8(reader: Reader): number {
   return reader.bytes[reader.take(1)]!;
 }
 
-export function read16(reader: Reader): number {
+function read16(reader: Reader): number {
   const at = reader.take(2);
   return (reader.bytes[at]! << 8) | reader.bytes[at + 1]!;
 }
@@ -149,12 +149,39 @@ function boolean(value: unknown): boolean {
   throw new ValueError(`${show(value)} is not true or false`);
 }
 
-export const BOOL_CODEC: Codec<boolean> = {
-  copy: boolean,
-  write: (writer, value) => write8(writer, boolean(value) ? 0xff : 0),
-  read(reader) {
-    const byte = read8(reader);
-    if (byte === 0 || byte === 0xff) return byte !== 0;
-    throw new ValueError(`the byte 0x${byte.toString(16)} is not a bool (0xff or 0x00)`);
+const hex = (byte: number): string => `0x${byte.toString(16).padStart(2, '0')}`;
+
+export function boolCodec(trueByte: number, falseByte: number): Codec<boolean> {
+  return {
+    copy: boolean,
+    write: (writer, value) => write8(writer, boolean(value) ? trueByte : falseByte),
+    read(reader) {
+      const byte = read8(reader);
+      if (byte === trueByte || byte === falseByte) return byte === trueByte;
+      throw new ValueError(`the byte 0x${byte.toString(16)} is not a bool (${hex(trueByte)} or ${hex(falseByte)})`);
+    },
+  };
+}
+
+/** The length before a string or bytes. */
+export interface Length {
+  readonly write: (writer: Writer, length: number) => void;
+  /** Above 2^53 it is rounded, which is still far over every limit. */
+  readonly read: (reader: Reader) => number;
+}
+
+/** By their width in bytes. */
+export const LENGTHS: Readonly<Record<2 | 4 | 8, Length>> = {
+  2: { write: write16, read: read16 },
+  4: { write: write32, read: (reader) => read32(reader) >>> 0 },
+  8: {
+    write(writer, length) {
+      write32(writer, 0);
+      write32(writer, length);
+    },
+    read(reader) {
+      const at = reader.take(8);
+      return (int32At(reader.bytes, at) >>> 0) * 2 ** 32 + (int32At(reader.bytes, at + 4) >>> 0);
+    },
   },
 };

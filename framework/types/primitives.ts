@@ -28,7 +28,7 @@ export const F64: Type<number> = makeType({ kind: 'float', name: 'F64', bits: 64
 /** True or false, in one byte. */
 export const bool: Type<boolean> = makeType({ kind: 'bool', name: 'bool' });
 
-/** The most that a U16 length prefix can count. */
+/** The most that a U16 length can count. It holds for wider lengths too, so that a type fits every wire profile. */
 export const MAX_PREFIXED_BYTES = 0xffff;
 
 function prefixed<T>(kind: 'string' | 'bytes', maxBytes: number): Type<T> {

@@ -1,7 +1,6 @@
 // A node's plan as it is stored in its executable. Configuration is kept as written, so that --set can still go over it.
 
 import { z } from 'zod';
-import { WIRE_PROFILES, type WireProfileName } from '../../config/wire-profiles.js';
 import { portsOf } from '../../framework/component/port-table.js';
 import type { Component } from '../../framework/index.js';
 import { Faults } from '../../framework/topology/fault.js';
@@ -12,8 +11,7 @@ import type { Connection, Endpoint, Instance, NodePlan, RemoteEnd } from '../../
 
 type PackedEndpoint = readonly [instance: number, port: string, index: number];
 
-export interface PackedPlan extends Pick<NodePlan, 'name' | 'timeouts' | 'directory' | 'sharedTime'> {
-  readonly wire: WireProfileName;
+export interface PackedPlan extends Pick<NodePlan, 'name' | 'wire' | 'timeouts' | 'directory' | 'sharedTime'> {
   readonly instances: readonly (Pick<Instance, 'name' | 'baseId' | 'queueDepth' | 'logLevel' | 'generated'> & {
     readonly component: Component;
     readonly config: unknown;
@@ -32,7 +30,7 @@ export function pack({ name, wire, timeouts, directory, sharedTime, instances, c
   const endpoint = ({ instance, port, index }: Endpoint): PackedEndpoint => [numbers.get(instance)!, port.name, index];
   return {
     name,
-    wire: wire.name,
+    wire,
     timeouts,
     directory,
     sharedTime,
@@ -93,5 +91,5 @@ export function unpack(packed: PackedPlan, overrides: Overrides): { plan: NodePl
   const connections = packed.connections.map(([from, to, receiver, remote]): Connection => {
     return { from: endpoint(from, 'outputs'), to: endpoint(to, 'inputs'), ordersStart: false, receiver, remote };
   });
-  return { plan: { ...packed, wire: WIRE_PROFILES[packed.wire], instances, connections }, faults };
+  return { plan: { ...packed, instances, connections }, faults };
 }

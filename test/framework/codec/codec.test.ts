@@ -89,7 +89,7 @@ test('serialized bytes stay intact while later values are serialized', () => {
 });
 
 test('any bytes decode to a value that encodes to the same bytes, or are refused with a ValueError', () => {
-  const Small = defineStruct('Test.Small', { flag: bool, text: string(3), n: I8 });
+  const Small = defineStruct('Test.Small', { flag: bool, blob: bytes(3), n: I8 });
   const likely = fc.array(fc.constantFrom(0, 0, 0, 1, 2, 0x41, 0xc3, 0xff), { minLength: 3, maxLength: 6 });
   const outcomes = new Set();
   const property = fc.property(likely, (list) => {

@@ -30,7 +30,7 @@ connections:
 pattern: {}
 `;
   expect(await faultsOf(text)).toEqual([
-    `main.yaml:2:7: wire: expected 'fprime-3.5' or 'fprime-4.0' or 'fprime-4.1', got 'fprime-4.2'. Did you mean "fprime-4.0"?`,
+    `main.yaml:2:7: wire: expected 'fprime-3.5' or 'fprime-4.0' or 'fprime-4.1' or 'fprime-4.4', got 'fprime-4.2'. Did you mean "fprime-4.0"?`,
     'main.yaml:4:18: timer: unknown type "Svc.Timr". Did you mean "Svc.Timer"?',
     'main.yaml:5:54: Unknown key "gian" in sensor.config. Did you mean "gain"?',
     `main.yaml:5:69: sensor.config.mode: expected 'slow' or 'fast', got 'fsat'. Did you mean "fast"?`,
