@@ -1,5 +1,5 @@
 import type { Feed } from '../launch/feed.js';
-import { lineOf } from '../launch/sampler.js';
+import { lineOf } from '../launch/sample-builder.js';
 import type { Description } from './protocol.js';
 import { LocalView } from './view.js';
 

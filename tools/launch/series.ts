@@ -30,7 +30,7 @@ export function firstSeries(type: Type, count: number): Series[] {
 export const PLOTTED_SERIES = 6;
 
 /** The gravest first. */
-export function limitsOf({ limits }: ChannelSpec): Limit[] {
+export function limitsOf({ limits }: Pick<ChannelSpec, 'limits'>): Limit[] {
   return (['red', 'orange', 'yellow'] as const).flatMap((level) =>
     (['low', 'high'] as const).flatMap((side) => {
       const value = limits?.[side]?.[level];
