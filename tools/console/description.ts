@@ -2,11 +2,10 @@ import { RUNTIME_INSTANCE } from '../../framework/component/runtime-component.js
 import { endpointName, type Topology } from '../../framework/topology/model.js';
 import { boxId } from '../describe/graph/graph.js';
 import { modelOf } from '../describe/model.js';
-import { PLOTTED_SERIES, firstSeries, limitsOf } from '../launch/series.js';
 import { drawingOf } from './drawings.js';
 import { foldsOf, isBuiltIn } from './folds.js';
+import { describeChannel, describeCommand } from './members.js';
 import type { ConnectionInfo, Description } from './protocol.js';
-import { describeType } from './shapes.js';
 
 /** Those from sender to receiver, and then those between the parts of each link. */
 function connectionsOf({ connections, nodes }: Topology, indexOf: ReadonlyMap<string, number>): ConnectionInfo[] {
@@ -50,23 +49,14 @@ export function describeTopology(topology: Topology): Description {
     connections: connectionsOf(topology, new Map(instances.map(({ name }, index) => [name, index]))),
     drawings: { plain: drawingOf(model, false), patterns: drawingOf(model, true) },
     channels: instances.flatMap(({ name, node, type, definition }) =>
-      Object.entries(definition.dictionary.telemetry).map(([channel, spec]) => ({
-        name: `${name}.${channel}`,
-        node,
-        builtIn: isBuiltIn(type),
-        description: spec.description,
-        shape: describeType(spec.type),
-        limits: limitsOf(spec),
-        series: firstSeries(spec.type, PLOTTED_SERIES).map(({ label }) => channel + label),
-      })),
+      Object.entries(definition.dictionary.telemetry).map(([channel, spec]) =>
+        describeChannel(`${name}.${channel}`, node, spec, isBuiltIn(type)),
+      ),
     ),
     commands: instances.flatMap(({ name, node, definition }) =>
-      Object.entries(definition.dictionary.commands).map(([command, { args, description }]) => ({
-        name: `${name}.${command}`,
-        node,
-        description,
-        args: describeType(args),
-      })),
+      Object.entries(definition.dictionary.commands).map(([command, spec]) =>
+        describeCommand(`${name}.${command}`, node, spec),
+      ),
     ),
   };
 }

@@ -91,7 +91,10 @@ export interface Description {
   readonly name: string;
   readonly nodes: readonly string[];
   readonly links: readonly LinkInfo[];
+  /** How the ground link is made, in a view from the ground. The only node is `running` while that link is up. */
+  readonly groundLink?: string;
   readonly folds: readonly Fold[];
+  /** With none, the page has no graph. */
   readonly instances: readonly InstanceInfo[];
   readonly connections: readonly ConnectionInfo[];
   readonly drawings: { readonly plain: Drawing; readonly patterns: Drawing };

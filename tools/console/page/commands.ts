@@ -18,7 +18,7 @@ function rowOf({ time, name, args, status }: SentCommand): HTMLElement {
 }
 
 /** Given no update, nothing can be sent. */
-export function commandsPanel({ commands, nodes }: Description): (update?: Update) => void {
+export function commandsPanel({ commands, groundLink }: Description): (update?: Update) => void {
   const chooser = inputById('command');
   const send = inputById('send');
   const outcome = byId('outcome');
@@ -28,17 +28,21 @@ export function commandsPanel({ commands, nodes }: Description): (update?: Updat
   let listed = '';
   let sending = false;
 
-  for (const label of nodes.toSorted(naturally)) {
-    const own = commands.filter(({ node }) => node === label);
-    if (own.length > 0)
-      chooser.append(
-        element('optgroup', { label }, ...own.map(({ name }) => element('option', { value: name }, name))),
-      );
-  }
+  // From the ground there is one node with hundreds of commands, so they go by instance.
+  const groupOf = ({ name, node }: CommandInfo): string =>
+    groundLink === undefined ? node : name.slice(0, Math.max(0, name.lastIndexOf('.')));
+  const labels = [...new Set(commands.map(groupOf))].sort(naturally);
+  const groups = new Map(labels.map((label) => [label, element('optgroup', { label })]));
+  for (const command of commands)
+    groups.get(groupOf(command))!.append(element('option', { value: command.name }, command.name));
+  chooser.append(...groups.values());
+
+  const whyNot = ({ node }: CommandInfo): string =>
+    groundLink === undefined ? `${node} cannot be reached` : 'The ground link is down';
 
   function enable(): void {
     send.disabled = !reachable.has(chosen?.command.node ?? '');
-    setText(send, chosen && send.disabled ? `${chosen.command.node} cannot be reached` : 'Send');
+    setText(send, chosen && send.disabled ? whyNot(chosen.command) : 'Send');
   }
 
   chooser.addEventListener('change', () => {

@@ -26,14 +26,14 @@ function rowOf({ time, node, severity, name, text }: Line): HTMLElement {
     'tr',
     {},
     cell(clockTime(time), 'code muted'),
-    cell(node),
+    cell(node, 'node'),
     label,
     cell(name, 'event'),
     cell(text, 'wide'),
   );
 }
 
-export function eventsPanel({ nodes }: Description): (update: Update) => void {
+export function eventsPanel({ nodes, instances }: Description): (update: Update) => void {
   const table = byId('lines');
   const pause = byId('pause');
   const severity = inputById('severity');
@@ -43,6 +43,7 @@ export function eventsPanel({ nodes }: Description): (update: Update) => void {
   /** What was kept when it was paused. */
   let frozen: Line[] | undefined;
   node.append(...nodes.toSorted(naturally).map((value) => element('option', { value }, value)));
+  byId('events').classList.toggle('one-source', nodes.length === 1 && instances.length === 0);
 
   const passes = (line: Line): boolean =>
     line.name === 'console' ||

@@ -1,4 +1,10 @@
-import { element, inputById } from './dom.js';
+import { byId, element, inputById } from './dom.js';
+
+/** For a deployment whose topology is not known. The other panels take its room. */
+export function removeTopologyPanel(): void {
+  byId('topology').remove();
+  document.querySelector('nav [href="#topology"]')!.remove();
+}
 
 /** The theme, and a button on each panel that gives it the whole page until Escape. */
 export function enableLayout(): void {

@@ -3,7 +3,7 @@ import { Refused, ask } from './api.js';
 import { commandsPanel } from './commands.js';
 import { byId, clockTime, setText } from './dom.js';
 import { eventsPanel } from './events.js';
-import { enableLayout } from './layout.js';
+import { enableLayout, removeTopologyPanel } from './layout.js';
 import { Plots } from './plots.js';
 import { statesPanel } from './states.js';
 import { TelemetryPanel } from './telemetry.js';
@@ -38,7 +38,9 @@ setText(byId('name'), description.name);
 const plots = new Plots();
 const live = [statesPanel(description), commandsPanel(description)];
 const telemetry = new TelemetryPanel(description, plots);
-const panels = [...live, eventsPanel(description), topologyPanel(description)];
+const panels: ((update: Update) => void)[] = [...live, eventsPanel(description)];
+if (description.instances.length > 0) panels.push(topologyPanel(description));
+else removeTopologyPanel();
 
 for (let after = 0; ; await new Promise((resolve) => setTimeout(resolve, PERIOD_MS))) {
   const query = (): URLSearchParams =>

@@ -6,6 +6,7 @@ import { ValueTree, hasParts, leafCount, twisty } from './value-tree.js';
 /** Each is named in every request, whose length is limited. */
 const MAX_UNFOLDED = 50;
 const MAX_LEAVES_OPEN_AT_FIRST = 8;
+const PLOTS_AT_FIRST = 2;
 
 function ageText(seconds: number): string {
   if (seconds < 120) return `${Math.floor(Math.max(0, seconds))} s`;
@@ -72,16 +73,19 @@ export class TelemetryPanel {
   /** The oldest first. */
   readonly #unfolded = new Set<ChannelRow>();
   #listed: readonly ChannelRow[] = [];
+  /** Whether the first plots are still to be chosen, from the first channels that get a value. */
+  #awaitsValues: boolean;
 
   constructor(
-    { channels }: Description,
+    { channels, instances }: Description,
     private readonly plots: Plots,
   ) {
     this.#channels = channels.toSorted((a, b) => Number(a.builtIn) - Number(b.builtIn));
     inputById('channel-filter').addEventListener('input', () => this.#list());
     this.#list();
-    for (const { plotBox } of this.#listed.filter(({ channel }) => channel.series.length > 0).slice(0, 2))
-      plotBox.click();
+    // A dictionary does not say which channels are the user's own, and many are never sent.
+    this.#awaitsValues = instances.length === 0;
+    if (!this.#awaitsValues) this.#plotFirst(this.#listed);
     const small = this.#listed.find(
       ({ channel, twisty }) => twisty && !channel.builtIn && leafCount(channel.shape) <= MAX_LEAVES_OPEN_AT_FIRST,
     );
@@ -98,6 +102,14 @@ export class TelemetryPanel {
     const nodes = new Map(update.nodes);
     for (const row of this.#listed)
       row.show(values.get(row.channel.name), update.now, nodes.get(row.channel.node) === 'running');
+    if (!this.#awaitsValues) return;
+    if (this.plots.names.length === 0) this.#plotFirst(this.#listed.filter(({ channel }) => values.has(channel.name)));
+    this.#awaitsValues = this.plots.names.length === 0;
+  }
+
+  #plotFirst(rows: readonly ChannelRow[]): void {
+    const plottable = rows.filter(({ channel }) => channel.series.length > 0);
+    for (const { plotBox } of plottable.slice(0, PLOTS_AT_FIRST)) plotBox.click();
   }
 
   #list(): void {
