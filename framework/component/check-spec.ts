@@ -19,6 +19,8 @@ const GROUPS = {
   events: ['event', 'event'],
   telemetry: ['channel', 'channel'],
   parameters: ['parameter', 'parameter'],
+  records: ['record', 'record'],
+  containers: ['container', 'container'],
 } as const;
 
 const SETTINGS = ['name', 'kind', 'description', 'config', 'queueDepth', 'runLevel', 'requires', 'review'];
@@ -37,6 +39,7 @@ export function checkSpec(spec: ComponentSpec): void {
   checkMembers(spec);
   checkQueueUse(spec);
   checkMatches(spec);
+  checkProducts(spec);
 }
 
 function checkMembers(spec: ComponentSpec): void {
@@ -62,6 +65,11 @@ function checkQueueUse({ name, kind, inputs, commands, internal }: ComponentSpec
   const first = queued[0]?.[0] ?? Object.keys(internal ?? {})[0];
   if (first === undefined) return;
   throw new DefinitionError(`${name}: ${first} needs a queue, and a passive component has none; use kind: 'active'`);
+}
+
+function checkProducts({ name, records = {}, containers = {} }: ComponentSpec): void {
+  if (Object.keys(records).length === 0 || Object.keys(containers).length > 0) return;
+  throw new DefinitionError(`${name}: records need a container to go in, such as containers: { Data: container() }`);
 }
 
 function checkMatches({ name, inputs, outputs }: ComponentSpec): void {

@@ -8,6 +8,7 @@ import type { Disk } from './disk.js';
 import type { NewsExchange } from './peers.js';
 import type { InternalSpec, OutputSpec, PortArraySize } from './port-specs.js';
 import type { NoFields, Port } from './port.js';
+import type { Containers } from './products.js';
 import type { RequestPort } from './request.js';
 import type { Simulation } from './simulation.js';
 import type { ComponentSpec, Group } from './spec.js';
@@ -126,6 +127,8 @@ export interface Context<S extends ComponentSpec> {
   readonly tlm: Channels<Group<S, 'telemetry'>>;
   /** The parameters' current values. Read one each time that you need it, since a command can change it. */
   readonly params: Values<Group<S, 'parameters'>>;
+  /** The containers of its data products, each started as `products.Name.open()`. */
+  readonly products: Containers<S>;
   /** A queued component's own queue, whose `dispatch(max?)` runs the handlers that are waiting. */
   readonly queue: S['kind'] extends 'queued' ? Queue : undefined;
   /** Aborts when the deployment begins to stop this component's run level. */

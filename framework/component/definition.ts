@@ -19,7 +19,7 @@ interface ImplementationOptions {
 export interface ComponentDefinition<S extends ComponentSpec = ComponentSpec> {
   /** The data sheet, as it was written. */
   readonly spec: S;
-  /** Its commands, events, channels and parameters, with their ids. */
+  /** Its commands, events, channels, parameters, records and containers, with their ids. */
   readonly dictionary: Dictionary;
   /** Gives it behaviour. `setup` runs once for each instance. One definition can have many implementations. */
   implement(setup: (context: Context<S>) => Handlers<S>, options?: ImplementationOptions): Component<S>;
@@ -58,7 +58,7 @@ export interface Component<S extends ComponentSpec = ComponentSpec> {
   readonly setup: (context: never) => unknown;
 }
 
-/** Declares a component's ports, commands, events, telemetry and parameters. Call `implement` on the result. */
+/** Declares a component's ports, commands, events, telemetry, parameters and data products. Call `implement` on the result. */
 export function defineComponent<const S extends ComponentSpec>(spec: S): ComponentDefinition<S> {
   checkSpec(spec);
   const definition: ComponentDefinition<S> = Object.freeze({

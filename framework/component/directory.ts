@@ -4,7 +4,15 @@ export interface InstanceInfo {
   readonly node: string;
   readonly commands: readonly { readonly name: string; readonly id: number }[];
   readonly events: readonly { readonly name: string; readonly id: number }[];
-  readonly channels: readonly { readonly name: string; readonly id: number; readonly holdsText: boolean }[];
+  readonly channels: readonly {
+    readonly name: string;
+    readonly id: number;
+    readonly holdsText: boolean;
+    /** @internal The most bytes that a value takes. */
+    readonly maxBytes: number;
+    /** @internal In hexadecimal, a value to stand for one that was never written, if zeros are none of its type. */
+    readonly blank?: string;
+  }[];
 }
 
 /** What a service can know of the whole topology. Plain data. */

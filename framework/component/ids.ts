@@ -1,6 +1,7 @@
 import { structOf } from '../types/composites.js';
 import { DefinitionError } from '../types/errors.js';
 import type { ChannelSpec, CommandSpec, EventSpec, ParameterSpec } from './dictionary-specs.js';
+import type { ContainerSpec, RecordSpec } from './product-specs.js';
 import type { ComponentSpec, Members } from './spec.js';
 
 export interface NumberedCommand extends CommandSpec {
@@ -18,6 +19,8 @@ export interface Dictionary {
   readonly events: Members<Numbered<EventSpec>>;
   readonly telemetry: Members<Numbered<ChannelSpec>>;
   readonly parameters: Members<Numbered<ParameterSpec>>;
+  readonly records: Members<Numbered<RecordSpec>>;
+  readonly containers: Members<Numbered<ContainerSpec>>;
   /** One more than the highest local id of any kind. */
   readonly idSpan: number;
 }
@@ -50,7 +53,9 @@ export function numberMembers(spec: ComponentSpec): Dictionary {
   const events = number('id', Object.entries(spec.events ?? {}));
   const telemetry = number('id', Object.entries(spec.telemetry ?? {}));
   const parameters = number('id', Object.entries(spec.parameters ?? {}));
-  return { commands, events, telemetry, parameters, idSpan };
+  const records = number('id', Object.entries(spec.records ?? {}));
+  const containers = number('id', Object.entries(spec.containers ?? {}));
+  return { commands, events, telemetry, parameters, records, containers, idSpan };
 }
 
 type Unnumbered = Omit<NumberedCommand, 'opcode'> & { readonly opcode?: number };

@@ -5,6 +5,7 @@ import {
   Cmd,
   CmdReg,
   CmdResponse,
+  DpSend,
   Log,
   LogText,
   PrmGet,
@@ -65,6 +66,7 @@ function buildTable({ spec, dictionary }: Component['definition']): PortTable {
   imply(dictionary.telemetry, outputs, { $tlm: Tlm, $time: TimeGet });
   imply(dictionary.parameters, outputs, { $prmGet: PrmGet, $prmSet: PrmSet, $prmRequest: PrmRequest });
   imply(dictionary.parameters, inputs, { $prmValue: PrmValue });
+  imply(dictionary.containers, outputs, { $productSend: DpSend, $time: TimeGet });
   // A reply from another node comes on a connection of its own, for which splitting gives these arrays an index.
   const replies: PortEntry = { name: REPLY_PORT, port: Serial, role: 'standard', size: 0 };
   if (Object.values(spec.inputs ?? {}).some(({ port }) => port.request)) outputs.set(REPLY_PORT, { ...replies });

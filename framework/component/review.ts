@@ -5,6 +5,8 @@ import type { Port } from './port.js';
 /** @internal One end of a connection. */
 export interface ReviewedEnd {
   readonly instance: string;
+  /** The instance's configuration, as its schema gave it back. */
+  readonly config?: unknown;
   /** The name of the input or output. */
   readonly name: string;
   readonly index: number;

@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import type { ChannelSpec, CommandSpec, EventSpec, ParameterSpec } from './dictionary-specs.js';
 import type { InputSpec, InternalSpec, OutputSpec } from './port-specs.js';
 import type { NoFields } from './port.js';
+import type { ContainerSpec, RecordSpec } from './product-specs.js';
 import type { Requirements } from './requirements.js';
 import type { Review } from './review.js';
 
@@ -28,6 +29,8 @@ export interface ComponentSpec {
   readonly events?: Members<EventSpec>;
   readonly telemetry?: Members<ChannelSpec>;
   readonly parameters?: Members<ParameterSpec>;
+  readonly records?: Members<RecordSpec>;
+  readonly containers?: Members<ContainerSpec>;
 }
 
 /** One group of a spec's members, or none where the spec leaves the group out. */

@@ -62,6 +62,8 @@ export const LogText = definePort('Fw.LogText', {
 });
 /** One serialized value of a telemetry channel. */
 export const Tlm = definePort('Fw.Tlm', { id: U32, time: Time, value: serialized });
+/** One filled data product, with its container's id. */
+export const DpSend = definePort('Fw.DpSend', { id: U32, buffer: FwBuffer });
 /** Asks for the time with which to tag events and telemetry. */
 export const TimeGet = definePort('Fw.Time', {}, { returns: Time });
 /** Asks a database for a parameter's stored value. */

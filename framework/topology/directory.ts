@@ -1,22 +1,45 @@
+import { DEFAULT_WIRE_PROFILE, WIRE_PROFILES, type WireProfile } from '../../config/wire-profiles.js';
+import { codecOf, encode } from '../codec/codec.js';
+import { maxSizeOf } from '../codec/sizes.js';
 import type { Directory, InstanceInfo } from '../component/directory.js';
-import { holds } from '../types/type.js';
+import { holds, type Type } from '../types/type.js';
+import { zeroOf } from '../types/zero.js';
 import type { Instance } from './model.js';
 
-function describe({ name, node, baseId, component }: Instance): InstanceInfo {
-  const { commands, events, telemetry } = component.definition.dictionary;
-  return {
-    name,
-    node,
-    commands: Object.entries(commands).map(([name, { opcode }]) => ({ name, id: baseId + opcode })),
-    events: Object.entries(events).map(([name, { id }]) => ({ name, id: baseId + id })),
-    channels: Object.entries(telemetry).map(([name, { id, type }]) => ({
-      name,
-      id: baseId + id,
-      holdsText: holds(type, 'string'),
-    })),
-  };
+type ChannelForm = Omit<InstanceInfo['channels'][number], 'name' | 'id'>;
+
+/** Zeros are no value of an enum that has no constant 0, nor of a bool in a project whose false is another byte. */
+function blankOf(type: Type, wire: WireProfile): { blank?: string } {
+  if (!holds(type, 'enum') && !holds(type, 'bool')) return {};
+  const bytes = encode(codecOf(type, wire), zeroOf(type));
+  return bytes.some((byte) => byte !== 0) ? { blank: Buffer.from(bytes).toString('hex') } : {};
 }
 
-export function directoryOf(name: string, instances: readonly Instance[]): Directory {
+export function directoryOf(
+  name: string,
+  instances: readonly Instance[],
+  wire: WireProfile = WIRE_PROFILES[DEFAULT_WIRE_PROFILE],
+): Directory {
+  const forms = new Map<Type, ChannelForm>();
+  function formOf(type: Type): ChannelForm {
+    let form = forms.get(type);
+    if (!form) {
+      form = { holdsText: holds(type, 'string'), maxBytes: maxSizeOf(type, wire), ...blankOf(type, wire) };
+      forms.set(type, form);
+    }
+    return form;
+  }
+
+  function describe({ name, node, baseId, component }: Instance): InstanceInfo {
+    const { commands, events, telemetry } = component.definition.dictionary;
+    return {
+      name,
+      node,
+      commands: Object.entries(commands).map(([name, { opcode }]) => ({ name, id: baseId + opcode })),
+      events: Object.entries(events).map(([name, { id }]) => ({ name, id: baseId + id })),
+      channels: Object.entries(telemetry).map(([name, { id, type }]) => ({ name, id: baseId + id, ...formOf(type) })),
+    };
+  }
+
   return { name, instances: instances.map(describe) };
 }

@@ -1,6 +1,5 @@
 import type { z } from 'zod';
 import type { SimulatedHardware } from '../../../components/os/simulated-hardware.js';
-import type { WireProfileName } from '../../../config/wire-profiles.js';
 import type { Answering } from '../../../framework/component/handlers.js';
 import type { ComponentSpec, Group } from '../../../framework/component/spec.js';
 import type {
@@ -14,6 +13,7 @@ import type {
   PeerChange,
   Port,
   RequestPort,
+  TopologyDefinition,
 } from '../../../framework/index.js';
 import type { Duration } from '../../launch/duration.js';
 import type { Call, Recorded } from '../history.js';
@@ -62,7 +62,7 @@ export interface ComponentTestOptions<S extends ComponentSpec> {
   /** Overrides the component's own. */
   readonly queueDepth?: number;
   /** The wire profile. Default: `fprime-4.1`. */
-  readonly wire?: WireProfileName;
+  readonly wire?: TopologyDefinition['wire'];
   /** What the simulated disk holds at the start, by path. */
   readonly files?: InitialFiles;
   /** Prepares the simulated hardware, before the component starts. */
