@@ -7,6 +7,11 @@ export { Time } from './types/time.js';
 export type { Type, ValueOf } from './types/type.js';
 export { DefinitionError, ValueError } from './types/errors.js';
 export { deserialize, serialize } from './codec/codec.js';
+export type { WireProfile } from '../config/wire-profiles.js';
+/** @internal */
+export { serializerOf, type Serializer } from './codec/serializer.js';
+/** @internal */
+export { decodeText } from './codec/text.js';
 
 export { RequestError, defineRequest, type RequestPort } from './component/request.js';
 export type { PeerChange } from './component/peers.js';

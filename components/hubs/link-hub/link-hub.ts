@@ -1,3 +1,4 @@
+import { describeWire } from '../../../config/wire-profiles.js';
 import {
   BufferSend,
   FwBuffer,
@@ -134,7 +135,7 @@ export const LinkHub = defineComponent({
 
     const link: Link = new Link(
       config,
-      new PortMap(config, wire.name),
+      new PortMap(config, describeWire(wire)),
       { sender, receiver, lanes, teller, hearer, letters },
       {
         clock,
