@@ -56,6 +56,8 @@ export { Udp } from './drivers/udp.js';
 export { SpacePacketDeframer } from './framing/ccsds/space-packet-deframer.js';
 export { SpacePacketFramer } from './framing/ccsds/space-packet-framer.js';
 export { TcDeframer } from './framing/ccsds/tc-deframer.js';
+export { TcFramer } from './framing/ccsds/tc-framer.js';
+export { TmDeframer } from './framing/ccsds/tm-deframer.js';
 export { TmFramer } from './framing/ccsds/tm-framer.js';
 export { Deframer } from './framing/fprime/deframer.js';
 export { Framer } from './framing/fprime/framer.js';
