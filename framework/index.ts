@@ -24,6 +24,7 @@ export {
   CmdResponse,
   Com,
   CommandStatus,
+  DpSend,
   Log,
   LogText,
   Ping,
@@ -47,6 +48,18 @@ export {
   type EventSpec,
   type ParameterSpec,
 } from './component/dictionary-specs.js';
+export { container, record, type ContainerSpec, type RecordSpec } from './component/product-specs.js';
+export type { Container, Product, ProductOptions } from './component/products.js';
+/** @internal */
+export {
+  DamagedProduct,
+  checkProductData,
+  checkProductSize,
+  productBytes,
+  productDataAt,
+  readProductHeader,
+  type ProductHeader,
+} from './codec/product-format.js';
 export { defineComponent, type Component, type ComponentDefinition } from './component/definition.js';
 export type { Context, Output } from './component/context.js';
 export type { Handlers } from './component/handlers.js';

@@ -11,6 +11,7 @@ import { inputInlet, queuedInlet } from './inlets.js';
 import { createClock } from './instance-clock.js';
 import { createOutlet, type Inlet, type Outlet } from './outlet.js';
 import { Parameters } from './parameters.js';
+import { createContainers } from './products.js';
 import { peerNotices } from './remote/peer-notices.js';
 import { requestInlet } from './requests/provider.js';
 import type { Shell } from './shell.js';
@@ -79,6 +80,7 @@ export class LiveInstance {
       logging: node.logging,
       tlm: mapMembers(dictionary.telemetry, (channel, name) => createChannel(shell, name, channel, timeTag)),
       params: this.#parameters.values,
+      products: createContainers(shell, timeTag),
       queue: spec.kind === 'queued' ? queue : undefined,
       stopping: this.#stopping.signal,
       reportDrop: shell.reportDrop,
