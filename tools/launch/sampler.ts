@@ -15,6 +15,20 @@ export function channelsOf(instances: NodePlan['instances']): [string, ShownChan
   );
 }
 
+/** Counts the calls on each connection. The function that it returns gives the counts since it was last called. */
+export function countCalls(runtime: NodeRuntime, plan: NodePlan): () => Sample['calls'] {
+  const counters = plan.connections.map(({ from }) => {
+    const counter = { output: endpointName(from), count: 0 };
+    runtime.tap(from.instance.name, from.port.name, from.index, () => counter.count++);
+    return counter;
+  });
+  return () => {
+    const calls = counters.filter(({ count }) => count > 0).map(({ output, count }) => [output, count] as const);
+    for (const counter of counters) counter.count = 0;
+    return calls;
+  };
+}
+
 /** Call it before the node starts. No sample is taken while `isSending` says that the one before is on its way. */
 export function sampleNode(
   runtime: NodeRuntime,
@@ -23,19 +37,13 @@ export function sampleNode(
   isSending = (): boolean => false,
 ): void {
   const builder = new SampleBuilder(plan.name, channelsOf(plan.instances), performance.now());
-  const counters = plan.connections.map(({ from }) => {
-    const counter = { output: endpointName(from), count: 0 };
-    runtime.tap(from.instance.name, from.port.name, from.index, () => counter.count++);
-    return counter;
-  });
+  const takeCalls = countCalls(runtime, plan);
   runtime.on('event', (record) => builder.addLine(record));
   runtime.on('log', (record) => builder.addLine(record));
   runtime.on('telemetry', ({ name, value }) => builder.addValue(name, value, performance.now()));
 
   function sample(running: boolean): void {
-    const calls = counters.filter(({ count }) => count > 0).map(({ output, count }) => [output, count] as const);
-    for (const counter of counters) counter.count = 0;
-    send(builder.take(performance.now(), { running, calls, loads: runtime.loads() }));
+    send(builder.take(performance.now(), { running, calls: takeCalls(), loads: runtime.loads() }));
   }
 
   const timer = setInterval(() => {
