@@ -1,6 +1,6 @@
 import { request } from 'node:http';
 import { join } from 'node:path';
-import { onTestFinished } from 'vitest';
+import { onTestFinished, vi } from 'vitest';
 import { loadTopology } from '../../framework/topology/load.js';
 import { describeTopology } from '../../tools/console/description.js';
 import { servePage } from '../../tools/console/page-server.js';
@@ -13,7 +13,9 @@ import { until } from './wait.js';
 
 export const MARKUP = '<img src=x onerror="document.title=1">';
 
-const DIAL = `import { F32, Sched, U64, U8, bool, bytes, channel, command, defineArray, defineComponent, defineEnum, defineStruct, event, input, string } from 'tprime';
+const DIAL = `import { existsSync } from 'node:fs';
+  import { F32, Sched, U64, U8, bool, bytes, channel, command, defineArray, defineComponent, defineEnum, defineStruct, event, input, string } from 'tprime';
+  while (existsSync('hold')) await new Promise((resolve) => setTimeout(resolve, 20));
   const Pose = defineStruct('Pose', { mode: defineEnum('Mode', ['A', 'B']), at: defineArray('At', U8, 2) });
   export const Dial = defineComponent({
     name: 'Dial', kind: 'active', queueDepth: 4,
@@ -34,19 +36,11 @@ const DIAL = `import { F32, Sched, U64, U8, bool, bytes, channel, command, defin
     };
   });`;
 
-/** Runs a dial on the node `far`, with its timer on `near`. */
-export async function withConsole(...flags) {
-  const topology = {
-    name: MARKUP,
-    components: ['./dial.mjs'],
-    instances: { timer: { type: 'Svc.Timer', config: { hz: 20 } }, dial: { type: 'Dial', node: 'far' } },
-    connections: ['timer.tick -> dial.run'],
-    links: [{ between: ['near', 'far'], tcp: { port: await freePort() } }],
-  };
-  const cwd = folderWith({ 'dial.mjs': DIAL, 't.json': JSON.stringify(topology) });
-  const running = tprime(['run', 't.json', '--json', '--console', ...flags], { cwd });
-  const url = new URL(await until(() => /Console: (\S+)\n/.exec(running.stderr)?.[1]));
+/** As `until`, for a condition that costs a request or a look at a page. */
+export const eventually = (condition) => vi.waitUntil(condition, { timeout: 50_000, interval: 25 });
 
+/** Asks the console at `url` as its page would. */
+export function clientOf(url) {
   const ask = (path, { headers, body, token = url.searchParams.get('token') } = {}) =>
     new Promise((resolve, reject) => {
       const options = { method: body ? 'POST' : 'GET', headers: { authorization: `Bearer ${token}`, ...headers } };
@@ -56,12 +50,33 @@ export async function withConsole(...flags) {
     });
   /** Resolves to the first update that `fits`. */
   const update = (fits) =>
-    until(async () => {
+    eventually(async () => {
       const latest = JSON.parse((await ask('/api/update?after=0&plot=dial.Angle')).text);
       return fits(latest) && latest;
     });
   const command = (name, args) => ask('/api/command', { body: JSON.stringify({ name, args }) });
-  return { running, url, ask, update, command };
+  return { ask, update, command };
+}
+
+/**
+ * Runs a dial on the node `far`, with its timer on `near`, or both in one process unless `split`. While there is a
+ * file named `hold` in `cwd`, the dial's node does not start.
+ */
+export async function withConsole({ split = true, flags = [] } = {}) {
+  const topology = {
+    name: MARKUP,
+    components: ['./dial.mjs'],
+    instances: {
+      timer: { type: 'Svc.Timer', config: { hz: 20 } },
+      dial: { type: 'Dial', node: split ? 'far' : undefined },
+    },
+    connections: ['timer.tick -> dial.run'],
+    links: split ? [{ between: ['near', 'far'], tcp: { port: await freePort() } }] : [],
+  };
+  const cwd = folderWith({ 'dial.mjs': DIAL, 't.json': JSON.stringify(topology) });
+  const running = tprime(['run', 't.json', '--json', '--console', ...flags], { cwd });
+  const url = new URL(await until(() => /Console: (\S+)\n/.exec(running.stderr)?.[1]));
+  return { running, url, cwd, ...clientOf(url) };
 }
 
 export const throughJson = (value) => JSON.parse(JSON.stringify(value));
@@ -89,7 +104,8 @@ export async function consoleOf(description) {
     }),
     0,
   );
-  onTestFinished(() => served.close());
+  // Closing waits a moment for a page that is gone by then.
+  onTestFinished(() => void served.close());
   const empty = {
     kind: 'sample',
     running: true,
