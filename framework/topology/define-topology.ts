@@ -28,6 +28,8 @@ interface IncludeSpec {
   readonly prefix?: string;
   readonly node?: string;
   readonly baseId?: number;
+  /** By instance name, a type with the same ports to use in place of the one that the file gives. */
+  readonly types?: Readonly<Record<string, string | Component>>;
   readonly config?: Readonly<Record<string, unknown>>;
 }
 

@@ -28,6 +28,8 @@ export interface Entry {
 }
 
 export interface InstanceEntry extends Entry {
+  /** With the type that an include puts in place of its own, if one does. */
+  field: Field;
   /** Configuration from includes and from the command line, weakest first. */
   readonly overrides: Field[];
   fake?: Component;

@@ -2,7 +2,7 @@ import { basename, resolve } from 'node:path';
 import type { z } from 'zod';
 import { LIMITS } from '../../config/limits.js';
 import { RUNTIME_INSTANCE } from '../component/runtime-component.js';
-import type { Draft, Scope } from './draft.js';
+import type { Draft, InstanceEntry, Scope } from './draft.js';
 import { formatPosition, type Faults } from './fault.js';
 import { TopologyFiles } from './files.js';
 import type { TopologyHost } from './host.js';
@@ -207,17 +207,31 @@ class Gatherer {
   }
 
   #configure(include: Field, prefix: string, declared: ReadonlyMap<string, unknown>): void {
-    this.#optional(SCHEMA.map, include, 'config', 'include.config');
-    for (const [name, layer] of include.child('config').entries()) {
+    for (const [entry, type] of this.#byInstance(include, 'types', prefix, declared))
+      entry.field = entry.field.withChild('type', type);
+    for (const [entry, layer] of this.#byInstance(include, 'config', prefix, declared)) entry.overrides.push(layer);
+  }
+
+  /** What one key of an include gives to the instances that the include brings. */
+  #byInstance(
+    include: Field,
+    key: 'types' | 'config',
+    prefix: string,
+    declared: ReadonlyMap<string, unknown>,
+  ): [InstanceEntry, Field][] {
+    const found: [InstanceEntry, Field][] = [];
+    this.#optional(SCHEMA.map, include, key, `include.${key}`);
+    for (const [name, field] of include.child(key).entries()) {
       if (declared.has(prefix + name)) {
-        if (layer.given) this.draft.instances.get(prefix + name)!.overrides.push(layer);
+        if (field.given) found.push([this.draft.instances.get(prefix + name)!, field]);
       } else if (!this.draft.incomplete) {
         const hint = this.faults.hint(
           name,
           [...declared.keys()].map((full) => full.slice(prefix.length)),
         );
-        this.faults.add(layer.keyPosition(), `The included file has no instance "${name}".${hint}`);
+        this.faults.add(field.keyPosition(), `The included file has no instance "${name}".${hint}`);
       }
     }
+    return found;
   }
 }

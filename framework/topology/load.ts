@@ -11,6 +11,7 @@ import { checkMachines, type Enforce } from './check/machines.js';
 import { numberPorts } from './check/numbering.js';
 import { groupBy, type OpenInstance } from './check/parts.js';
 import { applyPatterns } from './check/patterns.js';
+import { warnOfProducts } from './check/products.js';
 import { reviewInstances } from './check/reviews.js';
 import { Routes, checkCrossings } from './check/routes.js';
 import { resolveTargets } from './check/targets.js';
@@ -95,6 +96,7 @@ export async function loadTopology(
   const split = splitAtLinks(connections, ends, routes);
   const nodes = planNodes(draft, instances, numbered, split, planSharedTime(patterned.timeFollowers));
   reviewInstances(instances, connections, nodes[0]!, faults);
+  warnOfProducts(instances, connections, nodes[0]!.wire, faults);
   if (faults.any) throw faults.toError();
   return {
     name: draft.name,
@@ -127,7 +129,8 @@ function planNodes(
   const instancesByNode = groupBy(startOrder(instances, split), ({ node }) => node);
   const connectionsByNode = groupBy(split, ({ from }) => from.instance.node);
 
-  const directory = directoryOf(draft.name, instances);
+  const wire = WIRE_PROFILES[draft.wire ?? DEFAULT_WIRE_PROFILE];
+  const directory = directoryOf(draft.name, instances, wire);
 
   // Nodes take the order that their applications would start in within one process. Relays come first.
   const applications = startOrder(instances, connections).filter((instance) => runLevelOf(instance) >= 0);
@@ -136,7 +139,7 @@ function planNodes(
     .sort(([a], [b]) => order.indexOf(a) - order.indexOf(b))
     .map(([name, ownInstances]) => ({
       name,
-      wire: WIRE_PROFILES[draft.wire ?? DEFAULT_WIRE_PROFILE],
+      wire,
       timeouts: {
         startMs: draft.timeouts.startMs ?? DEFAULTS.startTimeoutMs,
         stopMs: draft.timeouts.stopMs ?? DEFAULTS.stopTimeoutMs,

@@ -10,7 +10,16 @@ import { isIdentifier, isQualifiedName } from '../types/rules.js';
 const later = z.unknown().optional();
 const shapeOnly = (...keys: string[]): z.ZodType => z.object(Object.fromEntries(keys.map((key) => [key, later])));
 
-export const PATTERN_NAMES = ['command', 'event', 'textEvent', 'telemetry', 'param', 'time', 'health'] as const;
+export const PATTERN_NAMES = [
+  'command',
+  'event',
+  'textEvent',
+  'telemetry',
+  'param',
+  'time',
+  'health',
+  'product',
+] as const;
 export type PatternName = (typeof PATTERN_NAMES)[number];
 
 const milliseconds = z.int().min(1).max(3_600_000).optional();
@@ -48,7 +57,7 @@ export const SCHEMA = {
   machine: z
     .object({ platform: z.string().regex(PLATFORM, `expected ${PLATFORM_FORM}`), features: z.array(z.string()) })
     .partial(),
-  include: shapeOnly('file', 'prefix', 'node', 'baseId', 'config', 'count', 'vars'),
+  include: shapeOnly('file', 'prefix', 'node', 'baseId', 'types', 'config', 'count', 'vars'),
   count: z.int().min(0).max(LIMITS.includes),
   vars: z.record(z.string().regex(/^[A-Za-z_]\w*$/), z.union([z.string(), z.number(), z.boolean()]).transform(String)),
   patterns: shapeOnly(...PATTERN_NAMES),

@@ -99,7 +99,16 @@ export function topologySchema({ transports, linkOptions }: TopologyHost, compon
     { required: ['between'] },
   );
   const include = object(
-    { file: text, prefix: text, node, baseId, config: anyMap, count: convert(SCHEMA.count), vars: anyMap },
+    {
+      file: text,
+      prefix: text,
+      node,
+      baseId,
+      types: anyMap,
+      config: anyMap,
+      count: convert(SCHEMA.count),
+      vars: anyMap,
+    },
     { required: ['file'] },
   );
 

@@ -4,6 +4,7 @@ import {
   Cmd,
   CmdReg,
   CmdResponse,
+  DpSend,
   Log,
   LogText,
   Ping,
@@ -63,6 +64,7 @@ const STRANDS: Readonly<Record<PatternName, readonly Strand[]>> = {
     { port: Ping, providerSide: 'outputs', ownIndex: true },
     { port: Ping, providerSide: 'inputs', ownIndex: true },
   ],
+  product: [{ port: DpSend, providerSide: 'inputs' }],
 };
 
 interface Provider {

@@ -39,6 +39,15 @@ export class Field {
     return new Field(layers.reduce(overlay, this.value), this.#locate, this.#path);
   }
 
+  /** With the value of one key taken from elsewhere, where a fault in it is then shown. */
+  withChild(key: string, child: Field): Field {
+    if (!isPlainObject(this.value)) return this;
+    return new Field({ ...this.value, [key]: child.value }, (path, part, within) => {
+      const field = path[0] === key ? child.at(path.slice(1)) : this.at(path);
+      return part === 'key' ? field.keyPosition() : field.position(within);
+    });
+  }
+
   /** For a name: its text as it looks, without invisible characters or the curly quotes around it. */
   cleaned(): Field {
     return this.#withText(clean);
