@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { WireProfileName } from '../../config/wire-profiles.js';
+import type { WireParts, WireProfileName } from '../../config/wire-profiles.js';
 import type { Component } from '../component/definition.js';
 import type { LogFilter } from '../io/index.js';
 import type { CheckedConnection } from './connection-types.js';
@@ -79,10 +79,16 @@ interface LinkSpec {
 
 type Provider = string | { readonly instance: string; readonly for?: readonly string[] };
 
+/** A wire profile with some of its parts overridden. */
+interface WireSpec extends Partial<WireParts> {
+  /** The profile to start from. Default: `fprime-4.1`, or the one that fits the dictionary. */
+  readonly profile?: WireProfileName;
+}
+
 interface Settings extends Machine {
   readonly name: string;
   readonly description?: string;
-  readonly wire?: WireProfileName;
+  readonly wire?: WireProfileName | WireSpec;
   readonly timeouts?: Partial<Timeouts>;
   readonly patterns?: { readonly [Name in PatternName]?: Provider | readonly Provider[] };
   readonly links?: readonly LinkSpec[];

@@ -1,6 +1,5 @@
 // A topology with its includes laid out flat, before any name in it is resolved.
 
-import type { WireProfileName } from '../../config/wire-profiles.js';
 import type { Component } from '../component/definition.js';
 import type { Field } from './input/field.js';
 import type { Timeouts } from './model.js';
@@ -37,7 +36,6 @@ export interface InstanceEntry extends Entry {
 
 export interface Draft {
   name: string;
-  wire: WireProfileName | undefined;
   timeouts: Partial<Timeouts>;
   /** Each whole file, after those that it includes. */
   readonly files: Entry[];

@@ -22,7 +22,6 @@ export async function gather(source: string | object, host: TopologyHost, faults
 class Gatherer {
   readonly draft: Draft = {
     name: '',
-    wire: undefined,
     timeouts: {},
     files: [],
     modules: [],
@@ -38,7 +37,6 @@ class Gatherer {
   /** The instances that each distinct include brought. */
   readonly #included = new Map<string, ReadonlyMap<string, unknown>>();
   #includes = 0;
-  #wireDepth = Infinity;
 
   constructor(
     host: TopologyHost,
@@ -99,7 +97,6 @@ class Gatherer {
     const declared = new Map<string, unknown>();
     validate(SCHEMA.file, file, '', this.faults, {});
     this.#optional(SCHEMA.text, file, 'description');
-    this.#setWire(file, scope);
 
     this.#open.push(scope.file);
     for (const include of this.#list(file, 'include')) {
@@ -124,18 +121,6 @@ class Gatherer {
     if (this.#optional(SCHEMA.patterns, file, 'patterns'))
       draft.patterns.push({ field: file.child('patterns'), scope });
     return declared;
-  }
-
-  /** The outermost file that names a profile decides. */
-  #setWire(file: Field, { depth }: Scope): void {
-    const wire = this.#optional(SCHEMA.wire, file, 'wire');
-    if (wire === undefined || depth > this.#wireDepth) return;
-    if (depth === this.#wireDepth && wire !== this.draft.wire) {
-      const message = `Another include asks for ${String(this.draft.wire)}. Choose one with wire in the main file.`;
-      this.faults.add(file.child('wire').position(), message);
-    }
-    this.draft.wire = wire;
-    this.#wireDepth = depth;
   }
 
   #addInstance(localName: string, field: Field, scope: Scope): string {

@@ -1,5 +1,5 @@
 import { DEFAULTS } from '../../config/defaults.js';
-import { DEFAULT_WIRE_PROFILE, WIRE_PROFILES } from '../../config/wire-profiles.js';
+import type { WireProfile } from '../../config/wire-profiles.js';
 import type { Component } from '../component/definition.js';
 import { RUNTIME_BASE_ID, RUNTIME_INSTANCE, RuntimeComponent } from '../component/runtime-component.js';
 import { assignBaseIds, checkBaseIds } from './check/base-ids.js';
@@ -27,6 +27,7 @@ import type { Connection, NodePlan, SharedTime, Topology } from './model.js';
 import { planSharedTime } from './shared-time.js';
 import { splitAtLinks } from './split.js';
 import { runLevelOf, startOrder } from './start-order.js';
+import { resolveWire } from './wire.js';
 
 export interface LoadOptions extends Overrides {
   /** Components to use in place of these instances' own. */
@@ -47,6 +48,7 @@ export async function loadTopology(
   const faults = new Faults();
   const draft = await gather(source, host, faults);
   const everythingRead = !draft.incomplete;
+  const wire = resolveWire(draft, faults);
   for (const [name, fake] of Object.entries(options.fakes ?? {})) {
     const entry = draft.instances.get(name);
     if (entry) entry.fake = fake;
@@ -94,9 +96,9 @@ export async function loadTopology(
   // Every endpoint has its index now.
   const numbered = connections as unknown as Connection[];
   const split = splitAtLinks(connections, ends, routes);
-  const nodes = planNodes(draft, instances, numbered, split, planSharedTime(patterned.timeFollowers));
+  const nodes = planNodes(draft, wire, instances, numbered, split, planSharedTime(patterned.timeFollowers));
   reviewInstances(instances, connections, nodes[0]!, faults);
-  warnOfProducts(instances, connections, nodes[0]!.wire, faults);
+  warnOfProducts(instances, connections, wire, faults);
   if (faults.any) throw faults.toError();
   return {
     name: draft.name,
@@ -121,6 +123,7 @@ function withRuntimeInstances(declared: OpenInstance[], links: readonly Link[]):
 
 function planNodes(
   draft: Draft,
+  wire: WireProfile,
   instances: OpenInstance[],
   connections: Connection[],
   split: Connection[],
@@ -129,7 +132,6 @@ function planNodes(
   const instancesByNode = groupBy(startOrder(instances, split), ({ node }) => node);
   const connectionsByNode = groupBy(split, ({ from }) => from.instance.node);
 
-  const wire = WIRE_PROFILES[draft.wire ?? DEFAULT_WIRE_PROFILE];
   const directory = directoryOf(draft.name, instances, wire);
 
   // Nodes take the order that their applications would start in within one process. Relays come first.

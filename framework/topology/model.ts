@@ -1,6 +1,7 @@
 import type { WireProfile } from '../../config/wire-profiles.js';
 import type { Component } from '../component/definition.js';
 import type { Directory } from '../component/directory.js';
+import type { PeerDictionary } from '../component/peer-reports.js';
 import type { PortEntry } from '../component/port-table.js';
 import type { LogFilter } from '../io/index.js';
 import type { Fault } from './fault.js';
@@ -21,6 +22,8 @@ export interface Instance {
   readonly sizes: ReadonlyMap<PortEntry, number>;
   /** Added by the framework, as a link's hub is. */
   readonly generated: boolean;
+  /** For a hub that was given its peer's dictionary: the further events and channels that it shows. */
+  readonly peer?: PeerDictionary;
 }
 
 export interface Endpoint {

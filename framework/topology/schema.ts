@@ -26,12 +26,14 @@ const milliseconds = z.int().min(1).max(3_600_000).optional();
 
 const queueDepth = z.int().min(1).max(LIMITS.queueDepth);
 const logLevel = z.enum(LOG_FILTERS);
+const wireName = z.enum(WIRE_PROFILE_NAMES);
+const byte = z.int().min(0).max(0xff);
 
 /** With what an editor says about each. */
 export const FILE_KEYS = {
   name: 'Required in the main file.',
   description: 'Free text.',
-  wire: 'The F´ version whose formats are used.',
+  wire: 'The F´ version whose formats are used, or the widths of your F´ project.',
   timeouts: 'Limits on starting, stopping and hanging.',
   components: 'Modules or packages, whose exported components become types.',
   include: 'Other topology files, libraries, or tprime:NAME for a shipped one.',
@@ -70,7 +72,17 @@ export const SCHEMA = {
     parametersMs: milliseconds,
     hangMs: z.int().min(500).max(86_400_000).optional(),
   }),
-  wire: z.enum(WIRE_PROFILE_NAMES),
+  wire: wireName,
+  wireParts: z
+    .object({
+      profile: wireName,
+      descriptorBytes: z.literal([2, 4]),
+      frameworkEnum: z.enum(['I32', 'U8']),
+      sizeBytes: z.literal([2, 4, 8]),
+      trueByte: byte,
+      falseByte: byte,
+    })
+    .partial(),
   text: z.string().min(1, 'cannot be empty'),
   list: z.array(z.unknown()),
   map: z.record(z.string(), z.unknown()),

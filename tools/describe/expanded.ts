@@ -1,7 +1,14 @@
 import { Document, visit } from 'yaml';
+import { overriddenParts, type WireProfile } from '../../config/wire-profiles.js';
 import { RUNTIME_INSTANCE } from '../../framework/component/runtime-component.js';
 import { escapeControls } from '../../framework/io/index.js';
 import { endpointName, type NodePlan, type Topology } from '../../framework/topology/model.js';
+
+/** As a topology would give it. */
+function wireKeyOf(wire: WireProfile): unknown {
+  const parts = overriddenParts(wire);
+  return Object.keys(parts).length === 0 ? wire.name : { profile: wire.name, ...parts };
+}
 
 function describeNode({ name, wire, instances, connections }: NodePlan): string {
   const shown = instances.filter((instance) => instance.name !== RUNTIME_INSTANCE);
@@ -11,7 +18,7 @@ function describeNode({ name, wire, instances, connections }: NodePlan): string 
   });
   const content = {
     name,
-    wire: wire.name,
+    wire: wireKeyOf(wire),
     instances: Object.fromEntries(described),
     connections: connections.map(({ from, to }) => `${endpointName(from)} -> ${endpointName(to)}`),
   };

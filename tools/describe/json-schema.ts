@@ -116,7 +116,7 @@ export function topologySchema({ transports, linkOptions }: TopologyHost, compon
     $schema: text,
     name: text,
     description: text,
-    wire: convert(SCHEMA.wire),
+    wire: { anyOf: [convert(SCHEMA.wire), convert(SCHEMA.wireParts)] },
     timeouts: convert(SCHEMA.timeouts),
     components: listOf(text),
     include: listOf({ anyOf: [text, include] }),

@@ -1,5 +1,6 @@
+import { overriddenParts } from '../../config/wire-profiles.js';
 import { RUNTIME_INSTANCE } from '../../framework/component/runtime-component.js';
-import type { Component } from '../../framework/index.js';
+import type { Component, WireProfile } from '../../framework/index.js';
 import type { Endpoint, Topology } from '../../framework/topology/model.js';
 
 export interface ModelInstance {
@@ -35,7 +36,10 @@ export interface ModelConnection {
 /** A checked topology, as targets and generators get it. */
 export interface Model {
   readonly name: string;
+  /** The wire profile's name. */
   readonly wire: string;
+  /** Present if the topology overrides parts of the profile: the profile that results. */
+  readonly wireProfile?: WireProfile;
   readonly nodes: readonly { readonly name: string; readonly platform: string }[];
   readonly instances: readonly ModelInstance[];
   /** From sender to receiver, whatever links lie between. */
@@ -52,9 +56,12 @@ export const portLabel = ({ port, index }: ModelEndpoint): string => (index === 
 export const endpointLabel = (end: ModelEndpoint): string => `${end.instance}.${portLabel(end)}`;
 
 export function modelOf({ name, nodes, platforms, instances, connections, links }: Topology): Model {
+  const { wire } = nodes[0]!;
+  const isOverridden = Object.keys(overriddenParts(wire)).length > 0;
   return {
     name,
-    wire: nodes[0]!.wire.name,
+    wire: wire.name,
+    ...(isOverridden && { wireProfile: wire }),
     nodes: nodes.map((node) => ({ name: node.name, platform: platforms.get(node.name)! })),
     instances: instances
       .filter((instance) => instance.name !== RUNTIME_INSTANCE)

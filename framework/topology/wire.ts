@@ -1,0 +1,40 @@
+// The key `wire`: a profile's name, or a profile with parts that are overridden.
+
+import { isDeepStrictEqual } from 'node:util';
+import { DEFAULT_WIRE_PROFILE, WIRE_PROFILES, describeWire, type WireProfile } from '../../config/wire-profiles.js';
+import type { Draft } from './draft.js';
+import type { Faults } from './fault.js';
+import type { Field } from './input/field.js';
+import { isPlainObject } from './input/loose-text.js';
+import { validate } from './input/validate.js';
+import { SCHEMA } from './schema.js';
+
+function readWire(field: Field, faults: Faults): WireProfile | undefined {
+  if (!isPlainObject(field.value)) {
+    const name = validate(SCHEMA.wire, field, 'wire', faults).data;
+    return name && WIRE_PROFILES[name];
+  }
+  const { data } = validate(SCHEMA.wireParts, field, 'wire', faults);
+  if (!data) return undefined;
+  const { profile = DEFAULT_WIRE_PROFILE, ...parts } = data;
+  const given = Object.entries(parts).filter(([, value]) => value !== undefined);
+  const wire: WireProfile = { ...WIRE_PROFILES[profile], ...Object.fromEntries(given) };
+  if (wire.trueByte !== wire.falseByte) return wire;
+  faults.add(field.position(), `wire: trueByte and falseByte must differ, but both are ${wire.trueByte}.`);
+  return undefined;
+}
+
+/** The outermost file that has the key decides. */
+export function resolveWire({ files }: Draft, faults: Faults): WireProfile {
+  let chosen: { wire: WireProfile; depth: number } | undefined;
+  for (const { field: file, scope } of files.toSorted((a, b) => a.scope.depth - b.scope.depth)) {
+    const field = file.child('wire');
+    const wire = field.given ? readWire(field, faults) : undefined;
+    if (!wire) continue;
+    chosen ??= { wire, depth: scope.depth };
+    if (scope.depth > chosen.depth || isDeepStrictEqual(wire, chosen.wire)) continue;
+    const message = `Another include asks for ${describeWire(chosen.wire)}. Choose one with wire in the main file.`;
+    faults.add(field.position(), message);
+  }
+  return chosen?.wire ?? WIRE_PROFILES[DEFAULT_WIRE_PROFILE];
+}
