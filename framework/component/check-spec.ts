@@ -23,7 +23,17 @@ const GROUPS = {
   containers: ['container', 'container'],
 } as const;
 
-const SETTINGS = ['name', 'kind', 'description', 'config', 'queueDepth', 'runLevel', 'requires', 'review'];
+const SETTINGS = [
+  'name',
+  'kind',
+  'description',
+  'config',
+  'queueDepth',
+  'runLevel',
+  'requires',
+  'review',
+  'advisoryPing',
+];
 
 /** Throws a DefinitionError for the first thing wrong with a component's data sheet. */
 export function checkSpec(spec: ComponentSpec): void {

@@ -2,6 +2,8 @@
 export interface InstanceInfo {
   readonly name: string;
   readonly node: string;
+  /** @internal As in its component's spec. */
+  readonly advisoryPing?: boolean;
   readonly commands: readonly { readonly name: string; readonly id: number }[];
   readonly events: readonly { readonly name: string; readonly id: number }[];
   readonly channels: readonly {

@@ -1,4 +1,5 @@
 import type { WireProfile } from '../../config/wire-profiles.js';
+import type { Type } from '../types/type.js';
 import type { Directory } from './directory.js';
 import type { Port } from './port.js';
 
@@ -7,6 +8,8 @@ export interface ReviewedEnd {
   readonly instance: string;
   /** The instance's configuration, as its schema gave it back. */
   readonly config?: unknown;
+  /** The events of the instance, by name. */
+  readonly events?: Readonly<Record<string, { readonly args: Type }>>;
   /** The name of the input or output. */
   readonly name: string;
   readonly index: number;

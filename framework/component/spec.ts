@@ -22,6 +22,8 @@ export interface ComponentSpec {
   readonly requires?: Requirements;
   /** @internal Checks an instance against the rest of its topology, which its `config` schema cannot see. */
   readonly review?: (review: Review) => void;
+  /** @internal Its ping is for information: by default it is never fatally late, and it is left out where it cannot be wired. */
+  readonly advisoryPing?: boolean;
   readonly inputs?: Members<InputSpec>;
   readonly outputs?: Members<OutputSpec>;
   readonly internal?: Members<InternalSpec>;

@@ -1,4 +1,4 @@
-import { DEFAULT_WIRE_PROFILE, WIRE_PROFILES, type WireProfile } from '../../config/wire-profiles.js';
+import type { WireProfile } from '../../config/wire-profiles.js';
 import { codecOf, encode } from '../codec/codec.js';
 import { maxSizeOf } from '../codec/sizes.js';
 import type { Directory, InstanceInfo } from '../component/directory.js';
@@ -15,11 +15,7 @@ function blankOf(type: Type, wire: WireProfile): { blank?: string } {
   return bytes.some((byte) => byte !== 0) ? { blank: Buffer.from(bytes).toString('hex') } : {};
 }
 
-export function directoryOf(
-  name: string,
-  instances: readonly Instance[],
-  wire: WireProfile = WIRE_PROFILES[DEFAULT_WIRE_PROFILE],
-): Directory {
+export function directoryOf(name: string, instances: readonly Instance[], wire: WireProfile): Directory {
   const forms = new Map<Type, ChannelForm>();
   function formOf(type: Type): ChannelForm {
     let form = forms.get(type);
@@ -35,6 +31,7 @@ export function directoryOf(
     return {
       name,
       node,
+      ...(component.definition.spec.advisoryPing && { advisoryPing: true }),
       commands: Object.entries(commands).map(([name, { opcode }]) => ({ name, id: baseId + opcode })),
       events: Object.entries(events).map(([name, { id }]) => ({ name, id: baseId + id })),
       channels: Object.entries(telemetry).map(([name, { id, type }]) => ({ name, id: baseId + id, ...formOf(type) })),
