@@ -18,18 +18,25 @@ export interface CommandForm {
   idOf(args: unknown): CommandId;
   renumbered(args: unknown, sequence: number): unknown;
   /** Where the sequence number and the length of the payload are, in a call whose payload is empty. */
-  readonly layout: { readonly sequenceAt: number; readonly lengthAt: number; readonly bytes: number };
+  readonly layout: {
+    readonly sequenceAt: number;
+    readonly lengthAt: number;
+    readonly lengthBytes: number;
+    readonly bytes: number;
+  };
 }
 
-const BY_OPCODE: CommandForm = {
-  idOf: (args) => args as CommandId,
-  renumbered: (args, sequence) => ({ ...(args as object), sequence }),
-  layout: { sequenceAt: 4, lengthAt: 8, bytes: 10 },
-};
+function byOpcode({ sizeBytes }: WireProfile): CommandForm {
+  return {
+    idOf: (args) => args as CommandId,
+    renumbered: (args, sequence) => ({ ...(args as object), sequence }),
+    layout: { sequenceAt: 4, lengthAt: 8, lengthBytes: sizeBytes, bytes: 8 + sizeBytes },
+  };
+}
 
 const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
-function inPacket({ descriptorBytes }: WireProfile): CommandForm {
+function inPacket({ descriptorBytes, sizeBytes }: WireProfile): CommandForm {
   return {
     idOf(args) {
       const { data, context } = args as { data: Uint8Array; context: number };
@@ -39,13 +46,13 @@ function inPacket({ descriptorBytes }: WireProfile): CommandForm {
       };
     },
     renumbered: (args, context) => ({ ...(args as object), context }),
-    layout: { sequenceAt: 2, lengthAt: 0, bytes: 6 },
+    layout: { sequenceAt: sizeBytes, lengthAt: 0, lengthBytes: sizeBytes, bytes: sizeBytes + 4 },
   };
 }
 
 /** For `Fw.Cmd` or `Fw.Com`. */
 export function formOf(port: Port, wire: WireProfile): CommandForm {
-  return port.name === Cmd.name ? BY_OPCODE : inPacket(wire);
+  return port.name === Cmd.name ? byOpcode(wire) : inPacket(wire);
 }
 
 /** An empty call with the opcode left over, which can never be taken for a command. */
@@ -53,7 +60,7 @@ export function writeInquiry({ layout }: CommandForm, { opcode, sequence }: Comm
   const inquiry = new Uint8Array(layout.bytes + 4);
   const view = viewOf(inquiry);
   // In the command's own place too, which gives the inquiry the command's priority on the link.
-  if (layout.sequenceAt === 4) view.setUint32(0, opcode);
+  if (layout.lengthAt !== 0) view.setUint32(0, opcode);
   view.setUint32(layout.sequenceAt, sequence);
   view.setUint32(layout.bytes, opcode);
   return inquiry;
@@ -61,7 +68,8 @@ export function writeInquiry({ layout }: CommandForm, { opcode, sequence }: Comm
 
 export function readInquiry({ layout }: CommandForm, data: Uint8Array): CommandId | undefined {
   if (data.length !== layout.bytes + 4) return undefined;
+  const length = data.subarray(layout.lengthAt, layout.lengthAt + layout.lengthBytes);
+  if (length.some((byte) => byte !== 0)) return undefined;
   const view = viewOf(data);
-  if (view.getUint16(layout.lengthAt) !== 0) return undefined;
   return { opcode: view.getUint32(layout.bytes), sequence: view.getUint32(layout.sequenceAt) };
 }
