@@ -87,8 +87,8 @@ export class NodeRuntime implements Deployment {
       observers,
       beforeWiring: [],
     };
-    this.#node.observers.on('event', ({ severity, name, text }) => {
-      if (severity === 'FATAL') this.#fail(`${name}: ${text}`);
+    this.#node.observers.on('event', ({ severity, name, text, via }) => {
+      if (severity === 'FATAL' && via === undefined) this.#fail(`${name}: ${text}`);
     });
     this.#node.peers.takeLetter = (letter, carrier) => this.#directCommands.take(letter, carrier);
     this.#startEnded = new Promise((resolve) => (this.#endStart = resolve));

@@ -17,6 +17,8 @@ export interface EventRecord extends Origin {
   readonly text: string;
   /** On the first report of an error: the places in your code that it came through, one to a line. */
   readonly stack?: string;
+  /** For an event of a C++ deployment, the hub that it came through. A FATAL one does not stop this node. */
+  readonly via?: string;
 }
 
 /** One value that an instance wrote to a channel. */
