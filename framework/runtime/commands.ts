@@ -5,6 +5,7 @@ import { messageOf, within } from '../types/errors.js';
 import type { Implementation } from './implementation.js';
 import { directRoom, guarded } from './inlets.js';
 import { HAS_STOPPED, QUEUE_FULL, type Lane } from './mailbox.js';
+import type { CommandObserver } from './node-services.js';
 import type { Inlet } from './outlet.js';
 import type { Parameters } from './parameters.js';
 import { isThenable, type Shell } from './shell.js';
@@ -59,6 +60,18 @@ export class Commands {
       const run = this.#specs.get(name)!.kind === 'guarded' ? guarded(this.shell, name, execute, refuse) : execute;
       void this.#answer(request, run(args, 0) as CommandStatus | Promise<CommandStatus>);
     }
+  }
+
+  /** Puts `observer` in front of `submit`. */
+  observe(observer: CommandObserver): void {
+    const submit = this.submit.bind(this);
+    this.submit = (name, args, respond) => {
+      const answered = observer(name, args);
+      submit(name, args, (status) => {
+        answered(status);
+        respond(status);
+      });
+    };
   }
 
   register(): void {

@@ -10,7 +10,7 @@ import type { Type } from '../types/type.js';
 import type { Deployment, Outcome } from './deployment.js';
 import { fromJson } from './json-arguments.js';
 import type { LiveInstance } from './live-instance.js';
-import type { NodeServices } from './node-services.js';
+import type { NodeServices, Taps } from './node-services.js';
 import { Pacer } from './pacer.js';
 import type { Observations } from './records.js';
 import { DirectCommands } from './remote/direct/direct-commands.js';
@@ -235,6 +235,14 @@ export class NodeRuntime implements Deployment {
   /** Once it has been started. */
   instance(name: string): LiveInstance {
     return this.#live!.get(name)!;
+  }
+
+  /** Gives the node a journal's taps, before it is started. */
+  installTaps<T extends Taps>(make: (node: NodeServices) => T): T {
+    if (this.#live) throw new Error('A journal must be attached before its node starts');
+    const taps = make(this.#node);
+    this.#node.taps = taps;
+    return taps;
   }
 
   /** Shows `observer` each call on an output, at one index or with none at all of them. It must not keep the arguments. */

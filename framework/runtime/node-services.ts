@@ -3,14 +3,26 @@ import type { WireProfile } from '../../config/wire-profiles.js';
 import type { Directory } from '../component/directory.js';
 import type { Disk } from '../component/disk.js';
 import type { Simulation } from '../component/simulation.js';
+import type { CommandStatus } from '../component/standard-ports.js';
 import type { Logging } from '../io/index.js';
-import type { Timeouts } from '../topology/model.js';
+import type { Instance, Timeouts } from '../topology/model.js';
 import type { Pacer } from './pacer.js';
 import type { Observations } from './records.js';
 import type { Peers } from './remote/peers.js';
 import type { Reporter } from './reporter.js';
 import type { Scheduler } from './scheduler.js';
 import type { TimeSource } from './time-source.js';
+
+/** Is shown a command as it arrives, and gives what is to be shown its status. */
+export type CommandObserver = (command: string, args: unknown) => (status: CommandStatus) => void;
+
+/** How a journal gets between the runtime and the components. It does so as they are made, so a node without one pays nothing. */
+export interface Taps {
+  /** The instance to run in its place. */
+  instance(instance: Instance): Instance;
+  commandsOf(instance: string): CommandObserver;
+  parameter(instance: string, name: string, value: unknown, isDefault: boolean): void;
+}
 
 /** What the instances of one node share. */
 export interface NodeServices {
@@ -31,6 +43,7 @@ export interface NodeServices {
   readonly reporter: Reporter;
   readonly logging: Logging;
   readonly observers: Emitter<Observations>;
+  taps?: Taps;
   /** Until when instances wait for parameters from another node. They share the wait. */
   parametersDue?: number;
   /** The stop has passed the level of those who take events and telemetry. */

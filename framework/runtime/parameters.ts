@@ -36,6 +36,7 @@ export class Parameters {
       const slot = { name, id: baseId + spec.id, codec, value };
       this.#slots.set(name, slot);
       Object.defineProperty(this.values, name, { enumerable: true, get: () => slot.value });
+      shell.node.taps?.parameter(shell.instance.name, name, value, true);
     }
   }
 
@@ -73,7 +74,7 @@ export class Parameters {
 
   set(name: string, value: unknown): void {
     const slot = this.#slots.get(name)!;
-    slot.value = value;
+    this.#change(slot, value);
     this.#awaited.delete(slot.id);
   }
 
@@ -87,6 +88,12 @@ export class Parameters {
     if (this.#remote) return this.#remote.save(id, encode(codec, value)).then(() => 'OK');
     store({ id, value: encode(codec, value) });
     return 'OK';
+  }
+
+  #change(slot: Slot, value: unknown): void {
+    const { instance, node } = this.#shell;
+    slot.value = value;
+    node.taps?.parameter(instance.name, slot.name, value, false);
   }
 
   #loaded(id: number, stored: Stored): void {
@@ -116,7 +123,7 @@ export class Parameters {
     const { instance, node } = this.#shell;
     try {
       const { found, value } = read();
-      if (found) slot.value = decode(slot.codec, value);
+      if (found) this.#change(slot, decode(slot.codec, value));
       return found;
     } catch (error) {
       node.reporter.log.ParameterInvalid({ instance: instance.name, parameter: slot.name, reason: messageOf(error) });

@@ -26,7 +26,10 @@ export function construct(
     // The check was for the platform that the topology declares, which need not be this one.
     const unmet = unmetRequirement(instance.component, node.simulation ? undefined : THIS_PLATFORM);
     if (unmet !== undefined) throw new Error(unmet);
-    const made = new LiveInstance(new Shell(instance, node, outgoing.get(instance) ?? []));
+    const made = new LiveInstance(
+      new Shell(node.taps?.instance(instance) ?? instance, node, outgoing.get(instance) ?? []),
+    );
+    if (node.taps) made.commands.observe(node.taps.commandsOf(instance.name));
     live.set(instance, made);
     return made;
   };

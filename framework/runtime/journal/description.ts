@@ -1,0 +1,42 @@
+import type { WireProfile } from '../../../config/wire-profiles.js';
+import type { NodePlan } from '../../topology/model.js';
+import { isChosen, isJournaled } from './choice.js';
+import { JOURNAL_VERSION } from './entries.js';
+import { sitesOf, type Site } from './sites.js';
+
+export interface JournaledInstance {
+  readonly name: string;
+  /** Its component's name. */
+  readonly type: string;
+  readonly sites: readonly Site[];
+}
+
+/** What it takes to read one node's batches. An entry's site counts through the sites of all the instances. */
+export interface JournalLayout {
+  readonly version: number;
+  readonly wire: WireProfile;
+  readonly instances: readonly JournaledInstance[];
+}
+
+/** A layout as JSON, in which a 64-bit constant of an enum is `{ bigint: text }`. */
+export type JournalDescription = Readonly<Record<string, unknown>>;
+
+export function layoutOf(plan: NodePlan, patterns: readonly string[]): JournalLayout {
+  const instances = plan.instances
+    .filter((instance) => isJournaled(patterns, instance))
+    .map((instance) => ({
+      name: instance.name,
+      type: instance.component.definition.spec.name,
+      sites: sitesOf(instance.component).map((site) =>
+        isChosen(patterns, instance, site.member) ? site : { ...site, isLeftOut: true },
+      ),
+    }));
+  return { version: JOURNAL_VERSION, wire: plan.wire, instances };
+}
+
+export function describeJournal(plan: NodePlan, patterns: readonly string[]): JournalDescription {
+  const text = JSON.stringify(layoutOf(plan, patterns), (_, value: unknown) =>
+    typeof value === 'bigint' ? { bigint: String(value) } : value,
+  );
+  return JSON.parse(text) as JournalDescription;
+}
