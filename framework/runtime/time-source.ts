@@ -1,6 +1,7 @@
 import type { Cancellable } from '../component/clock.js';
-import { timeFromEpochMs, type Time } from '../types/time.js';
+import type { Time } from '../types/time.js';
 import { preciselyAfter } from './precise-timers.js';
+import { TimeOfDay } from './time-of-day.js';
 
 /** The little that a node needs from time. Everything else is built on this, so it can be replaced. */
 export interface TimeSource {
@@ -16,11 +17,12 @@ export interface TimeSource {
 const STAND_IN_MS = 2;
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 
+const timeOfDay = new TimeOfDay();
+
 export const systemTime: TimeSource = {
   now: () => performance.now(),
 
-  // Date.now() follows corrections to the system clock, which a vehicle may get long after boot.
-  time: () => timeFromEpochMs(Date.now()),
+  time: () => timeOfDay.read(),
 
   after(ms, callback) {
     const due = performance.now() + ms;
