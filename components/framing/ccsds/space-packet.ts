@@ -12,7 +12,7 @@ export const ApidCount = definePort('Svc.Ccsds.ApidCount', { apid: U16, count: U
 
 export const spacecraftId = z.int().min(0).max(0x3ff).default(0x44);
 
-/** Writes the header of a downlink packet. */
+/** Writes the header of an unsegmented packet. For one on its way up, `apid` has the type bit too. */
 export function writeSpaceHeader(bytes: Uint8Array, at: number, apid: number, count: number, dataBytes: number): void {
   writeUnsigned(bytes, at, 2, apid);
   writeUnsigned(bytes, at + 2, 2, UNSEGMENTED | count);
