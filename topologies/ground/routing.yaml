@@ -8,4 +8,4 @@ instances:
 connections:
   - events.PktSend -> comQueue.comPacketQueueIn[0]
   - tlmSend.PktSend -> comQueue.comPacketQueueIn[1]
-  - router.commandOut -> cmdDisp.seqCmdBuff[0]
+  - router.commandOut -> ${TPRIME_COMMANDS_TO:-cmdDisp.seqCmdBuff[0]} # An include's vars can put a Svc.CmdSplitter here.
