@@ -14,6 +14,7 @@ connections:
   - comQueue.dataOut -> spacePacketFramer.comIn
   - spacePacketFramer.comOut -> tmFramer.comIn
   - tmFramer.framedOut -> comDriver.send
+  - tmFramer.linkLost -> comQueue.linkLostIn
 
   - comDriver.recv -> tcDeframer.framedIn
   - tcDeframer.comOut -> spacePacketDeframer.comIn

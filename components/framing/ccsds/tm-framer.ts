@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import { Com, defineComponent, input, output, type Cancellable } from '../../../framework/index.js';
 import { MemoryQueue, writeMessage } from '../../../framework/io/index.js';
-import { writeUnsigned } from '../../common/big-endian.js';
+import { readUnsigned, writeUnsigned } from '../../common/big-endian.js';
 import { ByteStreamSend } from '../../common/byte-stream-model.js';
+import { LinkLost } from '../../common/link-lost.js';
+import { DESCRIPTOR } from '../../common/packets.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { FrameSender } from '../frame-sender.js';
 import { crc16 } from './crc16.js';
@@ -28,15 +30,13 @@ export const TmFramer = defineComponent({
     flushMs: z.int().min(0).max(3_600_000).default(10),
   }),
   inputs: { comIn: input.sync(Com) },
-  outputs: { framedOut: output(ByteStreamSend) },
+  outputs: { framedOut: output(ByteStreamSend), linkLost: output(LinkLost, { optional: true }) },
 }).implement((context) => {
   const { config, out, clock, reportDrop } = context;
   const dataEnd = config.frameSize - 2;
   const finished = new MemoryQueue(WAITING_FRAMES * (config.frameSize + 4));
-  const drop = (port: string, unit: string, reason: string, size: number): void =>
-    reportDrop({ port, unit, reason, detail: `${size} bytes` });
-  const sender = new FrameSender(context, out.framedOut, finished, (size) =>
-    drop('framedOut', 'frame', 'the driver refused it', size),
+  const sender = new FrameSender(context, out.framedOut, finished, () =>
+    dropFrame('framedOut', 'the driver refused it'),
   );
   const frame = new Uint8Array(config.frameSize);
   let used = HEADER_BYTES;
@@ -46,6 +46,17 @@ export const TmFramer = defineComponent({
   /** The ground system cannot rejoin a split packet, and what is left over must hold an idle one. */
   const fits = (from: number, size: number): boolean =>
     from + size === dataEnd || from + size + SMALLEST_IDLE <= dataEnd;
+
+  function dropFrame(port: string, reason: string): void {
+    reportDrop({ port, unit: 'frame', reason, detail: `${frame.length} bytes` });
+    out.linkLost();
+  }
+
+  function dropPacket(packet: Uint8Array): void {
+    reportDrop({ port: 'comIn', unit: 'packet', reason: 'it does not fit a frame', detail: `${packet.length} bytes` });
+    // Only a file's sender acts on a loss, and an event that is too large must not fail its downlink.
+    if (readUnsigned(packet, 0, 2) === DESCRIPTOR.file) out.linkLost();
+  }
 
   function finishFrame(): void {
     timer?.cancel();
@@ -60,7 +71,7 @@ export const TmFramer = defineComponent({
     frames++;
     writeUnsigned(frame, 4, 2, DATA_FIELD_STATUS);
     writeUnsigned(frame, dataEnd, 2, crc16(frame, 0, dataEnd));
-    if (!writeMessage(finished, frame)) drop('comIn', 'frame', 'the link is down or too slow', frame.length);
+    if (!writeMessage(finished, frame)) dropFrame('comIn', 'the link is down or too slow');
     used = HEADER_BYTES;
     sender.pump();
   }
@@ -68,7 +79,7 @@ export const TmFramer = defineComponent({
   return {
     inputs: {
       comIn({ data }) {
-        if (!fits(HEADER_BYTES, data.length)) return drop('comIn', 'packet', 'it does not fit a frame', data.length);
+        if (!fits(HEADER_BYTES, data.length)) return dropPacket(data);
         while (!fits(used, data.length)) finishFrame();
         frame.set(data, used);
         used += data.length;

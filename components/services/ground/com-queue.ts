@@ -1,3 +1,4 @@
+import { crc32 } from 'node:zlib';
 import { z } from 'zod';
 import {
   BufferSend,
@@ -7,6 +8,7 @@ import {
   U8,
   channel,
   command,
+  defineArray,
   defineComponent,
   defineEnum,
   event,
@@ -15,10 +17,14 @@ import {
   type ValueOf,
 } from '../../../framework/index.js';
 import { FifoQueue } from '../../../framework/containers/index.js';
+import { LinkLost } from '../../common/link-lost.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { reportChanges, telemetryMs } from '../../common/telemetry-period.js';
+import { QueueReceipt, type PacketFate } from './queue-receipt.js';
 
 const QueueType = defineEnum('Svc.QueueType', ['COM_QUEUE', 'BUFFER_QUEUE'], U8);
+const ComQueueDepth = defineArray('Svc.ComQueueDepth', U32, 2);
+const BuffQueueDepth = defineArray('Svc.BuffQueueDepth', U32, 1);
 
 const queues = z
   .array(
@@ -38,6 +44,8 @@ interface Queue {
   readonly packets: FifoQueue<{ data: Uint8Array; context: number }>;
   /** Packets dropped since the queue last had room. */
   dropped: number;
+  /** The most packets that it has held at once. */
+  highWater: number;
 }
 
 export const ComQueue = defineComponent({
@@ -58,8 +66,12 @@ export const ComQueue = defineComponent({
   inputs: {
     comPacketQueueIn: input.sync(Com, { size: { config: 'comQueues' }, independent: true }),
     bufferQueueIn: input.sync(BufferSend, { size: { config: 'bufferQueues' }, independent: true }),
+    linkLostIn: input.sync(LinkLost, { afterStop: true, independent: true }),
   },
-  outputs: { dataOut: output(Com) },
+  outputs: {
+    dataOut: output(Com),
+    receiptOut: output(QueueReceipt, { size: { config: 'bufferQueues' }, optional: true }),
+  },
   commands: {
     FLUSH_QUEUE: command({ queueType: QueueType, indexType: I16 }),
     FLUSH_ALL_QUEUES: command(),
@@ -73,7 +85,12 @@ export const ComQueue = defineComponent({
     ),
     Discarded: event('ACTIVITY_LO', 'Discarded {} packet(s) that were waiting for the ground', { count: U32 }),
   },
-  telemetry: { Waiting: channel(U32, { update: 'on change' }), Dropped: channel(U32, { update: 'on change' }) },
+  telemetry: {
+    Waiting: channel(U32, { update: 'on change' }),
+    Dropped: channel(U32, { update: 'on change' }),
+    comQueueDepth: channel(ComQueueDepth, { update: 'on change' }),
+    buffQueueDepth: channel(BuffQueueDepth, { update: 'on change' }),
+  },
 }).implement(({ config, out, log, tlm, clock, reportDrop, signalRoom, contain }) => {
   const make = (queueType: Queue['queueType'], configs: typeof config.comQueues): Queue[] =>
     configs.map(({ depth, ...rest }, index) => ({
@@ -82,6 +99,7 @@ export const ComQueue = defineComponent({
       ...rest,
       packets: new FifoQueue(depth),
       dropped: 0,
+      highWater: 0,
     }));
   const byType = {
     COM_QUEUE: make('COM_QUEUE', config.comQueues),
@@ -98,12 +116,20 @@ export const ComQueue = defineComponent({
   const reportIfChanged = reportChanges(
     clock,
     config.telemetryMs,
-    () => waiting() + dropped,
+    () => order.reduce((sum, { highWater }) => sum + highWater, waiting() + dropped),
     () => {
+      const highWaterOf = (queue: Queue | undefined): number => queue?.highWater ?? 0;
       tlm.Waiting(waiting());
       tlm.Dropped(dropped >>> 0);
+      tlm.comQueueDepth([highWaterOf(byType.COM_QUEUE[0]), highWaterOf(byType.COM_QUEUE[1])]);
+      tlm.buffQueueDepth([highWaterOf(byType.BUFFER_QUEUE[0])]);
     },
   );
+
+  function tellSender({ queueType, index }: Queue, fate: PacketFate, packet?: Uint8Array): void {
+    const receipt = queueType === 'BUFFER_QUEUE' ? out.receiptOut[index] : undefined;
+    if (receipt?.connected) receipt({ fate, crc: packet ? crc32(packet) : 0 });
+  }
 
   /** Reports a queue's drops once it has room. While it is full, a report would be one more packet to drop. */
   function reportDropped(queue: Queue): void {
@@ -122,7 +148,9 @@ export const ComQueue = defineComponent({
     if (at < 0) return false;
     const [queue] = order.splice(at, 1) as [Queue];
     order.splice(order.findLastIndex(({ priority }) => priority >= queue.priority) + 1, 0, queue);
-    out.dataOut(queue.packets.shift()!);
+    const packet = queue.packets.shift()!;
+    out.dataOut(packet);
+    tellSender(queue, 'PASSED_ON', packet.data);
     if (queue.dropped > 0 && queue.packets.size === 0) reportDropped(queue);
     signalRoom();
     return true;
@@ -142,8 +170,10 @@ export const ComQueue = defineComponent({
     const overflows = queue.packets.full;
     if (overflows && queue.onFull === 'drop-oldest') queue.packets.shift();
     queue.packets.push({ data: new Uint8Array(data), context });
+    queue.highWater = Math.max(queue.highWater, queue.packets.size);
     if (!sending) send();
     if (!overflows) return;
+    tellSender(queue, 'DISCARDED');
     dropped++;
     queue.dropped++;
     if (queue.dropped === 1) log.QueueOverflow(queue);
@@ -152,6 +182,7 @@ export const ComQueue = defineComponent({
   function discard(chosen: readonly Queue[]): 'OK' {
     let count = 0;
     for (const queue of chosen) {
+      if (queue.packets.size > 0) tellSender(queue, 'DISCARDED');
       while (queue.packets.shift()) count++;
       reportDropped(queue);
     }
@@ -166,6 +197,9 @@ export const ComQueue = defineComponent({
       bufferQueueIn({ buffer }, index) {
         enqueue(byType.BUFFER_QUEUE[index]!, buffer.data, 0);
         buffer.release();
+      },
+      linkLostIn() {
+        for (const queue of byType.BUFFER_QUEUE) tellSender(queue, 'LINK_LOST');
       },
     },
     hasRoom: {
