@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { BufferSend, input, output, type FwBuffer } from '../../framework/index.js';
 import { ByteStreamRecv, type RecvStatus } from '../common/byte-stream-model.js';
+import { LinkLost } from '../common/link-lost.js';
 import { RUN_LEVEL } from '../common/run-levels.js';
 import { MidFrame, faultOutput, type FaultKind } from '../common/transport-fault.js';
 import { FrameScanner, type FrameFormat } from './frame-scanner.js';
@@ -22,6 +23,7 @@ export const deframerSheet = {
     framedDeallocate: output(BufferSend, { optional: true }),
     fault: faultOutput,
     midFrame: output(MidFrame, { optional: true }),
+    linkLost: output(LinkLost, { optional: true }),
   },
 } as const;
 
@@ -30,6 +32,7 @@ interface ReaderContext extends FramingContext {
   readonly out: {
     readonly framedDeallocate: (args: { buffer: FwBuffer }) => unknown;
     readonly midFrame: () => unknown;
+    readonly linkLost: () => unknown;
     readonly fault: (args: { kind: FaultKind; detail: string }) => unknown;
   };
 }
@@ -123,7 +126,9 @@ export class FrameReader {
     out.framedDeallocate({ buffer });
     this.#advance(false);
     if (this.#scanner.buffered > 0) out.midFrame();
-    if (status === 'RECV_ERROR') out.fault({ kind: 'DRIVER_RECV', detail: 'the connection ended' });
+    if (status !== 'RECV_ERROR') return;
+    out.fault({ kind: 'DRIVER_RECV', detail: 'the connection ended' });
+    out.linkLost();
   }
 
   #advance(force: boolean): void {
