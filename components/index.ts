@@ -84,6 +84,7 @@ export { Version } from './services/core/version.js';
 export { FileDownlink } from './services/files/file-downlink.js';
 export { FileManager } from './services/files/file-manager.js';
 export { FileAnnounce, FileUplink } from './services/files/file-uplink/file-uplink.js';
+export { SendFileComplete, SendFileRequest, SendFileResponse, SendFileStatus } from './services/files/send-file.js';
 export { ComLogger } from './services/ground/com-logger.js';
 export { ComQueue } from './services/ground/com-queue.js';
 export { ComSplitter } from './services/ground/com-splitter.js';
