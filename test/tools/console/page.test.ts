@@ -1,32 +1,19 @@
-import { spawnSync } from 'node:child_process';
-import { chromium } from 'playwright-core';
-import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { NO_GRAPH } from '../../../tools/console/members.js';
 import { servePage } from '../../../tools/console/page-server.js';
 import { LocalView } from '../../../tools/console/view.js';
-import { MARKUP, consoleOf, described, withConsole } from '../../support/console.js';
-import { lacks } from '../../support/tools.js';
-import { until } from '../../support/wait.js';
+import { browserTest, newPage } from '../../support/browser.js';
+import { MARKUP, consoleOf, described, eventually, withConsole } from '../../support/console.js';
 
-const executablePath = process.env.CHROMIUM ?? spawnSync('sh', ['-c', 'command -v chromium']).stdout.toString().trim();
-
-const browserTest = test.skipIf(lacks('chromium', executablePath !== ''));
-let launched;
-afterAll(async () => (await launched)?.close(), 60_000);
-
-async function newPage(options) {
-  launched ??= chromium.launch({ executablePath, args: ['--disable-background-networking'] });
-  const page = await (await launched).newPage(options);
-  page.setDefaultTimeout(60_000);
-  onTestFinished(() => page.close());
-  return page;
-}
+/** Laying out a graph is most of what a page costs. */
+const BARE = { ...NO_GRAPH, name: 'Bare', nodes: ['payload'], channels: [], commands: [] };
 
 /** Opens the console of a topology that is not running. */
 async function pageOf(description, viewport = { width: 1440, height: 900 }) {
   const { url, sample } = await consoleOf(description);
   const page = await newPage({ viewport });
   await page.goto(url.href);
-  await page.waitForSelector('#graph[aria-busy=false]');
+  if (description.instances.length > 0) await page.waitForSelector('#graph[aria-busy=false]');
   return { page, sample };
 }
 
@@ -35,8 +22,8 @@ function newestPoint(canvas) {
   const { data, width, height } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
   for (let x = width - 1; x >= 0; x--) {
     for (let y = 0; y < height; y++) {
-      const [red, , blue, alpha] = data.subarray(4 * (y * width + x));
-      if (alpha > 100 && blue - red > 100) return y / height;
+      const red = 4 * (y * width + x);
+      if (data[red + 3] > 100 && data[red + 2] - data[red] > 100) return y / height;
     }
   }
 }
@@ -57,11 +44,12 @@ browserTest(
     const height = () => page.locator('#charts canvas').first().evaluate(newestPoint);
     await shows('#states li', '(tcp) up');
     await shows('#graph .edge.busy', '/s');
-    const before = await until(height);
+    const before = await eventually(height);
 
     const { keyboard } = page;
     await page.focus('#command');
     await keyboard.press('ArrowDown');
+    await page.waitForSelector('#send:enabled');
     for (let presses = 0; presses < 3; presses++) {
       if (await page.locator('#fields input:focus').count()) break;
       await keyboard.press('Tab');
@@ -78,7 +66,7 @@ browserTest(
     await shows('#outcome', 'OK');
     await shows('#lines tr', `Turned to 90.0: ${MARKUP}`);
     await shows('#channels td.yellow', '90.0');
-    await until(async () => (await height()) < before - 0.2);
+    await eventually(async () => (await height()) < before - 0.2);
     expect([
       await page.locator('#sent tr').count(),
       await page.locator('img').count(),
@@ -119,7 +107,7 @@ browserTest('the graph unfolds, finds, zooms and pans', { timeout: 120_000 }, as
   const fitted = await width();
   await box('SG1').hover();
   for (let turns = 0; turns < 4; turns++) await page.mouse.wheel(0, -100);
-  await until(async () => (await width()) > 2.5 * fitted);
+  await eventually(async () => (await width()) > 2.5 * fitted);
   const before = await box('SG1').boundingBox();
   await page.mouse.move(before.x + 50, before.y + 50);
   await page.mouse.down();
@@ -150,7 +138,7 @@ browserTest('any part of a struct or an array can be reached, with its alarm', {
     series: [],
     limits: [{ side: 'high', level: 'red', value: 249 }],
   };
-  const { page, sample } = await pageOf({ ...(await described('tprime:demo')), channels: [channel] });
+  const { page, sample } = await pageOf({ ...BARE, channels: [channel] });
   const leaves = Array.from({ length: 250 }, (_, index) => [MARKUP, String(index)]).flat();
   sample({ node: 'payload', channels: [[channel.name, { at: 0, text: 'cut', leaves }, []]] });
 
@@ -191,9 +179,8 @@ browserTest("on a phone, every node's state and all of an event's text are in vi
 });
 
 browserTest('the page loads again when another run takes over its address', { timeout: 120_000 }, async () => {
-  const description = await described('tprime:demo');
   const viewOf = (name) =>
-    new LocalView({ description: { ...description, name }, here: [], onSample() {}, onSupervision() {} });
+    new LocalView({ description: { ...BARE, name }, here: [], onSample() {}, onSupervision() {} });
   const first = await servePage(viewOf('Before'), 0, 'token');
   const page = await newPage();
   await page.goto(first.url);
@@ -201,6 +188,6 @@ browserTest('the page loads again when another run takes over its address', { ti
   await first.close();
 
   const second = await servePage(viewOf('After'), Number(new URL(first.url).port), 'token');
-  onTestFinished(() => second.close());
+  onTestFinished(() => void second.close());
   expect(await (await page.waitForSelector('#name:text("After")')).textContent()).toBe('After');
 });
