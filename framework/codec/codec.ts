@@ -72,6 +72,11 @@ export function encode(codec: Codec, value: unknown): Uint8Array {
   return writer.finish();
 }
 
+/** Gives back the memory of what `encode` has just returned, once that has been copied. */
+export function discardEncoded(message: Uint8Array): void {
+  writer.takeBack(message);
+}
+
 export function decode<T>(codec: Codec<T>, bytes: Uint8Array): T {
   if (!(bytes instanceof Uint8Array)) throw new ValueError(`${show(bytes)} is not a Uint8Array`);
   const reader = new Reader(bytes);

@@ -3,7 +3,7 @@ import { ValueError } from '../types/errors.js';
 const SLAB_BYTES = 16 * 1024;
 
 /**
- * Writes messages one after another into slabs. A slab is never reused, so a finished message stays
+ * Writes messages one after another into slabs. Unless it is taken back, a finished message stays
  * valid for as long as anyone holds it, without an allocation of its own.
  */
 export class Writer {
@@ -12,6 +12,8 @@ export class Writer {
   #slab = this.bytes.buffer;
   #start = 0;
   #end = 0;
+  /** The latest finished message, while it lies in this slab. */
+  #latest: Uint8Array | undefined;
 
   /** Returns where to put the next `count` bytes. May replace `bytes`, so read that afterwards. */
   claim(count: number): number {
@@ -34,7 +36,15 @@ export class Writer {
   finish(): Uint8Array {
     const message = new Uint8Array(this.#slab, this.#start, this.#end - this.#start);
     this.#start = this.#end;
+    this.#latest = message;
     return message;
+  }
+
+  /** Lets the next message reuse the memory of `message`, if that is the latest one. Nobody may hold it any longer. */
+  takeBack(message: Uint8Array): void {
+    if (message !== this.#latest) return;
+    this.#start -= message.length;
+    this.#latest = undefined;
   }
 
   #moveToNewSlab(extra: number): void {
@@ -42,6 +52,7 @@ export class Writer {
     this.bytes = new Uint8Array(Math.max(SLAB_BYTES, 2 * begun.length + extra));
     this.#slab = this.bytes.buffer;
     this.bytes.set(begun);
+    this.#latest = undefined;
     this.#start = 0;
     this.#end = begun.length;
   }
