@@ -47,9 +47,9 @@ type Tls = Certificate & { readonly [Key in 'pskFile' | 'pskEnv' | 'caFile' | 's
 interface LinkSpec {
   /** The first listens. */
   readonly between: readonly [string, string];
-  readonly tcp?: IpLink & { readonly allow?: readonly string[]; readonly tls?: Tls };
+  readonly tcp?: IpLink & { readonly allow?: readonly string[]; readonly tls?: Tls; readonly busyPollMs?: number };
   readonly udp?: IpLink;
-  readonly local?: { readonly path?: string };
+  readonly local?: { readonly path?: string; readonly busyPollMs?: number };
   readonly uart?: {
     readonly device: string | readonly [string, string];
     readonly baud?: number;
@@ -73,6 +73,8 @@ interface LinkSpec {
   readonly maxCallBytes?: number;
   readonly heartbeatMs?: number;
   readonly timeoutMs?: number;
+  /** Keeps a node polling for this long after calls have crossed, trading CPU for latency. */
+  readonly busyPollMs?: number;
   /** Whether commands from `tprime send`, the console and `Deployment.command` may pass. Default: true. */
   readonly directCommands?: boolean;
 }
@@ -83,6 +85,8 @@ type Provider = string | { readonly instance: string; readonly for?: readonly st
 interface WireSpec extends Partial<WireParts> {
   /** The profile to start from. Default: `fprime-4.1`, or the one that fits the dictionary. */
   readonly profile?: WireProfileName;
+  /** The JSON dictionary of an F´ project, to take the widths from. */
+  readonly dictionary?: string;
 }
 
 interface Settings extends Machine {

@@ -11,10 +11,12 @@ import { checkMachines, type Enforce } from './check/machines.js';
 import { numberPorts } from './check/numbering.js';
 import { groupBy, type OpenInstance } from './check/parts.js';
 import { applyPatterns } from './check/patterns.js';
+import { attachPeerDictionaries } from './check/peer-dictionaries.js';
 import { warnOfProducts } from './check/products.js';
 import { reviewInstances } from './check/reviews.js';
 import { Routes, checkCrossings } from './check/routes.js';
 import { resolveTargets } from './check/targets.js';
+import { ProjectDictionaries } from './dictionaries.js';
 import { directoryOf } from './directory.js';
 import type { Draft } from './draft.js';
 import { Faults } from './fault.js';
@@ -48,7 +50,8 @@ export async function loadTopology(
   const faults = new Faults();
   const draft = await gather(source, host, faults);
   const everythingRead = !draft.incomplete;
-  const wire = resolveWire(draft, faults);
+  const dictionaries = new ProjectDictionaries(host, faults);
+  const wire = await resolveWire(draft, dictionaries, faults);
   for (const [name, fake] of Object.entries(options.fakes ?? {})) {
     const entry = draft.instances.get(name);
     if (entry) entry.fake = fake;
@@ -75,6 +78,7 @@ export async function loadTopology(
 
   const own = withRuntimeInstances([...checking.instances.values()], links);
   const instances = own.concat(ends.flatMap((end) => end.instances));
+  await attachPeerDictionaries(instances, wire, dictionaries, faults);
   if (everythingRead) overrideLogLevels(options, instances, faults);
   const platforms = checkMachines(checking, own, options);
   const targets = resolveTargets(draft, faults);
@@ -85,6 +89,7 @@ export async function loadTopology(
     checking,
     instances,
     written,
+    routes,
     (client, pattern) => pattern !== 'telemetry' || !quiet.has(client),
   );
   const connections = written.concat(patterned.connections);

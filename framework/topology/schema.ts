@@ -76,6 +76,7 @@ export const SCHEMA = {
   wireParts: z
     .object({
       profile: wireName,
+      dictionary: z.string().min(1).meta({ path: true }),
       descriptorBytes: z.literal([2, 4]),
       frameworkEnum: z.enum(['I32', 'U8']),
       sizeBytes: z.literal([2, 4, 8]),

@@ -1,7 +1,8 @@
-// The key `wire`: a profile's name, or a profile with parts that are overridden.
+// The key `wire`: a profile's name, or a map that takes the widths from a dictionary or overrides them.
 
 import { isDeepStrictEqual } from 'node:util';
 import { DEFAULT_WIRE_PROFILE, WIRE_PROFILES, describeWire, type WireProfile } from '../../config/wire-profiles.js';
+import type { ProjectDictionaries } from './dictionaries.js';
 import type { Draft } from './draft.js';
 import type { Faults } from './fault.js';
 import type { Field } from './input/field.js';
@@ -9,27 +10,40 @@ import { isPlainObject } from './input/loose-text.js';
 import { validate } from './input/validate.js';
 import { SCHEMA } from './schema.js';
 
-function readWire(field: Field, faults: Faults): WireProfile | undefined {
+async function readWire(
+  field: Field,
+  dictionaries: ProjectDictionaries,
+  faults: Faults,
+): Promise<WireProfile | undefined> {
   if (!isPlainObject(field.value)) {
     const name = validate(SCHEMA.wire, field, 'wire', faults).data;
     return name && WIRE_PROFILES[name];
   }
   const { data } = validate(SCHEMA.wireParts, field, 'wire', faults);
   if (!data) return undefined;
-  const { profile = DEFAULT_WIRE_PROFILE, ...parts } = data;
+  const { profile, dictionary, ...parts } = data;
+  const base =
+    dictionary === undefined
+      ? WIRE_PROFILES[profile ?? DEFAULT_WIRE_PROFILE]
+      : (await dictionaries.read(dictionary, field.child('dictionary').position(), profile))?.wire;
+  if (!base) return undefined;
   const given = Object.entries(parts).filter(([, value]) => value !== undefined);
-  const wire: WireProfile = { ...WIRE_PROFILES[profile], ...Object.fromEntries(given) };
+  const wire: WireProfile = { ...base, ...Object.fromEntries(given) };
   if (wire.trueByte !== wire.falseByte) return wire;
   faults.add(field.position(), `wire: trueByte and falseByte must differ, but both are ${wire.trueByte}.`);
   return undefined;
 }
 
 /** The outermost file that has the key decides. */
-export function resolveWire({ files }: Draft, faults: Faults): WireProfile {
+export async function resolveWire(
+  { files }: Draft,
+  dictionaries: ProjectDictionaries,
+  faults: Faults,
+): Promise<WireProfile> {
   let chosen: { wire: WireProfile; depth: number } | undefined;
   for (const { field: file, scope } of files.toSorted((a, b) => a.scope.depth - b.scope.depth)) {
     const field = file.child('wire');
-    const wire = field.given ? readWire(field, faults) : undefined;
+    const wire = field.given ? await readWire(field, dictionaries, faults) : undefined;
     if (!wire) continue;
     chosen ??= { wire, depth: scope.depth };
     if (scope.depth > chosen.depth || isDeepStrictEqual(wire, chosen.wire)) continue;

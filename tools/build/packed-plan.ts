@@ -3,6 +3,7 @@
 import { z } from 'zod';
 import { portsOf } from '../../framework/component/port-table.js';
 import type { Component } from '../../framework/index.js';
+import { HUB_TYPE } from '../../framework/topology/check/peer-dictionaries.js';
 import { Faults } from '../../framework/topology/fault.js';
 import { Field, childOf } from '../../framework/topology/input/field.js';
 import { overrideLogLevels, parseOverrides, type Overrides } from '../../framework/topology/input/overrides.js';
@@ -12,7 +13,7 @@ import type { Connection, Endpoint, Instance, NodePlan, RemoteEnd } from '../../
 type PackedEndpoint = readonly [instance: number, port: string, index: number];
 
 export interface PackedPlan extends Pick<NodePlan, 'name' | 'wire' | 'timeouts' | 'directory' | 'sharedTime'> {
-  readonly instances: readonly (Pick<Instance, 'name' | 'baseId' | 'queueDepth' | 'logLevel' | 'generated'> & {
+  readonly instances: readonly (Pick<Instance, 'name' | 'baseId' | 'queueDepth' | 'logLevel' | 'generated' | 'peer'> & {
     readonly component: Component;
     readonly config: unknown;
     readonly sizes: readonly (readonly [side: 'inputs' | 'outputs', port: string, size: number])[];
@@ -34,12 +35,13 @@ export function pack({ name, wire, timeouts, directory, sharedTime, instances, c
     timeouts,
     directory,
     sharedTime,
-    instances: instances.map(({ name, baseId, queueDepth, logLevel, generated, component, written, sizes }) => ({
+    instances: instances.map(({ name, baseId, queueDepth, logLevel, generated, peer, component, written, sizes }) => ({
       name,
       baseId,
       queueDepth,
       logLevel,
       generated,
+      ...(peer && { peer }),
       component,
       config: written?.value,
       sizes: [...sizes].map(([port, size]) => [
@@ -52,6 +54,19 @@ export function pack({ name, wire, timeouts, directory, sharedTime, instances, c
   };
 }
 
+/** A hub's dictionary was read at the build. */
+function refusePeerDictionary(
+  { name, component }: Pick<Instance, 'name' | 'component'>,
+  layers: readonly Field[],
+  faults: Faults,
+): void {
+  if (component.definition.spec.name !== HUB_TYPE) return;
+  for (const key of ['dictionary', 'prefix']) {
+    const layer = layers.find((field) => field.at(['peer', key]).given);
+    if (layer) faults.add(layer.position(), `${name}.peer.${key} is built in, so changing it needs a new build.`);
+  }
+}
+
 /** Throws a TopologyError for a bad override. */
 export function unpack(packed: PackedPlan, overrides: Overrides): { plan: NodePlan; faults: Faults } {
   const faults = new Faults();
@@ -62,6 +77,7 @@ export function unpack(packed: PackedPlan, overrides: Overrides): { plan: NodePl
 
   const instances = packed.instances.map(({ config, sizes, ...own }) => {
     const mine = layers.filter(([name]) => name === own.name).map(([, layer]) => layer);
+    refusePeerDictionary(own, mine, faults);
     const given = Field.merge(new Field(config, () => ({ file: packed.name })), mine);
     const { success, data } = validate(
       own.component.definition.spec.config ?? z.object({}),

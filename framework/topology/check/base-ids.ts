@@ -14,20 +14,32 @@ const last = (instance: OpenInstance): number => instance.baseId + span(instance
 const hex = (id: number): string => `0x${id.toString(16)}`;
 const range = (instance: OpenInstance): string => `${hex(instance.baseId)} to ${hex(last(instance))}`;
 
+function opcodesOf({ baseId, component }: OpenInstance): number[] {
+  return Object.values(component.definition.dictionary.commands).map(({ opcode }) => baseId + opcode);
+}
+
+/** A built-in service gains events and channels from release to release, which must not stop a topology that ran. */
+function mayHaveGrown(lower: OpenInstance, upper: OpenInstance): boolean {
+  if (!lower.component.definition.spec.name.startsWith('Svc.') || lower.baseId === upper.baseId) return false;
+  const opcodes = new Set(opcodesOf(lower));
+  return !opcodesOf(upper).some((opcode) => opcodes.has(opcode));
+}
+
 /** Reports instances whose chosen id ranges overlap. */
 export function checkBaseIds(instances: Iterable<OpenInstance>, faults: Faults): void {
   const chosen = [...instances].filter((instance) => instance.baseId !== NO_BASE_ID && span(instance) > 0);
   let highest: OpenInstance | undefined;
   for (const instance of chosen.sort((a, b) => a.baseId - b.baseId)) {
-    const refuse = (problem: string): void =>
-      faults.add(
+    const report = (how: 'add' | 'warn', problem: string): void =>
+      faults[how](
         instance.field!.child('baseId').position(),
         `The ids of ${instance.name} (${range(instance)}) ${problem}`,
       );
     if (last(instance) >= RUNTIME_BASE_ID) {
-      refuse(`reach those from ${hex(RUNTIME_BASE_ID)} up, which the runtime keeps for itself.`);
+      report('add', `reach those from ${hex(RUNTIME_BASE_ID)} up, which the runtime keeps for itself.`);
     } else if (highest && instance.baseId <= last(highest)) {
-      refuse(`overlap those of ${highest.name} (${range(highest)}). Change or remove one baseId.`);
+      const how = mayHaveGrown(highest, instance) ? 'warn' : 'add';
+      report(how, `overlap those of ${highest.name} (${range(highest)}). Change or remove one baseId.`);
     }
     if (!highest || last(instance) > last(highest)) highest = instance;
   }

@@ -10,6 +10,24 @@ import type { ModuleSource } from '../model.js';
 import { SCHEMA } from '../schema.js';
 import type { Candidate, Implementations } from './implementations.js';
 
+/** Projects may have had types of these names before tprime did. Theirs then takes the place of the built-in one. */
+const YIELDING_TYPES = [
+  'Svc.Ccsds.TcFramer',
+  'Svc.Ccsds.TmDeframer',
+  'Svc.CmdSplitter',
+  'Svc.DpCatalog',
+  'Svc.DpManager',
+  'Svc.DpWriter',
+  'Svc.HubStreamAdapter',
+  'Svc.TlmPacketizer',
+];
+const BUILT_IN = 'tprime';
+
+function yieldsTo({ origin, component }: Candidate, newcomer: Component): boolean {
+  const { definition } = component;
+  return origin === BUILT_IN && definition !== newcomer.definition && YIELDING_TYPES.includes(definition.spec.name);
+}
+
 /** The component types that a topology can name: the built-in ones, and what its modules export. */
 export class ComponentTypes {
   readonly modules: ModuleSource[] = [];
@@ -26,7 +44,7 @@ export class ComponentTypes {
 
   static async load(draft: Draft, host: TopologyHost, faults: Faults): Promise<ComponentTypes> {
     const types = new ComponentTypes(draft, faults);
-    for (const component of host.builtIns) types.#add(component, 'tprime', 'builtIn');
+    for (const component of host.builtIns) types.#add(component, BUILT_IN, 'builtIn');
     const done = new Set<string>();
     for (const entry of draft.modules) {
       if (!(await types.#import(entry, host, done))) types.#incomplete = true;
@@ -41,7 +59,7 @@ export class ComponentTypes {
 
   #add(component: Component, origin: string, exportName: string): void {
     const { name } = component.definition.spec;
-    const sameName = this.#byName.get(name) ?? [];
+    const sameName = (this.#byName.get(name) ?? []).filter((candidate) => !yieldsTo(candidate, component));
     const known = sameName.find((candidate) => candidate.component === component);
     if (known) known.names.push(exportName);
     else

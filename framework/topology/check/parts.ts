@@ -10,6 +10,7 @@ export interface OpenInstance extends Instance {
   baseId: number;
   config: unknown;
   written?: Field;
+  peer?: Instance['peer'];
   logLevel: Instance['logLevel'];
   readonly sizes: Map<PortEntry, number>;
   /** Absent for generated instances. */

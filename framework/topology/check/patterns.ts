@@ -29,6 +29,7 @@ import {
   type OpenEndpoint,
   type OpenInstance,
 } from './parts.js';
+import type { Routes } from './routes.js';
 
 type Side = 'inputs' | 'outputs';
 
@@ -87,11 +88,18 @@ export interface TimeFollower {
   readonly port: PortEntry;
 }
 
+/** A ping that is only for information is left out where wiring it could be a fault. */
+function skipsPing(client: OpenInstance, { instance, ports }: Provider, routes: Routes): boolean {
+  if (!client.component.definition.spec.advisoryPing) return false;
+  return !routes.joins(client.node, instance.node) || ports.some((port) => port?.size !== 'auto');
+}
+
 /** The connections that the patterns add to `written`. A port wired by hand is left as it is. */
 export function applyPatterns(
   checking: Checking,
   everyInstance: readonly OpenInstance[],
   written: readonly OpenConnection[],
+  routes: Routes,
   takesPart: (client: OpenInstance, pattern: PatternName) => boolean,
 ): { connections: OpenConnection[]; timeFollowers: TimeFollower[] } {
   const wired = groupBy(
@@ -112,6 +120,7 @@ export function applyPatterns(
     for (const client of everyInstance) {
       const provider = takesPart(client, pattern) ? providerFor(client) : undefined;
       if (!provider || (pattern === 'health' && providers.some(({ instance }) => instance === client))) continue;
+      if (pattern === 'health' && skipsPing(client, provider, routes)) continue;
       const clientPorts = strands.map(({ port, providerSide }) =>
         portsOfType(client, providerSide === 'inputs' ? 'outputs' : 'inputs', port, role).find(
           (p) => p.size === undefined,

@@ -4,7 +4,8 @@ import type { NodePlan } from '../model.js';
 import type { OpenConnection, OpenEndpoint, OpenInstance } from './parts.js';
 
 function endOf({ instance, port, index = 0 }: OpenEndpoint): ReviewedEnd {
-  return { instance: instance.name, config: instance.config, name: port.name, index, port: port.port };
+  const { events } = instance.component.definition.dictionary;
+  return { instance: instance.name, config: instance.config, events, name: port.name, index, port: port.port };
 }
 
 /** Lets each instance whose component has a `review` look at the finished topology. */

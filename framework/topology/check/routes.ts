@@ -67,6 +67,11 @@ export class Routes {
     return this.#hops.has(node) ? undefined : faults.closest(node, linked);
   }
 
+  /** Whether the two are one node, or links that carry everything lead from one to the other. */
+  joins(node: string, other: string): boolean {
+    return this.#stepsTowards(other).has(node);
+  }
+
   /** The links that a connection between two nodes takes, in order, if any lead there. */
   of({ from, to }: OpenConnection): Link[] | undefined {
     const dedicated = this.#dedicated.get(`${portName(from)} ${to.instance.node}`);
