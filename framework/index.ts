@@ -68,6 +68,8 @@ export type { Disk, DiskEntry, DiskError, OpenFile } from './component/disk.js';
 /** @internal */
 export type { NewsExchange, NodeNews } from './component/peers.js';
 /** @internal */
+export type { PeerReports, WithPeerReports } from './component/peer-reports.js';
+/** @internal */
 export type { Review, ReviewedEnd } from './component/review.js';
 export type { Simulation } from './component/simulation.js';
 export type { Cancellable, Clock } from './component/clock.js';

@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import type { Context, EventLog } from '../component/context.js';
+import type { WithPeerReports } from '../component/peer-reports.js';
 import type { PeerChange } from '../component/peers.js';
 import { portsOf } from '../component/port-table.js';
 import type { ComponentSpec, Members } from '../component/spec.js';
@@ -11,6 +12,7 @@ import { inputInlet, queuedInlet } from './inlets.js';
 import { createClock } from './instance-clock.js';
 import { createOutlet, type Inlet, type Outlet } from './outlet.js';
 import { Parameters } from './parameters.js';
+import { createPeerReports } from './peer-reports.js';
 import { createContainers } from './products.js';
 import { peerNotices } from './remote/peer-notices.js';
 import { requestInlet } from './requests/provider.js';
@@ -58,7 +60,7 @@ export class LiveInstance {
       },
       dispatch: (max = mailbox.length): number => mailbox.dispatch(max),
     };
-    const context: Record<keyof Context<ComponentSpec>, unknown> = {
+    const context: Record<keyof Context<ComponentSpec>, unknown> & WithPeerReports = {
       name: instance.name,
       node: instance.node,
       wire: node.wire,
@@ -86,6 +88,7 @@ export class LiveInstance {
       reportDrop: shell.reportDrop,
       signalRoom: node.pacer.signal,
       contain: shell.contain,
+      ...(instance.peer && { peerReports: createPeerReports(shell, instance.peer) }),
     };
 
     try {

@@ -57,6 +57,15 @@ export const Deframer = defineComponent({
     return dropFrame(context, 'bufferOut', 'NO_ROOM', 'the pool has no buffer for it');
   };
 
+  /** For a frame that is no buffer, with only `bufferOut` connected. A hub's peer sends nothing but buffers. */
+  function whyUnwanted(bytes: Uint8Array, start: number): string {
+    const otherWidth = descriptorBytes === 2 ? 4 : 2;
+    if (!out.bufferOut.connected || readUnsigned(bytes, start, otherWidth) !== DESCRIPTOR.file)
+      return 'it is not connected';
+    const example = otherWidth === 4 ? 'fprime-3.5' : 'fprime-4.1';
+    return `the wire profile is likely wrong: the peer seems to have descriptorBytes ${otherWidth}, as in ${example}`;
+  }
+
   const route: Route = (bytes, frameStart, frameEnd, force) => {
     const start = frameStart + HEADER_BYTES;
     const end = frameEnd - 4;
@@ -65,7 +74,7 @@ export const Deframer = defineComponent({
     if (out.bufferOut.connected && readUnsigned(bytes, start, descriptorBytes) === DESCRIPTOR.file) {
       return sendBuffer(bytes, start + descriptorBytes, end, force);
     }
-    if (!out.comOut.connected) return dropFrame(context, 'comOut', 'BAD_TYPE', 'it is not connected');
+    if (!out.comOut.connected) return dropFrame(context, 'comOut', 'BAD_TYPE', whyUnwanted(bytes, start));
     if (end - start > MAX_COM_BYTES)
       return dropFrame(context, 'comOut', 'TOO_LARGE', `it is larger than ${MAX_COM_BYTES} bytes`);
     if (!force && !hasRoom('comOut')) return waitOrDrop('comOut');
