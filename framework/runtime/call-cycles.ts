@@ -1,13 +1,14 @@
 // Sync calls that lead back to their caller are common and harmless, until one goes round for ever.
 
-import { groupBy } from '../topology/check/parts.js';
-import { endpointName, type Connection, type Instance } from '../topology/model.js';
+import { endpointName, type Connection } from '../topology/model.js';
 import { buffersIn } from './buffers-in.js';
+import { CALLS_PER_BREAKER, cycleBreakers } from './cycle-breakers.js';
 import type { Route } from './outlet.js';
 import type { Shell } from './shell.js';
 
 /** The stack is examined once in so many nested calls, and must then have room for as many again. */
-const CALLS_PER_CHECK = 32;
+const CALLS_PER_CHECK = 64;
+const BREAKERS_PER_CHECK = CALLS_PER_CHECK / CALLS_PER_BREAKER;
 /** As arguments, these take about 190 kB of the stack. */
 const BALLAST_LENGTH = 24_000;
 
@@ -28,42 +29,24 @@ function runsAtOnce({ to }: Connection): boolean {
   return receiver?.kind !== 'async';
 }
 
-/** Leaves out, again and again, the connections whose `near` instance is the `far` one of no other. */
-function withoutDeadEnds(connections: readonly Connection[], near: 'from' | 'to', far: 'from' | 'to'): Connection[] {
-  const byNear = groupBy(connections, (connection) => connection[near].instance);
-  const feeders = new Map<Instance, number>();
-  for (const { [far]: end } of connections) feeders.set(end.instance, (feeders.get(end.instance) ?? 0) + 1);
-  const dead = new Set([...byNear.keys()].filter((instance) => !feeders.has(instance)));
-  // Iterating a Set visits what is added meanwhile.
-  for (const instance of dead) {
-    for (const { [far]: end } of byNear.get(instance) ?? []) {
-      const left = feeders.get(end.instance)! - 1;
-      feeders.set(end.instance, left);
-      if (left === 0) dead.add(end.instance);
-    }
-  }
-  return connections.filter((connection) => !dead.has(connection[near].instance));
-}
-
-/** Cuts a cycle of sync calls before it overflows the stack. Connections that lie on no cycle cost nothing. */
+/** Cuts a cycle of sync calls before it overflows the stack. Only a few connections of each cycle pay for that. */
 export class CallCycles {
-  readonly #suspects: ReadonlySet<Connection>;
+  readonly #breakers: ReadonlySet<Connection>;
   #depth = 0;
   /** Set from the cut until the outermost call returns, since each level could otherwise go round again. */
   #cut = false;
 
   constructor(connections: readonly Connection[]) {
-    const direct = connections.filter(runsAtOnce);
-    this.#suspects = new Set(withoutDeadEnds(withoutDeadEnds(direct, 'from', 'to'), 'to', 'from'));
+    this.#breakers = cycleBreakers(connections.filter(runsAtOnce));
   }
 
   guard(connection: Connection, receiver: Shell, route: Route): Route {
-    if (!this.#suspects.has(connection)) return route;
+    if (!this.#breakers.has(connection)) return route;
     const { deliver, hasRoom } = route;
     let asking = false;
     return {
       deliver: (args, portNum) => {
-        if (this.#depth % CALLS_PER_CHECK === CALLS_PER_CHECK - 1 && !this.#cut) this.#cut = !stackHasRoom();
+        if (this.#depth % BREAKERS_PER_CHECK === BREAKERS_PER_CHECK - 1 && !this.#cut) this.#cut = !stackHasRoom();
         if (this.#cut) return refuse(connection, receiver, args);
         this.#depth++;
         try {

@@ -44,3 +44,15 @@ test('a cycle of calls that return a value is thrown at the first caller', async
   await deploy({ a }, ['a.ask -> a.ask']);
   expect(() => a.out.ask()).toThrow('a cycle of sync calls through a.ask did not end');
 });
+
+test.each([1, 7, 8, 9, 2000])('a ring of %i instances is cut before the stack overflows', async (size) => {
+  const source = probe({ outputs: { send: output(Com) } });
+  const names = Array.from({ length: size }, (_, n) => `s${n}`);
+  const splitters = Object.fromEntries(names.map((name) => [name, { type: ComSplitter }]));
+  const ring = names.map((name, n) => `${name}.comOut -> ${names[(n + 1) % size]}.comIn`);
+  const { logged, dropped } = await deploy({ source, ...splitters }, ['source.send -> s0.comIn', ...ring]);
+  source.out.send({ data: new Uint8Array(4), context: 0 });
+  await until(() => dropped() > 0);
+  expect(logged('tprime.Dropped')[0].reason).toContain('a cycle of sync calls');
+  expect(logged('tprime.HandlerFailed')).toEqual([]);
+});
