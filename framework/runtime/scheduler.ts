@@ -7,6 +7,8 @@ export interface Runnable {
   runOne(): boolean;
 }
 
+const resolved = Promise.resolve();
+
 /** Gives active components one message each in rotation, and yields to the event loop between turns. */
 export class Scheduler {
   readonly #ready: FifoQueue<Runnable>;
@@ -30,10 +32,28 @@ export class Scheduler {
 
   readonly #run = (): void => {
     this.#turn.begin();
-    for (let next = this.#ready.shift(); next; next = this.#turn.step() ? this.#ready.shift() : undefined) {
+    this.#runReady();
+  };
+
+  #runReady(): void {
+    let hasTime = true;
+    while (hasTime && this.#ready.size > 0) {
+      const next = this.#ready.shift()!;
       if (next.runOne()) this.#ready.push(next);
+      hasTime = this.#turn.step();
     }
+    if (hasTime) void resolved.then(this.#afterReplies);
+    else this.#yield();
+  }
+
+  /** A caller that awaited a reply has run by now. Its next request need not wait for a round of the event loop. */
+  readonly #afterReplies = (): void => {
+    if (this.#ready.size > 0) this.#runReady();
+    else this.#awake = false;
+  };
+
+  #yield(): void {
     this.#awake = this.#ready.size > 0;
     if (this.#awake) this.#time.defer(this.#run);
-  };
+  }
 }

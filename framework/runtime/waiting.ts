@@ -4,14 +4,17 @@ import type { TimeSource } from './time-source.js';
 const PAUSE_MS = 100;
 const LONGEST_GRACE_MS = 1000;
 
-/** Timers for giving up on others. One that was held up waits once more, since what it waits for had no turn either. */
-export function forgivingPauses(time: TimeSource): Pick<TimeSource, 'after'> {
+/**
+ * Timers for giving up on others. One that was held up waits once more, as long again or for `graceMs`, since what it
+ * waits for had no turn either.
+ */
+export function forgivingPauses(time: TimeSource, graceMs?: number): Pick<TimeSource, 'after'> {
   return {
     after(ms, callback) {
       const due = time.now() + ms;
       let timer = time.after(ms, () => {
         if (time.now() - due < PAUSE_MS) callback();
-        else timer = time.after(Math.min(ms, LONGEST_GRACE_MS), callback);
+        else timer = time.after(Math.min(graceMs ?? ms, LONGEST_GRACE_MS), callback);
       });
       return { cancel: () => timer.cancel() };
     },

@@ -1,23 +1,21 @@
 import { LIMITS } from '../../../config/limits.js';
 import { codecOf } from '../../codec/codec.js';
-import type { Cancellable } from '../../component/clock.js';
 import { requestErrorOn, type RequestError } from '../../component/request.js';
 import { endpointName, type Endpoint } from '../../topology/model.js';
 import { within } from '../../types/errors.js';
 import { buffersIn, type BuffersIn } from '../buffers-in.js';
 import type { Shell } from '../shell.js';
-import { forgivingPauses } from '../waiting.js';
+import { Deadlines, Waiting } from './deadlines.js';
 import type { Job, Reason } from './job.js';
 
 const ignore = (): void => undefined;
 
 /** A request from when it is made until its caller has an answer. */
-export class OpenRequest implements Job {
+export class OpenRequest extends Waiting implements Job {
   withdrawn = false;
   readonly promise: Promise<unknown>;
   /** Called when it ends without a reply. */
   onGivenUp: (() => void) | undefined;
-  readonly #timer: Cancellable;
   #resolve!: (value: unknown) => void;
   #reject!: (error: RequestError) => void;
 
@@ -25,40 +23,31 @@ export class OpenRequest implements Job {
     private readonly caller: Caller,
     readonly args: unknown,
   ) {
+    super();
     this.promise = new Promise((resolve, reject) => {
       this.#resolve = resolve;
       this.#reject = reject;
     });
-    this.#timer = caller.timers.after(caller.timeoutMs, () =>
-      this.refuse('timeout', `${caller.provider} gave no reply within ${caller.timeoutMs} ms`),
-    );
   }
 
   reply(value: unknown): void {
-    if (this.#close()) this.#resolve(value);
+    if (this.caller.forget(this)) this.#resolve(value);
     else this.caller.dropLateReply(value);
   }
 
   refuse(reason: Reason, detail: string): void {
-    if (!this.#close()) return;
+    if (!this.caller.forget(this)) return;
     this.withdrawn = true;
     this.onGivenUp?.();
     // A caller may ignore the promise, and then a peer's silence must not end the process.
     this.promise.catch(ignore);
     this.#reject(this.caller.errorFor(reason, detail));
   }
-
-  #close(): boolean {
-    this.#timer.cancel();
-    return this.caller.forget(this);
-  }
 }
 
 /** One output of a request: it checks the arguments, keeps the time, and gives the promise. */
 export class Caller {
-  readonly timeoutMs: number;
-  readonly timers: ReturnType<typeof forgivingPauses>;
-  readonly #open = new Set<OpenRequest>();
+  readonly #open: Deadlines<OpenRequest>;
   readonly #label: string;
   readonly #copy: (args: unknown) => unknown;
   readonly #argumentBuffers: BuffersIn | undefined;
@@ -68,17 +57,19 @@ export class Caller {
     readonly shell: Shell,
     private readonly output: Endpoint,
     /** The name of the instance that replies. */
-    readonly provider: string,
+    provider: string,
   ) {
     const { args, request } = output.port.port;
-    this.timeoutMs = request!.timeoutMs;
-    this.timers = forgivingPauses(shell.node.time);
+    const { timeoutMs } = request!;
+    this.#open = new Deadlines(shell.node.time, timeoutMs, (open) =>
+      open.refuse('timeout', `${provider} gave no reply within ${timeoutMs} ms`),
+    );
     this.#label = endpointName(output);
     this.#copy = codecOf(args, shell.node.wire).copy;
     this.#argumentBuffers = buffersIn(args);
     this.#replyBuffers = request!.returns && buffersIn(request!.returns);
     shell.whenGivingUp(() => {
-      for (const open of this.#open) open.refuse('stopped', `${shell.instance.name} is stopping`);
+      this.#open.endAll((open) => open.refuse('stopped', `${shell.instance.name} is stopping`));
     });
   }
 

@@ -13,7 +13,7 @@ import {
 import { BufferManager } from 'tprime/components';
 import { testComponent } from 'tprime/testing';
 import { describe, expect, test } from 'vitest';
-import { probe } from '../../support/deploy.js';
+import { deploy, probe } from '../../support/deploy.js';
 import { APART, EVERYWHERE, outcomeOf, simulateSplit } from '../../support/split.js';
 
 const Double = defineRequest('Test.Double', { n: U32 }, { returns: U32, timeoutMs: 20_000 });
@@ -70,6 +70,24 @@ describe.each(EVERYWHERE)('a request %s', (placement) => {
     await t.advance('1m');
     expect([outcomes, provider.calls.serve]).toEqual([[['timeout'], ['timeout']], [{ n: 1 }]]);
     expect(t.dropped('its caller had stopped waiting')).toBe(2);
+  });
+
+  test('REQ-3 has its whole time, whenever the ones before it were made or answered', async () => {
+    const handler = (args, context) => (args.n === 0 ? 0 : after(60_000)(args, context));
+    const { t, ask } = await asking(placement, handler, { spec: input.sync(Double) });
+    const outcomes = [];
+    for (const n of [0, 1, 2]) {
+      outcomes.push(ask(n));
+      await t.advance('5s');
+    }
+    const ended = async (duration) => {
+      await t.advance(duration);
+      return outcomes.map(({ length }) => length);
+    };
+    expect(await ended('9999ms')).toEqual([1, 0, 0]);
+    expect(await ended('2ms')).toEqual([1, 1, 0]);
+    expect(await ended('4998ms')).toEqual([1, 1, 0]);
+    expect(await ended('2ms')).toEqual([1, 1, 1]);
   });
 
   test('REQ-4 is "busy" at a full queue, while callers that pace themselves lose none', async () => {
@@ -235,6 +253,27 @@ describe.each(APART)('a request %s', (placement) => {
     await t.advance(100);
     expect(outcomes).toEqual([['failed'], ['failed']]);
   });
+});
+
+test('requests made one after another share turns of the event loop, and never starve it', async () => {
+  const caller = probe({ outputs: { ask: output(Double) } });
+  const provider = probe(
+    { kind: 'active', inputs: { serve: input.async(Double) } },
+    { inputs: { serve: ({ n }) => n } },
+  );
+  await deploy({ caller, provider }, ['caller.ask -> provider.serve']);
+  let turns = 0;
+  let next;
+  function count() {
+    turns++;
+    next = setImmediate(count);
+  }
+  count();
+  for (let n = 0; n < 5000; n++) await caller.out.ask({ n });
+  clearImmediate(next);
+  // A turn runs at most 2,048 handlers.
+  expect(turns).toBeGreaterThan(2);
+  expect(turns).toBeLessThan(5000);
 });
 
 test('a request is declared and connected only in ways that can work', async () => {
