@@ -1,4 +1,5 @@
 import type { SendStatus } from '../../common/byte-stream-model.js';
+import { Gatherer } from '../../common/gatherer.js';
 import type { Socket } from '../../os/sockets/socket.js';
 import type { DriverContext } from './driver-parts.js';
 
@@ -12,7 +13,7 @@ export interface Outbox {
   flush(): Promise<void>;
 }
 
-/** Two fixed blocks: one collects this turn's sends while the other is being written. */
+/** Two fixed blocks: one collects sends while the other is being written. */
 export class StreamOutbox implements Outbox {
   sent = 0;
   readonly #context: DriverContext;
@@ -21,7 +22,7 @@ export class StreamOutbox implements Outbox {
   #filling: Buffer;
   #spare: Buffer;
   #used = 0;
-  #scheduled = false;
+  readonly #gatherer: Gatherer;
   #answering = false;
   #writing: Promise<void> | undefined;
 
@@ -30,6 +31,11 @@ export class StreamOutbox implements Outbox {
     this.#socket = socket;
     this.#filling = Buffer.alloc(context.config.sendBufferSize);
     this.#spare = Buffer.alloc(context.config.sendBufferSize);
+    this.#gatherer = new Gatherer(
+      context.clock,
+      () => this.#write(),
+      () => this.#used < this.#filling.length / 4,
+    );
   }
 
   /** True while half of the block is free, so a send of up to half of sendBufferSize is sure to be taken. */
@@ -47,30 +53,29 @@ export class StreamOutbox implements Outbox {
     if (this.#used + data.length > capacity) return 'SEND_RETRY';
     this.#filling.set(data, this.#used);
     this.#used += data.length;
-    if (!this.#scheduled && !this.#answering) {
-      this.#scheduled = true;
-      this.#context.clock.defer(() => {
-        this.#scheduled = false;
-        return this.flush();
-      });
-    }
+    if (!this.#answering) this.#gatherer.request();
     return 'SEND_OK';
   }
 
   /** What `receive` causes to be sent leaves as soon as it returns, which saves an answer a round of the event loop. */
   answering<T>(receive: (data: Uint8Array) => T, data: Uint8Array): T {
+    const before = this.#used;
     this.#answering = true;
     try {
       return receive(data);
     } finally {
       this.#answering = false;
-      if (this.#used > 0 && !this.#scheduled) this.#writing ??= this.#writeAll();
+      if (this.#used > before) this.#write();
     }
   }
 
   async flush(): Promise<void> {
-    if (this.#used > 0) this.#writing ??= this.#writeAll();
+    this.#write();
     await this.#writing;
+  }
+
+  #write(): void {
+    if (this.#used > 0) this.#writing ??= this.#writeAll();
   }
 
   async #writeAll(): Promise<void> {
