@@ -1,11 +1,26 @@
 import type { Cancellable, Clock } from '../../../framework/index.js';
 import { writeUnsigned } from '../../common/big-endian.js';
+import { Gatherer } from '../../common/gatherer.js';
 import { BacklogReport } from './backlog-report.js';
 import { Handshake } from './handshake.js';
 import type { Lanes } from './lanes.js';
 import type { Letters } from './letters.js';
 import type { NewsHearer, NewsTeller } from './news.js';
-import { AT, KIND, OLDEST_VERSION, SESSION_BYTES, ahead, readStatus, u32, words, writeStatus } from './packets.js';
+import {
+  AT,
+  KIND,
+  OLDEST_VERSION,
+  RECEIPT_BYTES,
+  SESSION_BYTES,
+  ahead,
+  readReceipt,
+  readStatus,
+  u32,
+  withReceipt,
+  words,
+  writeStatus,
+  type Status,
+} from './packets.js';
 import type { PortMap } from './port-map.js';
 import type { Receiver } from './receiver.js';
 import type { Sender } from './sender.js';
@@ -42,6 +57,8 @@ export interface LinkHost {
   readonly onMismatch: (detail: string) => void;
   readonly onMalformed: () => void;
   readonly onRoom: () => void;
+  /** Calls have left or arrived. */
+  readonly onTraffic: () => void;
 }
 
 /** One end of a link: its state, its timers, and what goes out when. */
@@ -53,8 +70,12 @@ export class Link {
   #stamp = 0;
   #echo = 0;
   #latestStatus = 0;
-  #statusDue: 'no' | 'yes' | 'poll' = 'no';
-  #scheduled = false;
+  /** One that is due `with calls` can ride on them. */
+  #statusDue: 'no' | 'with calls' | 'alone' | 'poll' = 'no';
+  #delivering = false;
+  /** The calls that are being delivered have given this end something to send. */
+  #hasAnswer = false;
+  readonly #gatherer: Gatherer;
   readonly #silence: Silence;
   readonly #backlog: BacklogReport;
   #retry: Cancellable | undefined;
@@ -70,6 +91,7 @@ export class Link {
     private readonly host: LinkHost,
   ) {
     this.#retryMs = config.retryMs;
+    this.#gatherer = new Gatherer(host.clock, () => this.#pump());
     this.#silence = new Silence(config);
     this.#backlog = new BacklogReport(config.receives);
     this.#handshake = new Handshake(config.role === 'listener', map, {
@@ -105,14 +127,13 @@ export class Link {
     if (this.up) this.#silence.restart();
   }
 
-  /** Sends what can be sent, at the end of this turn. */
+  /** Has what can be sent leave soon. */
   wake(): void {
-    if (this.#scheduled) return;
-    this.#scheduled = true;
-    this.host.clock.defer(this.#pump);
+    if (this.#delivering) this.#hasAnswer = true;
+    else this.#gatherer.request();
   }
 
-  sendStatus(due: 'yes' | 'poll' = 'yes'): void {
+  sendStatus(due: 'alone' | 'poll' = 'alone'): void {
     if (this.#statusDue !== 'poll') this.#statusDue = due;
     this.wake();
   }
@@ -121,7 +142,7 @@ export class Link {
   leave(): void {
     this.#left = true;
     if (!this.up) return;
-    this.#transmitStatus();
+    this.#transmitInSession(this.#takeDueStatus());
     this.#transmitInSession(words(KIND.bye, 0, 0, 0));
     this.up = false;
   }
@@ -130,7 +151,7 @@ export class Link {
     if (this.#left) return;
     const kind = packet[0] ?? 0;
     if (kind < KIND.reset) return this.#handshake.take(packet) ? undefined : this.host.onMalformed();
-    if (kind > KIND.letter || packet.length < SESSION_BYTES) return this.host.onMalformed();
+    if (kind > KIND.callsWithReceipt || packet.length < SESSION_BYTES) return this.host.onMalformed();
     if (!this.#handshake.admits(packet)) return;
     if (kind === KIND.reset) return this.#down('it restarted');
     if (packet.length < AT.sequence) return this.host.onMalformed();
@@ -142,11 +163,33 @@ export class Link {
     }
     // Its stamp keeps the packets that it has overtaken from bringing the link up again.
     if (kind === KIND.bye) return this.#down(PEER_STOPPED);
-    if (kind === KIND.laneStatus || kind === KIND.portStatus) return this.#takeStatus(packet, stamp);
+    if (kind === KIND.laneStatus || kind === KIND.portStatus) return this.#takeStatus(readStatus(packet), stamp);
+    if (kind === KIND.callsWithReceipt) return this.#takeCallsWithReceipt(packet, stamp);
     if (kind === KIND.letter) return this.#takeLetter(packet);
-    if (kind !== KIND.news) this.parts.receiver.take(packet);
-    else if (this.up && !this.parts.hearer.take(packet)) this.host.onMalformed();
+    if (kind !== KIND.news) return this.#takeCalls(packet);
+    if (this.up && !this.parts.hearer.take(packet)) this.host.onMalformed();
     this.sendStatus();
+  }
+
+  #takeCallsWithReceipt(packet: Uint8Array, stamp: number): void {
+    const receipt = this.#isLegacy ? undefined : readReceipt(packet);
+    this.#takeStatus(receipt, stamp);
+    if (receipt) this.#takeCalls(packet.subarray(0, packet.length - RECEIPT_BYTES));
+  }
+
+  /** An answer leaves from the read that caused it, and takes the acknowledgement along. */
+  #takeCalls(packet: Uint8Array): void {
+    this.#delivering = true;
+    try {
+      this.parts.receiver.take(packet);
+    } finally {
+      this.#delivering = false;
+    }
+    if (this.#statusDue === 'no') this.#statusDue = 'with calls';
+    if (this.#hasAnswer) this.#pump();
+    else this.wake();
+    this.#hasAnswer = false;
+    this.host.onTraffic();
   }
 
   #takeLetter(packet: Uint8Array): void {
@@ -159,8 +202,7 @@ export class Link {
     return this.up && !this.#isLegacy;
   }
 
-  #takeStatus(packet: Uint8Array, stamp: number): void {
-    const status = readStatus(packet);
+  #takeStatus(status: Status | undefined, stamp: number): void {
     if (!status) return this.host.onMalformed();
     if (status.poll) this.sendStatus();
     if (ahead(stamp, this.#latestStatus) <= 0) return;
@@ -169,7 +211,7 @@ export class Link {
     if (this.parts.sender.hear(status)) this.#progressed = true;
     this.parts.teller.hear(status.edition, status.echo);
     this.host.onRoom();
-    if (this.parts.sender.waiting > 0 || (!this.#isLegacy && this.parts.teller.isDue)) this.wake();
+    if (this.parts.sender.hasMoreToSend || (!this.#isLegacy && this.parts.teller.isDue)) this.wake();
   }
 
   get #isLegacy(): boolean {
@@ -238,18 +280,35 @@ export class Link {
     this.host.hangUp();
   }
 
-  readonly #pump = (): void => {
-    this.#scheduled = false;
-    if (this.up && this.#statusDue !== 'no' && this.host.canTransmit()) this.#transmitStatus();
+  #pump(): void {
     while (this.up && this.host.canTransmit()) {
-      const stamp = (this.#stamp + 1) >>> 0;
-      const news = this.#isLegacy ? undefined : this.parts.teller.next(stamp);
-      const packet = news ?? this.#nextLetterOrCalls(stamp);
+      const packet = this.#nextPacket();
       if (!packet) break;
       this.#transmitInSession(packet);
     }
     if (this.#awaitsNews) this.#retryLater();
-  };
+  }
+
+  #nextPacket(): Uint8Array | undefined {
+    if (this.#statusDue === 'no') return this.#nextData();
+    const { receiver, lanes, hearer } = this.parts;
+    const next = receiver.nextInOrder;
+    const canRide = this.#statusDue === 'with calls' && next !== undefined && !lanes.isHolding && !this.#isLegacy;
+    const data = canRide ? this.#nextData() : undefined;
+    if (!data) return this.#takeDueStatus();
+    const joined = withReceipt(data, { echo: this.#echo, next: next!, edition: hearer.edition });
+    this.#statusDue = joined ? 'no' : 'alone';
+    return joined ?? data;
+  }
+
+  #nextData(): Uint8Array | undefined {
+    const stamp = (this.#stamp + 1) >>> 0;
+    const news = this.#isLegacy ? undefined : this.parts.teller.next(stamp);
+    if (news) return news;
+    const packet = this.#nextLetterOrCalls(stamp);
+    if (packet) this.host.onTraffic();
+    return packet;
+  }
 
   /** They take turns, so that neither can shut out the other. */
   #nextLetterOrCalls(stamp: number): Uint8Array | undefined {
@@ -260,16 +319,23 @@ export class Link {
     return calls ?? letters.next();
   }
 
-  #transmitStatus(): void {
+  #takeDueStatus(): Uint8Array {
     const { sender, receiver, lanes, hearer } = this.parts;
     const { next, arrived } = receiver.receipt;
     const backlog = this.#isLegacy ? this.#backlog.byLane(lanes.held) : this.#backlog.byPort(lanes.held);
     const { sequence, firstCall } = sender;
     const poll = this.#statusDue === 'poll';
     this.#statusDue = 'no';
-    this.#transmitInSession(
-      writeStatus({ sequence, firstCall, poll, echo: this.#echo, next, arrived, backlog, edition: hearer.edition }),
-    );
+    return writeStatus({
+      sequence,
+      firstCall,
+      poll,
+      echo: this.#echo,
+      next,
+      arrived,
+      backlog,
+      edition: hearer.edition,
+    });
   }
 
   #transmitInSession(packet: Uint8Array): void {

@@ -30,6 +30,10 @@ export class Outbox {
     for (const [port, { onFull }] of sends.entries()) if (onFull === 'drop-oldest') this.#counts.set(port, 0);
   }
 
+  get empty(): boolean {
+    return this.#queues.every((queue) => queue.empty);
+  }
+
   add(port: number, data: Uint8Array): void {
     const urgentQueue = data.length >= 4 ? this.#queueByOpcode[port]?.get(u32(data, 0)) : undefined;
     const queue = urgentQueue ?? this.#usualQueue[port]!;

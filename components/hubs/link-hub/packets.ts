@@ -19,9 +19,10 @@ export const KIND = {
   portStatus: 10,
   news: 11,
   letter: 12,
+  callsWithReceipt: 13,
 } as const;
 
-/** No packet but `calls` and `part` is longer. */
+/** No packet without calls or a part is longer. */
 export const CONTROL_BYTES = 1024;
 /** The most packets in flight: what a status can acknowledge one by one. */
 export const MAX_FLIGHT = 64;
@@ -156,5 +157,39 @@ export function readStatus(packet: Uint8Array): Status | undefined {
     poll: (flags & POLL) !== 0,
     edition: byLane ? 0 : u32(packet, EDITION_AT),
     backlog: { byLane, held, from, to, crowded: byLane && (flags & CROWDED) !== 0 },
+  };
+}
+
+/** What a status says when nothing is missing or held. It can ride at the end of a packet of calls. */
+export type PlainReceipt = Pick<Status, 'echo' | 'next' | 'edition'>;
+
+export const RECEIPT_BYTES = 12;
+const NONE_ARRIVED = [0, 0] as const;
+
+/** Puts the receipt behind the calls, if the block that they are at the start of has room for it. */
+export function withReceipt(calls: Uint8Array, { echo, next, edition }: PlainReceipt): Uint8Array | undefined {
+  const { buffer, length } = calls;
+  if (calls[0] !== KIND.calls || length + RECEIPT_BYTES > buffer.byteLength) return undefined;
+  const packet = new Uint8Array(buffer, 0, length + RECEIPT_BYTES);
+  packet[0] = KIND.callsWithReceipt;
+  writeUnsigned(packet, length, 4, echo);
+  writeUnsigned(packet, length + 4, 4, next);
+  writeUnsigned(packet, length + 8, 4, edition);
+  return packet;
+}
+
+/** The status that a packet of calls with a receipt stands for. */
+export function readReceipt(packet: Uint8Array): Status | undefined {
+  const at = packet.length - RECEIPT_BYTES;
+  if (at < AT.records) return undefined;
+  return {
+    sequence: u32(packet, AT.sequence),
+    firstCall: u32(packet, AT.firstCall),
+    echo: u32(packet, at),
+    next: u32(packet, at + 4),
+    arrived: NONE_ARRIVED,
+    poll: false,
+    edition: u32(packet, at + 8),
+    backlog: NO_BACKLOG,
   };
 }

@@ -30,6 +30,11 @@ export class Receiver {
     this.#host = host;
   }
 
+  /** The sequence number that it needs, unless later ones have come before it. */
+  get nextInOrder(): number | undefined {
+    return this.#early.size === 0 ? this.#next : undefined;
+  }
+
   get receipt(): Pick<Receipt, 'next' | 'arrived'> {
     const arrived: [number, number] = [0, 0];
     for (const sequence of this.#early.keys()) {

@@ -2,7 +2,7 @@ import { writeUnsigned } from '../../common/big-endian.js';
 import { forEachCall, type DataPacket } from './call-queue.js';
 import { FlightLimit } from './flight-limit.js';
 import { Outbox } from './outbox.js';
-import { AT, NO_BACKLOG, ahead, type Backlog, type Receipt } from './packets.js';
+import { AT, KIND, NO_BACKLOG, ahead, type Backlog, type Receipt } from './packets.js';
 import type { LinkHubConfig } from './settings.js';
 import { Windows } from './windows.js';
 
@@ -16,6 +16,8 @@ interface SentPacket {
   /** All that was in flight when it was sent, itself included. */
   readonly flightBytes: number;
 }
+
+const isLost = ({ state }: SentPacket): boolean => state === 'lost';
 
 /** The sending half of a link: keeps each call until the peer has it. */
 export class Sender {
@@ -47,6 +49,10 @@ export class Sender {
     return this.#flight.length > 0 || this.windows.heldCalls > 0;
   }
 
+  get hasMoreToSend(): boolean {
+    return !this.#outbox.empty || this.#flight.some(isLost);
+  }
+
   /** How long the latest packet took to be acknowledged. */
   get tripMs(): number {
     return this.#limit.latestTripMs;
@@ -70,10 +76,11 @@ export class Sender {
 
   /** The next packet to transmit, a lost one first, if any may go. It is taken as sent with `stamp`. */
   next(stamp: number): Uint8Array | undefined {
-    let sent = this.#flight.find(({ state }) => state === 'lost');
+    let sent = this.#flight.find(isLost);
     if (sent) {
       this.retransmissions++;
       sent.sentAt = undefined;
+      if (sent.packet.bytes[0] === KIND.callsWithReceipt) sent.packet.bytes[0] = KIND.calls;
     } else {
       sent = this.#takeNew();
     }

@@ -7,6 +7,8 @@ const KiB = 1024;
 const MiB = 1024 * KiB;
 const period = z.int().min(1).max(3_600_000);
 
+export const busyPollMs = z.number().min(0).max(60_000).optional();
+
 /** What a topology can give beside a link's transport. */
 export const linkKeys = {
   delivery: z.enum(['reliable', 'best-effort']).default('reliable'),
@@ -23,6 +25,7 @@ export const linkKeys = {
   heartbeatMs: period.default(500),
   timeoutMs: period.default(3000),
   directCommands: z.boolean().default(true),
+  busyPollMs,
 };
 
 /** Connecting and greeting take a few round trips, so they get this many times `timeoutMs`. */

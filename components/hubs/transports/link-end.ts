@@ -26,7 +26,13 @@ export interface End {
 
 interface Parts {
   readonly driver: { type: Component; config: unknown };
-  readonly hub: { packetBytes: number; flightPackets?: number; retryMs?: number; windowBytes?: number };
+  readonly hub: {
+    packetBytes: number;
+    flightPackets?: number;
+    retryMs?: number;
+    windowBytes?: number;
+    busyPollMs?: number;
+  };
   readonly deframer: { gapMs?: number; datagrams?: boolean; eager?: boolean };
   readonly connections?: string[];
 }
@@ -60,10 +66,10 @@ export function linkEnd({ listens, peer, options }: Role, { driver, hub, deframe
 }
 
 /** An end on a stream socket, which the hub can have dialled again. */
-export function streamSocketEnd(role: Role, driver: Parts['driver']): End {
+export function streamSocketEnd(role: Role, driver: Parts['driver'], busyPollMs: number | undefined): End {
   return linkEnd(role, {
     driver,
-    hub: { packetBytes: 65_535 },
+    hub: { packetBytes: 65_535, busyPollMs },
     // Giving up on a stalled frame is safe only where it will be sent again.
     deframer: { eager: role.options.delivery === 'reliable' },
     connections: [

@@ -2,9 +2,10 @@ import { z } from 'zod';
 import { filePath } from '../../common/settings.js';
 import { LocalClient } from '../../drivers/local-client.js';
 import { LocalServer } from '../../drivers/local-server.js';
+import { busyPollMs } from '../link-hub/settings.js';
 import { streamSocketEnd, type End, type Role } from './link-end.js';
 
-const settings = z.object({ path: filePath.optional() });
+const settings = z.object({ path: filePath.optional(), busyPollMs });
 type Settings = z.output<typeof settings>;
 
 /** Unique among a topology's links, and the same at both ends. */
@@ -16,9 +17,8 @@ function channelOf({ listens, node, peer, number }: Role): string {
 export const localLink = {
   settings,
   holds: ({ path }: Settings): string[] => (path === undefined ? [] : [`the socket ${path}`]),
-  end: ({ path }: Settings, role: Role): End =>
-    streamSocketEnd(role, {
-      type: role.listens ? LocalServer : LocalClient,
-      config: { path, channel: channelOf(role), recvBufferSize: 64 * 1024 },
-    }),
+  end(local: Settings, role: Role): End {
+    const config = { path: local.path, channel: channelOf(role), recvBufferSize: 64 * 1024 };
+    return streamSocketEnd(role, { type: role.listens ? LocalServer : LocalClient, config }, local.busyPollMs);
+  },
 };

@@ -4,7 +4,7 @@ import { TcpServer } from '../../drivers/tcp-server.js';
 import { formatAddress } from '../../os/ip/address.js';
 import { allowList } from '../../os/ip/allow-list.js';
 import { INCOMPLETE_TLS, certificateKeys, isCompleteTls, tlsKeys } from '../../os/ip/tls-options.js';
-import { HANDSHAKE_PATIENCE } from '../link-hub/settings.js';
+import { HANDSHAKE_PATIENCE, busyPollMs } from '../link-hub/settings.js';
 import { exposure, ipLinkKeys, listeningAddress } from './ip-link.js';
 import { streamSocketEnd, type End, type Role } from './link-end.js';
 
@@ -17,7 +17,7 @@ const tls = z
   }))
   .refine(({ listener, dialler }) => isCompleteTls(listener) && isCompleteTls(dialler), INCOMPLETE_TLS);
 
-const settings = z.object({ ...ipLinkKeys, allow: allowList.optional(), tls: tls.optional() });
+const settings = z.object({ ...ipLinkKeys, allow: allowList.optional(), tls: tls.optional(), busyPollMs });
 type Settings = z.output<typeof settings>;
 
 const streamOf = ({ options }: Role): object => ({
@@ -33,9 +33,9 @@ export const tcpLink = {
   end(tcp: Settings, role: Role): End {
     if (role.listens) {
       const config = { ...listeningAddress(tcp), ...streamOf(role), allow: tcp.allow, tls: tcp.tls?.listener };
-      return streamSocketEnd(role, { type: TcpServer, config });
+      return streamSocketEnd(role, { type: TcpServer, config }, tcp.busyPollMs);
     }
     const config = { host: tcp.host, port: tcp.port, ...streamOf(role), tls: tcp.tls?.dialler };
-    return streamSocketEnd(role, { type: TcpClient, config });
+    return streamSocketEnd(role, { type: TcpClient, config }, tcp.busyPollMs);
   },
 };

@@ -91,7 +91,7 @@ test('LINK-17 no packet, even one of the live session, makes a hub throw or hang
   const { packets, into, send, taken, logged } = await joined({});
   for (const size of [0, 10, 200]) send(new Uint8Array(size));
   await until(() => taken.length === 3);
-  const edits = fc.array(fc.tuple(fc.nat(70), fc.constantFrom(0, 1, 2, 3, 4, 5, 7, 8, 9, 10, 11, 64, 128, 255)), {
+  const edits = fc.array(fc.tuple(fc.nat(70), fc.constantFrom(0, 1, 2, 3, 4, 5, 7, 8, 9, 10, 11, 13, 64, 128, 255)), {
     maxLength: 4,
   });
   await fc.assert(
