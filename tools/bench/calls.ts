@@ -13,7 +13,7 @@ import {
 } from 'tprime';
 import { BufferManager } from 'tprime/components';
 import { crowd, mitt, stirCrowd } from './crowd.js';
-import { figureOf, interleave, nanosecondsEach, requireThat, type Row } from './measure.js';
+import { compared, interleave, nanosecondsEach, requireThat, type Row } from './measure.js';
 
 const Reading = definePort('Bench.Reading', { id: U32, volts: F32 });
 const CALLS = 2_000_000;
@@ -104,16 +104,9 @@ export async function measureCalls(): Promise<Row[]> {
   });
   await deployment.stop();
 
-  const row = (name: string, own: number[], baseline: string, other: number[], atMost: number): Row => ({
-    name,
-    unit: 'ns',
-    measured: figureOf(own),
-    baseline: { name: baseline, figure: figureOf(other) },
-    target: { atMost },
-  });
   return [
-    row('Sync port call', rounds.sync, 'EventEmitter', rounds.emit, 1),
-    row('Async call, enqueue to handler', rounds.async, 'mitt', rounds.mitt, 4),
-    row('BufferManager get and return', rounds.pool, 'mitt', rounds.mitt, 2),
+    compared('Sync port call', 'ns', rounds.sync, 'EventEmitter', rounds.emit, { atMost: 1 }),
+    compared('Async call, enqueue to handler', 'ns', rounds.async, 'mitt', rounds.mitt, { atMost: 4 }),
+    compared('BufferManager get and return', 'ns', rounds.pool, 'mitt', rounds.mitt, { atMost: 2 }),
   ];
 }

@@ -3,16 +3,22 @@ import { availableParallelism, cpus } from 'node:os';
 import { measureBuiltNode } from './built.js';
 import { measureCalls } from './calls.js';
 import { measureContainers } from './containers.js';
-import { measureHubs } from './hubs.js';
+import { measureEcho } from './echo.js';
 import type { Row } from './measure.js';
+import { measureRates } from './rates.js';
+import { measureRequests } from './requests.js';
 import { measureSimulation } from './simulation.js';
 import { measureStart } from './start.js';
 import { judged, tableOf } from './table.js';
 import { measureTimer } from './timer.js';
+import { measureTrips } from './trips.js';
 
 const GROUPS: Readonly<Record<string, () => Row[] | Promise<Row[]>>> = {
   calls: measureCalls,
-  hubs: measureHubs,
+  requests: measureRequests,
+  rates: measureRates,
+  trips: measureTrips,
+  echo: measureEcho,
   timer: measureTimer,
   start: measureStart,
   built: measureBuiltNode,

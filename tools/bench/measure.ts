@@ -26,6 +26,24 @@ export function figureOf(rounds: readonly number[]): Figure {
   return { median: percentile(rounds, 0.5), low: percentile(rounds, 0.25), high: percentile(rounds, 0.75) };
 }
 
+/** The row for the rounds of a measure and those of its baseline. */
+export function compared(
+  name: string,
+  unit: string,
+  rounds: readonly number[],
+  baseline: string,
+  baselineRounds: readonly number[],
+  target?: Row['target'],
+): Row {
+  return {
+    name,
+    unit,
+    measured: figureOf(rounds),
+    baseline: { name: baseline, figure: figureOf(baselineRounds) },
+    target,
+  };
+}
+
 /** Runs each trial once in each round, so that a change in the machine's speed reaches all alike. Round 0 only warms up. */
 export async function interleave<Name extends string, Result>(
   rounds: number,

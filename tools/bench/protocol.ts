@@ -2,16 +2,24 @@
 
 import { percentile, requireThat } from './measure.js';
 
-export type Order =
-  | { readonly kind: 'expect'; readonly amount: number }
-  | { readonly kind: keyof Sender; readonly path: string; readonly amount: number };
+export type OwnWay = 'hub' | 'tcp' | 'local' | 'tcp-polling' | 'local-polling';
+export type Way = OwnWay | 'net';
+export type Flow = 'calls' | 'turns' | 'bulk';
+
+export interface Order {
+  readonly kind: keyof Sender | 'expect';
+  readonly amount: number;
+}
 
 /** By a clock that all processes share. */
 const sharedMicroseconds = (): number => Number(process.hrtime.bigint() / 1000n);
 
 /** What each way of connecting two processes can do. */
 export interface Sender {
+  /** In a tight loop. */
   calls(count: number): Promise<void>;
+  /** One call in each turn of the event loop. */
+  turns(count: number): Promise<void>;
   bulk(bytes: number): Promise<void>;
   /** One round trip after another. Gives the microseconds of each. */
   trips(count: number): Promise<Float64Array>;
@@ -36,6 +44,19 @@ export class Tally {
   }
 }
 
+/** Calls `send` once in each turn of the event loop, until it has given true `count` times. */
+export function eachTurn(count: number, send: () => boolean): Promise<void> {
+  return new Promise((resolve) => {
+    let sent = 0;
+    function turn(): void {
+      if (send()) sent++;
+      if (sent < count) setImmediate(turn);
+      else resolve();
+    }
+    turn();
+  });
+}
+
 export function timeTrips(count: number, send: () => void): { answered(): void; done: Promise<Float64Array> } {
   const times = new Float64Array(count);
   let finish!: (times: Float64Array) => void;
@@ -54,7 +75,7 @@ export function timeTrips(count: number, send: () => void): { answered(): void; 
 }
 
 /** Does as the parent says, until that disconnects. */
-export function serve(senders: Readonly<Record<string, Sender>>, tally: Tally): void {
+export function serve(sender: Sender | undefined, tally: Tally): void {
   async function obey(order: Order): Promise<unknown> {
     if (order.kind === 'expect') {
       const arrived = tally.expect(order.amount);
@@ -64,8 +85,8 @@ export function serve(senders: Readonly<Record<string, Sender>>, tally: Tally): 
       return time;
     }
     const began = sharedMicroseconds();
-    const times = await senders[order.path]![order.kind](order.amount);
-    return times ? [percentile(times, 0.5), percentile(times, 0.99)] : began;
+    const times = await sender![order.kind](order.amount);
+    return times ? { p50: percentile(times, 0.5), p99: percentile(times, 0.99) } : began;
   }
   process.on('message', (order: Order) => void obey(order).then((result) => process.send!(result)));
   process.on('disconnect', () => process.exit());

@@ -3,7 +3,7 @@
 
 import { once } from 'node:events';
 import { connect, createServer, type Socket } from 'node:net';
-import { Tally, serve, timeTrips, type Sender } from './protocol.js';
+import { Tally, eachTurn, serve, timeTrips, type Sender } from './protocol.js';
 
 const MESSAGE = new Uint8Array(16);
 const BLOCK = new Uint8Array(64 * 1024);
@@ -38,6 +38,12 @@ async function rawSender(port: number): Promise<Sender> {
   echo.on('data', () => trips?.answered());
   return {
     calls: (count) => flood(calls, MESSAGE, count),
+    turns: (count) =>
+      eachTurn(count, () => {
+        if (calls.writableNeedDrain) return false;
+        calls.write(MESSAGE);
+        return true;
+      }),
     bulk: (bytes) => flood(bulk, BLOCK, bytes / BLOCK.length),
     trips: (count) => (trips = timeTrips(count, () => echo.write(MESSAGE))).done,
   };
@@ -46,4 +52,4 @@ async function rawSender(port: number): Promise<Sender> {
 const [side, port] = process.argv.slice(2);
 const tally = new Tally();
 if (side === 'receiver') await rawReceiver(Number(port), tally);
-serve(side === 'sender' ? { raw: await rawSender(Number(port)) } : {}, tally);
+serve(side === 'sender' ? await rawSender(Number(port)) : undefined, tally);

@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { freePorts } from './children.js';
-import { figureOf, interleave, requireThat, type Row } from './measure.js';
+import { compared, interleave, requireThat, type Row } from './measure.js';
 import { TPRIME } from './simulation.js';
 
 /** Runs Node until it has printed `sign` so many times, and then stops it. */
@@ -35,13 +35,8 @@ async function measureIn(environment: NodeJS.ProcessEnv, label: string): Promise
       check: () => millisecondsUntil('is valid', 1, [TPRIME, 'check', 'tprime:demo'], env),
       run: () => millisecondsUntil('NodeStarted', 2, [TPRIME, 'run', 'tprime:demo'], env),
     });
-    const row = (name: string, rounds: number[], atMost: number): Row => ({
-      name: `${name}, ${label}`,
-      unit: 'ms',
-      measured: figureOf(rounds),
-      target: { atMost },
-      baseline: { name: 'node', figure: figureOf(bare) },
-    });
+    const row = (name: string, rounds: number[], atMost: number): Row =>
+      compared(`${name}, ${label}`, 'ms', rounds, 'node', bare, { atMost });
     return [row('Checking the demo', check, 4), row("Starting the demo's two nodes", run, 8)];
   } finally {
     rmSync(cache, { recursive: true, force: true });

@@ -1,7 +1,7 @@
 // The two ends of the cross-process measurements, over tprime.
 
 import { BufferGet, BufferSend, F64, U32, defineComponent, definePort, input, output, type Component } from 'tprime';
-import { timeTrips, type Sender, type Tally } from './protocol.js';
+import { eachTurn, timeTrips, type Sender, type Tally } from './protocol.js';
 
 /** 16 bytes. */
 const Sample = definePort('Bench.Sample', { sequence: U32, flags: U32, value: F64 });
@@ -26,6 +26,7 @@ export function source(onMade: (sender: Sender) => void): Component {
       async calls(count) {
         for (let sent = fill(0, count); sent < count; sent = fill(sent, count)) await out.sample.ready();
       },
+      turns: (count) => eachTurn(count, () => fill(0, 1) === 1),
       async bulk(bytes) {
         for (let sent = 0; sent < bytes; sent += BULK_BYTES) {
           if (!out.bulk.writable) await out.bulk.ready();
