@@ -13,10 +13,24 @@ export const PRODUCT_STATES = ['UNTRANSMITTED', 'PARTIAL', 'TRANSMITTED'] as con
 export const PRODUCT_CRC_BYTES = 4;
 
 const TIME_BYTES = 11;
-/** The id, priority, time, processing flags, user data and state. */
-const FIXED_HEADER_BYTES = 4 + 4 + TIME_BYTES + 1 + PRODUCT_USER_DATA_BYTES + 1;
 
-type Widths = Pick<WireProfile, 'descriptorBytes' | 'sizeBytes'>;
+/** A C++ project can configure the last three, which its dictionary then gives. tprime writes their defaults. */
+interface Widths extends Pick<WireProfile, 'descriptorBytes' | 'sizeBytes'> {
+  readonly idBytes?: number;
+  readonly priorityBytes?: number;
+  readonly userDataBytes?: number;
+}
+
+function withDefaults(widths: Widths): Required<Widths> {
+  const {
+    descriptorBytes,
+    sizeBytes,
+    idBytes = 4,
+    priorityBytes = 4,
+    userDataBytes = PRODUCT_USER_DATA_BYTES,
+  } = widths;
+  return { descriptorBytes, sizeBytes, idBytes, priorityBytes, userDataBytes };
+}
 
 /** @internal What a product says of itself. */
 export interface ProductHeader {
@@ -62,7 +76,9 @@ export class DamagedProduct extends Error {
 
 /** @internal Where the records start, which is after the header and its CRC. */
 export function productDataAt(wire: Widths): number {
-  return wire.descriptorBytes + FIXED_HEADER_BYTES + wire.sizeBytes + PRODUCT_CRC_BYTES;
+  const { descriptorBytes, idBytes, priorityBytes, userDataBytes, sizeBytes } = withDefaults(wire);
+  // The flags for processing and the state take one byte each.
+  return descriptorBytes + idBytes + priorityBytes + TIME_BYTES + 1 + userDataBytes + 1 + sizeBytes + PRODUCT_CRC_BYTES;
 }
 
 /** @internal The size of a whole product whose records take `dataBytes`. */
@@ -84,7 +100,11 @@ function unsigned(bytes: Uint8Array): number {
 }
 
 /** A whole product, with both its CRCs. `userData` is filled up with zeros. */
-export function writeProduct(wire: Widths, header: Omit<ProductHeader, 'dataBytes'>, data: Uint8Array): Uint8Array {
+export function writeProduct(
+  wire: WireProfile,
+  header: Omit<ProductHeader, 'dataBytes'>,
+  data: Uint8Array,
+): Uint8Array {
   const head = Buffer.concat([
     bigEndian(PRODUCT_DESCRIPTOR, wire.descriptorBytes),
     bigEndian(header.id, 4),
@@ -112,12 +132,13 @@ export function readProductHeader(wire: Widths, bytes: Uint8Array): ProductHeade
   const computed = crc32(bytes.subarray(0, crcAt));
   if (stored !== computed) throw new DamagedProduct('header CRC', computed, stored);
 
+  const { idBytes, priorityBytes, userDataBytes } = withDefaults(wire);
   return {
-    id: number(4),
-    priority: number(4),
+    id: number(idBytes),
+    priority: number(priorityBytes),
     time: readTime(reader.view(TIME_BYTES)),
     procTypes: number(1),
-    userData: new Uint8Array(reader.view(PRODUCT_USER_DATA_BYTES)),
+    userData: new Uint8Array(reader.view(userDataBytes)),
     state: number(1),
     dataBytes: number(wire.sizeBytes),
   };

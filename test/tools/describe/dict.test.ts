@@ -42,7 +42,7 @@ test('one dictionary covers all nodes, with exact 64-bit numbers and members in 
     'T.Big.TOP',
   ]);
   expect(Object.entries(type('T.Pose').members).map(([name, { index }]) => name + index)).toEqual(['z0', 'at1']);
-  expect([type('ComCfg.Apid').enumeratedConstants.length, constants.length, telemetryPacketSets]).toEqual([11, 4, []]);
+  expect([type('ComCfg.Apid').enumeratedConstants.length, constants.length, telemetryPacketSets]).toEqual([11, 6, []]);
   expect(stdout).toContain('"value": 18446744073709551615');
   expect(stderr).toContain('warning: a.Raw holds bytes');
 });

@@ -1,11 +1,13 @@
 import { VERSION } from '../../../config/version.js';
+import { describeWire, overriddenParts } from '../../../config/wire-profiles.js';
 import type { Members } from '../../../framework/component/spec.js';
 import type { Type } from '../../../framework/index.js';
 import { Faults, type Fault } from '../../../framework/topology/fault.js';
 import type { Instance, Topology } from '../../../framework/topology/model.js';
 import { shapeOf, type Fields } from '../../../framework/types/type.js';
+import { packetSets } from './packet-sets.js';
 import { TypeTable, valueJson } from './type-table.js';
-import { wireAliases, wireConstants, wireEnums } from './wire-types.js';
+import { productEnums, wireAliases, wireConstants, wireEnums } from './wire-types.js';
 
 /** JSON in which a bigint is a number with all its digits, as the ground system needs. */
 function stringify(value: unknown): string {
@@ -21,6 +23,7 @@ function stringify(value: unknown): string {
 export function writeDictionary(topology: Topology, file: string): { text: string; warnings: Fault[] } {
   const { wire } = topology.nodes[0]!;
   const isVersion3 = wire.name === 'fprime-3.5';
+  const statesWidths = !isVersion3 || Object.keys(overriddenParts(wire)).length > 0;
   const faults = new Faults();
   const types = new TypeTable(
     wire,
@@ -93,8 +96,28 @@ export function writeDictionary(topology: Topology, file: string): { text: strin
         ...(isVersion3 && { limit: limits }),
       }),
     ),
+    records: list(
+      ({ records }) => records,
+      ({ id, type, array }, name, baseId) => ({ id: baseId + id, type: types.refer(type, name), array }),
+    ),
+    containers: list(
+      ({ containers }) => containers,
+      ({ id, priority }, _, baseId) => ({ id: baseId + id, defaultPriority: priority }),
+    ),
   };
-  if (!isVersion3) for (const type of wireEnums(wire)) types.refer(type, 'the wire format');
+  if (statesWidths) {
+    // A project may have its own copy of these, from the C++ side.
+    const unclaimed = productEnums().filter(({ name }) => !types.has(name));
+    for (const type of [...wireEnums(wire), ...unclaimed]) types.refer(type, 'the wire format');
+  }
+
+  const sets = packetSets(topology);
+  const repeated = sets.find(({ name }, index) => sets.findIndex((other) => other.name === name) < index);
+  if (repeated) faults.add({ file }, `Two packet sets are named ${repeated.name}. Rename one.`);
+  if (isVersion3 && sets.length > 0)
+    faults.warn({ file }, 'GDS 3.5 takes no packets from a dictionary. Give it the same ones with --packet-spec.');
+  if (isVersion3 && statesWidths)
+    faults.warn({ file }, `GDS 3.5 takes no widths from a dictionary, so it cannot follow ${describeWire(wire)}.`);
   if (faults.any) throw faults.toError();
 
   const version = instances.find(({ component }) => component.definition.spec.name === 'Svc.Version');
@@ -106,11 +129,10 @@ export function writeDictionary(topology: Topology, file: string): { text: strin
       libraryVersions: [`tprime@${VERSION}`],
       dictionarySpecVersion: '1.0.0',
     },
-    typeDefinitions: [...types.definitions, ...(isVersion3 ? [] : wireAliases(wire))],
-    ...(!isVersion3 && { constants: wireConstants(instances), telemetryPacketSets: [] }),
+    typeDefinitions: [...types.definitions, ...(statesWidths ? wireAliases(wire) : [])],
+    ...(statesWidths && { constants: wireConstants(wire, instances) }),
+    ...((!isVersion3 || sets.length > 0) && { telemetryPacketSets: sets }),
     ...members,
-    records: [],
-    containers: [],
   });
   return { text, warnings: faults.warnings };
 }

@@ -43,6 +43,10 @@ export class TypeTable {
     return [...this.#known.values()].map(({ definition }) => definition);
   }
 
+  has(name: string): boolean {
+    return this.#known.has(name);
+  }
+
   /** How `user` refers to a type, which is defined if it is a named one. */
   refer(type: Type, user: string): Json {
     const shape = shapeOf(type);
