@@ -3,6 +3,7 @@ import { isSerial } from '../../../framework/component/port.js';
 import type { ComponentSpec } from '../../../framework/component/spec.js';
 import {
   BufferGet,
+  DpSend,
   FwBuffer,
   PrmGet,
   PrmSet,
@@ -24,6 +25,8 @@ import { append, type Call } from '../history.js';
 import type { ComponentTestOptions } from './types.js';
 
 export const UNIT = 'unit';
+/** The output through which a component sends its data products. */
+const PRODUCTS = '$productSend';
 
 type Stub = (args: unknown, portNum: number) => unknown;
 type Sender = Output<Record<string, unknown>, unknown>;
@@ -69,6 +72,8 @@ export class Counterpart {
     const indices = (name: string, size: unknown): number[] =>
       Array.from({ length: this.#sizeOf(name, size) }, (_, index) => index);
 
+    const isProducer = Object.keys(dictionary.containers).length > 0;
+
     const test = defineComponent({
       name: 'Test.Counterpart',
       kind: 'passive',
@@ -77,6 +82,7 @@ export class Counterpart {
         ...Object.fromEntries(outputs.map(([name, { port }]) => [`from_${name}`, input.sync(port, { size: 'auto' })])),
         getPrm: input.sync(PrmGet),
         setPrm: input.sync(PrmSet),
+        takeProduct: input.sync(DpSend),
       },
       outputs: Object.fromEntries(
         inputs.map(([name, { port }]) => [name, output(port, { size: 'auto', optional: true })]),
@@ -97,8 +103,12 @@ export class Counterpart {
           ...Object.fromEntries(outputs.map(([name, { port }]) => [`from_${name}`, this.#recorder(name, port)])),
           getPrm,
           setPrm: () => undefined,
+          takeProduct: ({ buffer }) => buffer.release(),
         },
-        hasRoom: Object.fromEntries(outputs.map(([name]) => [`from_${name}`, () => !this.full.has(name)])),
+        hasRoom: {
+          ...Object.fromEntries(outputs.map(([name]) => [`from_${name}`, () => !this.full.has(name)])),
+          takeProduct: () => !this.full.has(PRODUCTS),
+        },
       };
     });
 
@@ -114,6 +124,7 @@ export class Counterpart {
         ...wired.flatMap(([name, { options }]) =>
           indices(name, options.size).map((i) => `${UNIT}.${name}[${i}] -> test.from_${name}[${i}]`),
         ),
+        ...(isProducer ? [`${UNIT}.${PRODUCTS} -> test.takeProduct`] : []),
       ],
       patterns: { param: 'test' },
     };

@@ -12,6 +12,7 @@ import { createHost } from '../../launch/loader/host.js';
 import { DEFAULT_SEED, Simulator } from '../../launch/simulator.js';
 import { append } from '../history.js';
 import { atEndOfTest } from '../runner.js';
+import { SentProducts } from '../sent-products.js';
 import { simulatedFiles } from '../simulated-files.js';
 import { Verdict } from '../verdict.js';
 import { Counterpart, UNIT } from './counterpart.js';
@@ -55,6 +56,8 @@ export async function testComponent<S extends ComponentSpec>(
   const responses: ComponentTest<S>['responses'] = [];
   const plan = topology.nodes[0]!;
   const feed = new Feed(plan.directory);
+  const sent = new SentProducts(topology, feed);
+  const products = byName(spec.containers, (name) => sent.of(`${UNIT}.${name}`));
   const ownName = (name: string): string | undefined =>
     name.startsWith(`${UNIT}.`) ? name.slice(UNIT.length + 1) : undefined;
   feed.on('log', (line) => append(logLines, line));
@@ -138,6 +141,7 @@ export async function testComponent<S extends ComponentSpec>(
     out: counterpart.calls,
     events,
     tlm,
+    products,
     log,
     logLines,
     responses,
@@ -180,7 +184,7 @@ export async function testComponent<S extends ComponentSpec>(
         log,
         logLines,
         responses,
-        ...[counterpart.calls, events, tlm].flatMap((group) => Object.values(group)),
+        ...[counterpart.calls, events, tlm, products].flatMap((group) => Object.values(group)),
       ])
         history.length = 0;
     },

@@ -12,11 +12,13 @@ import type {
   ParameterSpec,
   PeerChange,
   Port,
+  RecordSpec,
   RequestPort,
   TopologyDefinition,
 } from '../../../framework/index.js';
 import type { Duration } from '../../launch/duration.js';
 import type { Call, Recorded } from '../history.js';
+import type { SentProduct } from '../sent-products.js';
 import type { InitialFiles, SimulatedFiles } from '../simulated-files.js';
 
 type ArgsOf<M> = M extends { port: Port<infer A> } | CommandSpec<infer A> | EventSpec<infer A> ? A : never;
@@ -30,6 +32,12 @@ type Given<A, Rest extends unknown[] = []> = keyof A extends never
   ? [args?: Record<string, never>, ...Rest]
   : [args: A, ...Rest];
 type ParameterOf<M> = M extends ParameterSpec<infer T> ? T : never;
+
+type RecordOf<G> = {
+  [K in keyof G]: G[K] extends RecordSpec<infer T, infer IsArray>
+    ? { readonly name: K; readonly value: IsArray extends true ? T[] : T }
+    : never;
+}[keyof G];
 
 type Inputs<S> = Group<S, 'inputs'>;
 type Outputs<S> = Group<S, 'outputs'>;
@@ -105,6 +113,8 @@ export interface ComponentTest<S extends ComponentSpec> extends Recorded, AsyncD
   readonly tlm: {
     readonly [K in keyof Group<S, 'telemetry'>]: (Group<S, 'telemetry'>[K] extends ChannelSpec<infer T> ? T : never)[];
   };
+  /** The data products that it sent, by their container's name. */
+  readonly products: { readonly [K in keyof Group<S, 'containers'>]: SentProduct<RecordOf<Group<S, 'records'>>>[] };
   /** What its logger wrote, from `debug` up. */
   readonly logLines: readonly LogRecord[];
   /** The answers to commands, in the order in which they came. */
@@ -121,8 +131,8 @@ export interface ComponentTest<S extends ComponentSpec> extends Recorded, AsyncD
   setParameter<K extends keyof Parameters<S>>(name: K, value: ParameterOf<Parameters<S>[K]>): Promise<CommandStatus>;
   /** Tells it of another node, as a link would, and runs everything that needs no time to pass. */
   peerChanged(change: PeerChange): Promise<void>;
-  /** Sets what an output's `writable` says. */
-  setWritable(output: keyof Outputs<S>, writable: boolean): void;
+  /** Sets what an output's `writable` says. That of its containers is set by the name `$productSend`. */
+  setWritable(output: keyof Outputs<S> | '$productSend', writable: boolean): void;
   /** A buffer that the component has to pass on or release. */
   buffer(bytes: ArrayLike<number>): FwBuffer;
   /** How many drops have been reported, at one port or at all. */
