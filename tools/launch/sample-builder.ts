@@ -2,20 +2,16 @@
 
 import { fitText } from '../../framework/codec/blobs.js';
 import { Deque } from '../../framework/containers/index.js';
-import { compileFormat } from '../../framework/format/format.js';
-import type { ChannelSpec, EventRecord, LogRecord } from '../../framework/index.js';
+import type { EventRecord, LogRecord } from '../../framework/index.js';
 import { seconds } from '../describe/json-values.js';
-import { leavesOf } from './leaves.js';
+import { TEXT_BYTES, displayOf, type ShownChannel } from './channel-display.js';
 import type { Line, Point, Sample, Value } from './sample.js';
-import { PLOTTED_SERIES, firstSeries, limitsOf, seriesOf } from './series.js';
 
 export const SAMPLE_PERIOD_MS = 200;
 const LINES_PER_SAMPLE = 500;
 const POINTS_PER_SAMPLE = 10;
-const TEXT_BYTES = 1000;
 
-/** What it takes to show a channel, whether a component, a dictionary or a recording declares it. */
-export type ShownChannel = Pick<ChannelSpec, 'type' | 'format' | 'limits' | 'description'>;
+export type { ShownChannel };
 
 export function lineOf(record: EventRecord | LogRecord): Line {
   const { node, name, time, text } = record;
@@ -34,34 +30,15 @@ interface ChannelSampler {
 }
 
 function channelSampler(spec: ShownChannel): ChannelSampler {
-  const format = compileFormat(spec.format ?? '{}', [spec.type]);
-  const plotted = firstSeries(spec.type, PLOTTED_SERIES);
-  const leaves = leavesOf(spec.type);
-  const limits = limitsOf(spec);
-  const limited = limits.length > 0 ? [...seriesOf(spec.type)] : [];
+  const display = displayOf(spec);
   const recent = new Deque<{ at: number; value: unknown }>(POINTS_PER_SAMPLE, { overwrite: true });
-  const finite = (number: number): number | null => (Number.isFinite(number) ? number : null);
   return {
     add: (value, at) => recent.push({ at, value }),
     take(now) {
-      const { at, value } = recent.last!;
-      const passed = limits.find(({ side, value: limit }) =>
-        limited.some(({ read }) => (side === 'low' ? read(value) <= limit : read(value) >= limit)),
-      );
-      const points = [...recent].map((entry): Point => [
-        (entry.at - now) / 1000,
-        ...plotted.map(({ read }) => finite(read(entry.value))),
-      ]);
+      const latest = recent.last!;
+      const points = [...recent].map(({ at, value }) => display.point(value, (at - now) / 1000));
       recent.clear();
-      return [
-        {
-          at: (at - now) / 1000,
-          text: fitText(format([value]), TEXT_BYTES),
-          alarm: passed?.level,
-          leaves: leaves?.(value),
-        },
-        plotted.length > 0 ? points : [],
-      ];
+      return [display.value(latest.value, (latest.at - now) / 1000, true), display.isPlottable ? points : []];
     },
   };
 }
