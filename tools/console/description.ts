@@ -48,11 +48,16 @@ export function describeTopology(topology: Topology): Description {
     })),
     connections: connectionsOf(topology, new Map(instances.map(({ name }, index) => [name, index]))),
     drawings: { plain: drawingOf(model, false), patterns: drawingOf(model, true) },
-    channels: instances.flatMap(({ name, node, type, definition }) =>
-      Object.entries(definition.dictionary.telemetry).map(([channel, spec]) =>
-        describeChannel(`${name}.${channel}`, node, spec, isBuiltIn(type)),
+    channels: [
+      ...instances.flatMap(({ name, node, type, definition }) =>
+        Object.entries(definition.dictionary.telemetry).map(([channel, spec]) =>
+          describeChannel(`${name}.${channel}`, node, spec, isBuiltIn(type)),
+        ),
       ),
-    ),
+      ...topology.instances.flatMap(({ node, peer }) =>
+        (peer?.channels ?? []).map((channel) => describeChannel(channel.name, node, channel)),
+      ),
+    ],
     commands: instances.flatMap(({ name, node, definition }) =>
       Object.entries(definition.dictionary.commands).map(([command, spec]) =>
         describeCommand(`${name}.${command}`, node, spec),

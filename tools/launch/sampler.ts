@@ -5,6 +5,11 @@ import { endpointName, type NodePlan } from '../../framework/topology/model.js';
 import { SAMPLE_PERIOD_MS, SampleBuilder, type ShownChannel } from './sample-builder.js';
 import type { Sample } from './sample.js';
 
+/** The channels of the deployments that some hubs join, which are named in full already. */
+export function peerChannelsOf(instances: NodePlan['instances']): [string, ShownChannel][] {
+  return instances.flatMap(({ peer }) => peer?.channels ?? []).map((channel) => [channel.name, channel]);
+}
+
 /** The channels of some instances, by their full names. */
 export function channelsOf(instances: NodePlan['instances']): [string, ShownChannel][] {
   return instances.flatMap(({ name, component }) =>
@@ -36,7 +41,8 @@ export function sampleNode(
   send: (sample: Sample) => void,
   isSending = (): boolean => false,
 ): void {
-  const builder = new SampleBuilder(plan.name, channelsOf(plan.instances), performance.now());
+  const channels = [...channelsOf(plan.instances), ...peerChannelsOf(plan.instances)];
+  const builder = new SampleBuilder(plan.name, channels, performance.now());
   const takeCalls = countCalls(runtime, plan);
   runtime.on('event', (record) => builder.addLine(record));
   runtime.on('log', (record) => builder.addLine(record));

@@ -2,7 +2,7 @@ import type { TextOutput } from '../../../framework/io/index.js';
 import type { TimeSource } from '../../../framework/runtime/time-source.js';
 import type { NodePlan } from '../../../framework/topology/model.js';
 import type { Feed } from '../../launch/feed.js';
-import { channelsOf } from '../../launch/sampler.js';
+import { channelsOf, peerChannelsOf } from '../../launch/sampler.js';
 import type { Assignment } from '../../launch/supervisor/messages.js';
 import { printRecords } from './print-records.js';
 import type { OutputOptions } from './record-lines.js';
@@ -19,7 +19,8 @@ export function printNode(
     plan.connections.filter(({ from }) => from.port.name === '$tlm').map(({ from }) => from.instance),
   );
   const shown = plan.instances.filter((instance) => options.telemetry ?? !(instance.generated || sentOn.has(instance)));
-  return printRecords(feed, { node: plan.name, channels: channelsOf(shown) }, output, options, time);
+  const channels = [...channelsOf(shown), ...peerChannelsOf(plan.instances)];
+  return printRecords(feed, { node: plan.name, channels }, output, options, time);
 }
 
 // A supervised node prints from inside its own process, for which this file is the ObserverModule.
