@@ -81,6 +81,10 @@ export { SystemTime } from './services/core/system-time.js';
 export { TextLogger } from './services/core/text-logger.js';
 export { TlmChan } from './services/core/tlm-chan.js';
 export { Version } from './services/core/version.js';
+export { DpCatalog } from './services/data-products/dp-catalog.js';
+export { DpManager } from './services/data-products/dp-manager.js';
+export { DpWriter } from './services/data-products/dp-writer.js';
+export { DpWritten } from './services/data-products/product-files.js';
 export { FileDownlink } from './services/files/file-downlink.js';
 export { FileManager } from './services/files/file-manager.js';
 export { FileAnnounce, FileUplink } from './services/files/file-uplink/file-uplink.js';
@@ -94,6 +98,7 @@ export { ActiveRateGroup } from './services/scheduling/active-rate-group.js';
 export { PassiveRateGroup } from './services/scheduling/passive-rate-group.js';
 export { RateGroupDriver } from './services/scheduling/rate-group-driver.js';
 export { Timer } from './services/scheduling/timer.js';
+export { TlmPacketizer } from './services/tlm-packetizer/tlm-packetizer.js';
 
 // The layer under the drivers, for use without components.
 export type { Address } from './os/ip/address.js';
