@@ -1,5 +1,8 @@
 // Floats are printed as Python prints them, so the terminal and the F´ ground system show the same text.
 
+const TO_FIXED_BELOW = 1e21;
+const TO_FIXED_DECIMALS = 100;
+
 const bits = new DataView(new ArrayBuffer(8));
 
 /** `magnitude` times 10^`power`, exactly, rounded half to even. JavaScript's toFixed rounds ties up. */
@@ -18,6 +21,9 @@ function scaled(magnitude: number, power: number): bigint {
 }
 
 function fixed(magnitude: number, decimals: number): string {
+  // toFixed is exact but for ties, and far faster. A tie is an odd multiple of 2^-(decimals + 1).
+  const isTie = (magnitude * 2 ** (decimals + 1)) % 2 === 1;
+  if (!isTie && magnitude < TO_FIXED_BELOW && decimals <= TO_FIXED_DECIMALS) return magnitude.toFixed(decimals);
   const digits = String(scaled(magnitude, decimals)).padStart(decimals + 1, '0');
   return decimals === 0 ? digits : `${digits.slice(0, -decimals)}.${digits.slice(-decimals)}`;
 }
@@ -45,10 +51,11 @@ function general(magnitude: number, precision: number): string {
 }
 
 function shortest(magnitude: number): string {
+  if (magnitude === 0 || (magnitude >= 1e-4 && magnitude < 1e16)) {
+    return Number.isInteger(magnitude) ? `${magnitude}.0` : String(magnitude);
+  }
   const [mantissa, power] = magnitude.toExponential().split('e') as [string, string];
-  const exponent = Number(power);
-  if (exponent < -4 || exponent >= 16) return withExponent(mantissa, exponent);
-  return Number.isInteger(magnitude) ? `${magnitude}.0` : String(magnitude);
+  return withExponent(mantissa, Number(power));
 }
 
 export function formatFloat(value: number, style = '', precision = 6): string {

@@ -6,7 +6,7 @@ import { formatFloat } from './floats.js';
 type Piece = (values: readonly unknown[]) => string;
 
 const TOKEN = /\{\{|\}\}|\{[^{}]*\}|[{}]|[^{}]+/g;
-const FIELD = /^\{(?:([dxoc])|(?:\.(\d{1,2}))?([efg]))?\}$/;
+const FIELD = /^\{(?:([dxoc])|(?:\.(\d{1,2}|100))?([efg]))?\}$/;
 const RADIX: Readonly<Record<string, number>> = { d: 10, x: 16, o: 8 };
 
 /** Compiles an FPP format such as `Moved to {.2f}`. A format that cannot fit `types` is refused here. */
@@ -35,7 +35,11 @@ export function compileFormat(format: string, types: readonly Type[]): Piece {
     }
     return (values) => formatValue(type, values[index], false);
   });
-  return (values) => pieces.map((piece) => piece(values)).join('');
+  return (values) => {
+    let text = '';
+    for (const piece of pieces) text += piece(values);
+    return text;
+  };
 }
 
 /** How many values a valid format shows. */
