@@ -23,10 +23,11 @@ export function encodeCommand(dictionary: Dictionary, command: CommandEntry, arg
   }
 }
 
-/** Refuses unknown and missing members, and lets a number stand for a 64-bit integer. The codec checks the rest. */
+/** Refuses unknown and missing members, and converts between numbers and bigints. The codec checks the rest. */
 function exactValue(type: Type, value: unknown): unknown {
   const shape = shapeOf(type);
   if (shape.kind === 'integer' && shape.bits === 64 && Number.isSafeInteger(value)) return BigInt(value as number);
+  if (shape.kind === 'float' && typeof value === 'bigint') return Number(value);
   if (shape.kind === 'array' && Array.isArray(value)) {
     return value.map((item, index) => exactPart(`[${index}]`, shape.element, item));
   }

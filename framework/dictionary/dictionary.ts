@@ -77,6 +77,7 @@ export interface Dictionary {
   readonly widths: Widths;
   readonly spacecraftId: number | undefined;
   readonly tmFrameBytes: number | undefined;
+  readonly productUserDataBytes: number | undefined;
   /** A whole number is a bigint only where a number would lose digits. */
   readonly constants: ReadonlyMap<string, unknown>;
   /** An alias gives the type that it stands for. */

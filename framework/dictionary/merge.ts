@@ -31,8 +31,9 @@ export function merge(files: Files, packetSet: string | undefined): Dictionary {
     warnings,
     wire,
     widths,
-    spacecraftId: files.find((file) => file.spacecraftId !== undefined)?.spacecraftId,
-    tmFrameBytes: files.find((file) => file.tmFrameBytes !== undefined)?.tmFrameBytes,
+    spacecraftId: firstStated(files, 'spacecraftId'),
+    tmFrameBytes: firstStated(files, 'tmFrameBytes'),
+    productUserDataBytes: firstStated(files, 'productUserDataBytes'),
     constants: merger.named(
       'The constant',
       (file) => file.constants,
@@ -69,6 +70,11 @@ export function merge(files: Files, packetSet: string | undefined): Dictionary {
   };
   merger.refuseClashes();
   return dictionary;
+}
+
+/** Each is a constant, so files that differ in it clash. */
+function firstStated(files: Files, key: 'spacecraftId' | 'tmFrameBytes' | 'productUserDataBytes'): number | undefined {
+  return files.find((file) => file[key] !== undefined)?.[key];
 }
 
 function nameOfType({ type }: Entry & { readonly type: Type }): string {

@@ -12,7 +12,7 @@ import type {
 import { DictionaryError } from '../error.js';
 import { DICTIONARY_LIMITS } from '../limits.js';
 import { EntryReader } from './entries.js';
-import { JsonObject, parseJson, type Json, type Source } from './json.js';
+import { parseJson, plainJson, type Source } from './json.js';
 import { Place, type Warn } from './place.js';
 import { TypeReader } from './types.js';
 import { readWire, type WireFacts } from './wire.js';
@@ -99,13 +99,7 @@ function readConstants(root: Place): Map<string, unknown> {
     const { value } = constant.at('value');
     if (constants.has(name)) throw constant.fault('Another constant has the same name.');
     if (value === undefined) throw constant.fault('It has no value.');
-    constants.set(name, plain(value));
+    constants.set(name, plainJson(value));
   }
   return constants;
-}
-
-function plain(value: Json): unknown {
-  if (Array.isArray(value)) return value.map(plain);
-  if (value instanceof JsonObject) return Object.fromEntries([...value].map(([key, item]) => [key, plain(item)]));
-  return value;
 }

@@ -21,7 +21,8 @@ export type Json = null | boolean | number | bigint | string | Json[] | JsonObje
 
 const SPACE = /[ \t\r\n]*/y;
 const NUMBER = /-?(?:0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?/y;
-const WORDS = [true, false, null];
+/** The last three are Python's, whose tools write dictionaries and read sequences too. */
+const WORDS = [true, false, null, NaN, Infinity, -Infinity];
 /** More digits than this are beyond 64 bits, and slow to convert. */
 const LONGEST_INTEGER = 40;
 
@@ -38,6 +39,13 @@ export function positionIn({ file, text }: Source, offset: number): string {
 
 export function parseJson(source: Source): Json {
   return new Parser(source).document();
+}
+
+/** The same value with ordinary objects. */
+export function plainJson(value: Json): unknown {
+  if (Array.isArray(value)) return value.map(plainJson);
+  if (!(value instanceof JsonObject)) return value;
+  return Object.fromEntries([...value].map(([key, item]) => [key, plainJson(item)]));
 }
 
 class Parser {
@@ -66,7 +74,7 @@ class Parser {
     if (first === '{') return this.#object(depth);
     if (first === '[') return this.#array(depth);
     if (first === '"') return this.#string();
-    return first === '-' || (first >= '0' && first <= '9') ? this.#number() : this.#word();
+    return this.#number() ?? this.#word();
   }
 
   #object(depth: number): JsonObject {
@@ -108,18 +116,19 @@ class Parser {
     }
   }
 
-  #number(): number | bigint {
+  #number(): number | bigint | undefined {
     NUMBER.lastIndex = this.#at;
     const match = NUMBER.exec(this.#text);
-    if (!match) throw this.#unexpected('a value');
+    if (!match) return undefined;
     const [digits, fraction, exponent] = match;
     this.#at += digits.length;
     const number = Number(digits);
-    const isWhole = fraction === undefined && exponent === undefined;
-    return isWhole && !Number.isSafeInteger(number) && digits.length <= LONGEST_INTEGER ? BigInt(digits) : number;
+    if (fraction !== undefined || exponent !== undefined || digits.length > LONGEST_INTEGER) return number;
+    // Adding 0 turns -0 into 0, since an integer has no sign there.
+    return Number.isSafeInteger(number) ? number + 0 : BigInt(digits);
   }
 
-  #word(): boolean | null {
+  #word(): boolean | number | null {
     const word = WORDS.find((candidate) => this.#text.startsWith(String(candidate), this.#at));
     if (word === undefined) throw this.#unexpected('a value');
     this.#at += String(word).length;

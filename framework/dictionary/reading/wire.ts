@@ -20,8 +20,12 @@ const WIDTHS: Readonly<Record<keyof Widths, readonly [bytes: number, ...types: s
 const FRAMEWORK_ENUMS = ['Fw.LogSeverity', 'Fw.CmdResponse', 'Fw.Enabled', 'Fw.Success', 'Fw.Wait', 'Fw.ParamValid'];
 const LARGEST_SPACECRAFT_ID = 0x3ff;
 const LARGEST_FRAME = 0xffff;
+const LARGEST_USER_DATA = 0xffff;
 
-export type WireFacts = Pick<Dictionary, 'wire' | 'widths' | 'spacecraftId' | 'tmFrameBytes'> & {
+export type WireFacts = Pick<
+  Dictionary,
+  'wire' | 'widths' | 'spacecraftId' | 'tmFrameBytes' | 'productUserDataBytes'
+> & {
   /** Whether neither the file nor the caller told which F´ it is for. */
   readonly isGuessed: boolean;
 };
@@ -54,6 +58,7 @@ export function readWire(root: Place, types: ReadonlyMap<string, Type>, assumed?
     widths: Object.fromEntries(widths) as Widths,
     spacecraftId: definitions.constant('ComCfg.SpacecraftId', LARGEST_SPACECRAFT_ID),
     tmFrameBytes: definitions.constant('ComCfg.TmFrameFixedSize', LARGEST_FRAME),
+    productUserDataBytes: definitions.constant('Fw.DpCfg.CONTAINER_USER_DATA_SIZE', LARGEST_USER_DATA),
     isGuessed: known === undefined,
   };
 }

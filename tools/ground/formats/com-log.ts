@@ -1,0 +1,109 @@
+// A ComLogger's file: packets one after another, each after its length as a U16 unless the logger was told to leave it out.
+
+import type { Dictionary } from '../../../framework/dictionary/dictionary.js';
+import { PacketDecoder } from '../../../framework/dictionary/packet-decoder.js';
+import type { EventRecord, TelemetryRecord } from '../../../framework/index.js';
+import { FileWindow, type FileProblem } from './file-window.js';
+import { PacketBounds } from './packet-bounds.js';
+
+const LENGTH_BYTES = 2;
+/** The largest packet with its length, and enough of the next to recognise it. */
+const LOOK_AHEAD_BYTES = 0x10000 + 64;
+/** F´'s own descriptors, and a project's, are at most this: each is also an APID. */
+const LAST_DESCRIPTOR = 0x7ff;
+
+/** A packet that holds neither an event nor telemetry, such as a command or a part of a file. */
+interface OtherPacket {
+  readonly kind: 'packet';
+  readonly descriptor: number;
+  /** All of it, descriptor first. */
+  readonly bytes: Uint8Array;
+}
+
+/** One thing that a ComLogger's file holds. */
+export type ComLogItem = EventRecord | TelemetryRecord | OtherPacket | FileProblem;
+
+/**
+ * Decodes a file that `Svc.ComLogger` wrote, in tprime or in C++. A damaged part becomes one problem, and decoding goes on
+ * at the next packet that can be recognised. It throws only if the file cannot be read.
+ */
+export async function* readComLog(dictionary: Dictionary, file: string): AsyncGenerator<ComLogItem> {
+  const window = await FileWindow.open(file);
+  try {
+    await window.fill(LOOK_AHEAD_BYTES);
+    const log = new LogReader(dictionary, window);
+    while (window.bytes.length > 0) {
+      for (const item of log.takePacket() ?? [await log.skipDamage()]) yield item;
+      if (window.lacks(LOOK_AHEAD_BYTES)) await window.fill(LOOK_AHEAD_BYTES);
+    }
+  } finally {
+    await window.close();
+  }
+}
+
+class LogReader {
+  readonly #window: FileWindow;
+  readonly #bounds: PacketBounds;
+  readonly #decoder: PacketDecoder;
+  /** 0 in a file without lengths. */
+  readonly #lengthBytes: number;
+  #items: ComLogItem[] = [];
+
+  constructor(dictionary: Dictionary, window: FileWindow) {
+    this.#window = window;
+    this.#bounds = new PacketBounds(dictionary);
+    this.#decoder = new PacketDecoder(dictionary, {
+      node: dictionary.name,
+      event: (record) => this.#items.push(record),
+      telemetry: (record) => this.#items.push(record),
+      problem: ({ message }) => this.#items.push({ kind: 'problem', offset: window.offset, message }),
+    });
+    this.#lengthBytes = this.#bounds.hasLengths(window.bytes) ? LENGTH_BYTES : 0;
+  }
+
+  /** Takes the next packet and gives what it holds. Undefined if the next bytes are no packet. */
+  takePacket(): ComLogItem[] | undefined {
+    const { bytes } = this.#window;
+    const size = this.#lengthBytes === 0 ? this.#bounds.sizeOf(bytes) : this.#storedSize(bytes);
+    if (size === undefined) return undefined;
+    const end = this.#lengthBytes + size;
+    if (end > bytes.length) return undefined;
+
+    const packet = bytes.subarray(this.#lengthBytes, end);
+    this.#items = [];
+    if (!this.#decoder.decode(packet)) {
+      this.#items.push({ kind: 'packet', descriptor: this.#bounds.descriptorOf(packet)!, bytes: packet.slice() });
+    }
+    // A packet that does not decode whole may have a damaged length. Only a packet after it shows that it has not.
+    const isWhole = this.#items.every(({ kind }) => kind === 'event' || kind === 'telemetry');
+    const isTrusted = isWhole || this.#lengthBytes === 0 || end === bytes.length;
+    if (!isTrusted && this.#storedSize(bytes.subarray(end)) === undefined) return undefined;
+    this.#window.skip(end);
+    return this.#items;
+  }
+
+  /** Moves on to the next event or telemetry that the dictionary knows, or else to the end. */
+  async skipDamage(): Promise<FileProblem> {
+    const window = this.#window;
+    const { offset } = window;
+    do {
+      window.skip(1);
+      if (window.lacks(LOOK_AHEAD_BYTES)) await window.fill(LOOK_AHEAD_BYTES);
+    } while (window.bytes.length > 0 && !this.#bounds.startsKnownPacket(window.bytes, this.#lengthBytes));
+
+    const count = window.offset - offset;
+    const message =
+      window.bytes.length > 0
+        ? `${count} byte(s) are skipped, since they are damaged or do not fit the dictionary.`
+        : `The last ${count} byte(s) are skipped, since they are cut short, are damaged or do not fit the dictionary.`;
+    return { kind: 'problem', offset, message };
+  }
+
+  /** The length that `bytes` start with, if a descriptor follows it. */
+  #storedSize(bytes: Uint8Array): number | undefined {
+    if (bytes.length < LENGTH_BYTES) return undefined;
+    const size = (bytes[0]! << 8) | bytes[1]!;
+    const descriptor = this.#bounds.descriptorOf(bytes.subarray(LENGTH_BYTES, LENGTH_BYTES + size));
+    return descriptor !== undefined && descriptor <= LAST_DESCRIPTOR ? size : undefined;
+  }
+}
