@@ -18,7 +18,14 @@ export interface SupervisionRecord {
   readonly event: EventRecord;
 }
 
-export type FeedRecord = EventRecord | TelemetryRecord | LogRecord | CallRecord | Sample | SupervisionRecord;
+/** What the recorder in a node's process sends to the one in the supervisor's. */
+export interface Parcel {
+  readonly kind: 'parcel';
+  readonly node: string;
+  readonly contents: unknown;
+}
+
+export type FeedRecord = EventRecord | TelemetryRecord | LogRecord | CallRecord | Sample | SupervisionRecord | Parcel;
 export type FeedKind = FeedRecord['kind'];
 type Listener<Kind extends FeedKind> = (record: Extract<FeedRecord, { kind: Kind }>) => void;
 

@@ -8,7 +8,7 @@ import { startWatchdog } from './watchdog/watchdog.js';
 /** Node keeps ten, of which the framework's own can take most. */
 const STACK_FRAMES = 50;
 
-export interface Hosting extends Pick<LocalOptions, 'isSendingSample' | 'debugging'> {
+export interface Hosting extends Pick<LocalOptions, 'isSendingSample' | 'debugging' | 'prepare'> {
   /** The id of the process that it must not outlive. */
   readonly supervisor?: number;
 }
@@ -27,6 +27,7 @@ export function hostNode(plan: NodePlan, feed: Feed, { supervisor, ...options }:
         ({ ms, place }) => runtime.reportStall(ms, place.split('\n')[0] || 'in code that could not be found'),
         supervisor,
       );
+      options.prepare?.(runtime);
     },
   });
 }

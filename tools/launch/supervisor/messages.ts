@@ -1,4 +1,5 @@
 import type { TextOutput } from '../../../framework/io/index.js';
+import type { NodeRuntime } from '../../../framework/runtime/node-runtime.js';
 import type { Overrides } from '../../../framework/topology/input/overrides.js';
 import type { NodePlan } from '../../../framework/topology/model.js';
 import type { CommandArgs, Feed, FeedKind, FeedRecord } from '../feed.js';
@@ -22,12 +23,27 @@ export interface Assignment {
   readonly inspectorPorts?: Readonly<Record<string, number>>;
   /** The URL of an ObserverModule, and what to pass to it. */
   readonly observer?: { readonly module: string; readonly options: unknown };
+  /** The same for a RecorderModule. */
+  readonly recorder?: { readonly module: string; readonly options: unknown };
 }
 
 /** Listens to a node's feed inside its process, so that no record has to cross to the parent, or is lost in a crash. */
 export interface ObserverModule {
   /** Returns a function to call once the node has stopped. */
   observe(feed: Feed, plan: NodePlan, output: TextOutput, options: unknown): () => void;
+}
+
+/** Records a node from inside its process. What it sends appears on the parent's feed, as parcels. */
+export interface RecorderModule {
+  /** `send` resolves once the pipe has taken the contents. */
+  observe(plan: NodePlan, send: (contents: unknown) => Promise<unknown>, options: unknown): ChildRecorder;
+}
+
+export interface ChildRecorder {
+  /** Called before the node starts. */
+  readonly attach: (runtime: NodeRuntime) => void;
+  /** Called once it has stopped. Resolves when everything has been sent. */
+  readonly drain: () => Promise<void>;
 }
 
 /** What the parent's feed wants of the node. */

@@ -1,6 +1,7 @@
 // The entry point of a node's process. Its one argument is the node's name.
 
 import { loadTopology } from '../../../framework/topology/load.js';
+import type { NodePlan } from '../../../framework/topology/model.js';
 import { messageOf } from '../../../framework/types/errors.js';
 import { Feed, type FeedRecord } from '../feed.js';
 import { hostNode } from '../hosted-node.js';
@@ -12,7 +13,7 @@ import { runningBundle } from '../loader/running-bundle.js';
 import type { NodeHandle } from '../node-handle.js';
 import { LineOutput, nodeTag } from '../process/line-output.js';
 import { EXIT, endProcess, onStopSignal } from '../process/process-end.js';
-import type { ObserverModule, Order, Report, Request } from './messages.js';
+import type { Assignment, ChildRecorder, ObserverModule, Order, RecorderModule, Report, Request } from './messages.js';
 
 type RunOrder = Extract<Order, { kind: 'run' }>;
 
@@ -53,6 +54,13 @@ function forward(record: FeedRecord): void {
   }
 }
 
+async function startRecorder(plan: NodePlan, { recorder }: Assignment): Promise<ChildRecorder | undefined> {
+  if (!recorder) return undefined;
+  const sendParcel = (contents: unknown): Promise<unknown> =>
+    send({ kind: 'records', records: [{ kind: 'parcel', node: name, contents }] });
+  return ((await import(recorder.module)) as RecorderModule).observe(plan, sendParcel, recorder.options);
+}
+
 async function run({ assignment, interest, supervisor }: RunOrder): Promise<void> {
   const { file, overrides, texts, compiled, exclusiveOutput = false, observer, inspectorPorts } = assignment;
   const output = new LineOutput(exclusiveOutput, stop, nodeTag(name));
@@ -66,21 +74,26 @@ async function run({ assignment, interest, supervisor }: RunOrder): Promise<void
   for (const kind of interest.kinds) feed.on(kind, forward);
   for (const watched of interest.outputs) await feed.watch(watched);
   feed.on('event', (event) => {
-    if (event.severity === 'FATAL') void report({ kind: 'failed', reason: `${event.name}: ${event.text}` });
+    // That of a deployment beyond a hub is no failure of this node.
+    if (event.severity === 'FATAL' && event.via === undefined)
+      void report({ kind: 'failed', reason: `${event.name}: ${event.text}` });
   });
   const module = observer && ((await import(observer.module)) as ObserverModule);
   const finishObserving = module?.observe(feed, plan, output, observer?.options);
+  const recorder = await startRecorder(plan, assignment);
 
   runningBundle?.saveCode();
   const node = hostNode(plan, feed, {
     supervisor,
     debugging: inspectorPorts !== undefined,
     isSendingSample: () => sendingSample,
+    prepare: recorder?.attach,
   });
   hosted = { node, feed };
   if (await node.started) void report({ kind: 'started' });
   const outcome = await node.stopped;
   finishObserving?.();
+  await recorder?.drain();
   output.reportDropped();
   if (!outcome.ok) throw new Error(outcome.reason);
 }
