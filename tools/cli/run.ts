@@ -13,13 +13,14 @@ import { EXIT, onStopSignal } from '../launch/process/process-end.js';
 import type { Assignment } from '../launch/supervisor/messages.js';
 import { Supervisor } from '../launch/supervisor/supervisor.js';
 import { UsageError } from '../launch/usage-error.js';
+import type { RunRecorder, RunToRecord } from '../recording/record-run.js';
 import type { Access } from './access.js';
 import { printWarnings } from './output/faults.js';
 import { printerFor } from './output/print-node.js';
 import { eventLine, type OutputOptions } from './output/record-lines.js';
 import { exitStatus, runFor } from './run-for.js';
 import { runHere } from './run-here.js';
-import type { RunningOptions } from './running-options.js';
+import { checkRecordOptions, type RunningOptions } from './running-options.js';
 import type { SimulationOptions } from './simulation-options.js';
 import { WatchedRun } from './watch/watched-run.js';
 
@@ -33,7 +34,7 @@ interface RunOptions extends RunningOptions, SimulationOptions {
   readonly console?: number;
 }
 
-type Checked = Pick<Assignment, 'file' | 'overrides' | 'texts' | 'inspectorPorts'>;
+type Checked = Pick<Assignment, 'file' | 'overrides' | 'texts' | 'inspectorPorts' | 'recorder'>;
 
 /** A node's port depends only on its place in the topology, so that a debugger finds it again after a restart. */
 function inspectorPortsOf(topology: Topology, wanted: string | true): Record<string, number> {
@@ -67,6 +68,7 @@ export async function run(file: string, options: RunOptions): Promise<number> {
   if (!sim && (options.seed ?? options.simLink) !== undefined) throw new UsageError('--seed and --sim-link need --sim');
   if (sim && options.control !== undefined)
     throw new UsageError('--control needs real time, so it cannot go with --sim');
+  checkRecordOptions(options);
   const overrides = { set, logLevel, implementation, feature, platform, address, port };
   // Until something runs there is nothing to stop.
   let stop = (): unknown => process.exit(EXIT.clean);
@@ -95,30 +97,49 @@ export async function run(file: string, options: RunOptions): Promise<number> {
   const ownPort = only ? inspectorPorts?.[only.name] : inspectorPorts && FIRST_INSPECTOR_PORT;
   if (runsHere && ownPort !== undefined) await openInspector(ownPort);
 
+  const plans = only ? [only] : nodes;
+  async function record(how: Pick<RunToRecord, 'simulation' | 'isSupervised'>): Promise<RunRecorder | undefined> {
+    if (options.record === undefined) return undefined;
+    const { recordTopology } = await import('./record.js');
+    return recordTopology(topology, options, { plans, ...how });
+  }
+
   if (sim) {
     let interrupted = false;
     stop = () => (interrupted = true);
-    const surroundings = { output, format, interrupted: () => interrupted };
+    const surroundings = { output, format, interrupted: () => interrupted, record };
     const { simulate } = await import('./simulate.js');
-    return exitStatus(await simulate(topology, only ? [only] : nodes, options, surroundings), output);
+    return exitStatus(await simulate(topology, plans, options, surroundings), output);
   }
 
   const feed = new Feed(nodes[0]!.directory);
   let access: Access = {};
   if (options.console !== undefined || options.control !== undefined) {
     const { openAccess } = await import('./access.js');
-    const here = (only ? [only] : nodes).map(({ name }) => name);
+    const here = plans.map(({ name }) => name);
     const { consolePort = options.console, token } = watched?.brief ?? {};
     access = await openAccess(topology, here, feed, { controlPath: options.control, consolePort, token });
   }
   const { control, page } = access;
+  const recorder = await record({ isSupervised: !only }).catch(async (error: unknown) => {
+    await Promise.all([control?.close(), page?.close()]);
+    throw error;
+  });
   runningBundle?.saveCode();
   const running = only
     ? runHere(only, feed, output, format, {
         debugging: inspectorPorts !== undefined,
         supervisor: watched?.brief.watcher,
+        prepare: (runtime) => recorder?.attach(runtime, only),
       })
-    : supervise(topology, { file, overrides, texts, inspectorPorts }, feed, output, format, watched);
+    : supervise(
+        topology,
+        { file, overrides, texts, inspectorPorts, recorder: recorder?.supervise(feed) },
+        feed,
+        output,
+        format,
+        watched,
+      );
   if (page) {
     (json ? errorOutput : output).write(`Console: ${page.url}\n`);
     watched?.servesConsole(page.url);
@@ -126,6 +147,6 @@ export async function run(file: string, options: RunOptions): Promise<number> {
   if (control) void running.started.then(control.open);
   stop = () => running.stop();
   const outcome = await runFor(running, options.for);
-  await Promise.all([control?.close(), page?.close()]);
+  await Promise.all([control?.close(), page?.close(), recorder?.close()]);
   return exitStatus(outcome, output);
 }

@@ -2,8 +2,10 @@
 
 import type { Overrides } from '../../framework/topology/input/overrides.js';
 import { millisecondsOf } from '../launch/duration.js';
+import { UsageError } from '../launch/usage-error.js';
+import type { RecordOptions } from '../recording/options.js';
 
-export interface RunningOptions extends Overrides {
+export interface RunningOptions extends Overrides, RecordOptions {
   readonly for?: number;
   readonly control?: string;
   readonly json?: boolean;
@@ -29,6 +31,54 @@ function parsePath(text: string): string {
   return text;
 }
 
+const SIZE_UNITS: Readonly<Partial<Record<string, number>>> = {
+  '': 1,
+  b: 1,
+  kb: 1e3,
+  mb: 1e6,
+  gb: 1e9,
+  kib: 2 ** 10,
+  mib: 2 ** 20,
+  gib: 2 ** 30,
+};
+const FILE_BYTES = { least: 64_000, most: 2 ** 40 };
+const MAX_FILES = 1000;
+
+function parseFileSize(text: string): number {
+  const [, number, unit = ''] = /^(\d+(?:\.\d+)?) ?([a-z]*)$/.exec(text.trim().toLowerCase()) ?? [];
+  const bytes = Math.floor(Number(number) * Number(SIZE_UNITS[unit]));
+  if (bytes >= FILE_BYTES.least && bytes <= FILE_BYTES.most) return bytes;
+  throw new RangeError('Expected a size from 64kB to 1024GiB, such as 500MB or 2GiB.');
+}
+
+function parseFileCount(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) >= 2 && Number(text) <= MAX_FILES) return Number(text);
+  throw new RangeError(`Expected a whole number from 2 to ${MAX_FILES}.`);
+}
+
+/** Commander takes whatever follows a flag as its value. */
+function parseRecordPath(text: string): string {
+  if (text.startsWith('-')) throw new RangeError('Expected a file, such as run.mcap.');
+  return parsePath(text);
+}
+
+/** For every command that can write a recording. */
+export const RECORD_OPTIONS: readonly OptionSpec[] = [
+  { flags: '--record <file>', help: 'record the run in this MCAP file, for tprime replay', parse: parseRecordPath },
+  { flags: '--record-size <size>', help: 'begin a new file at this size (default: 256MiB)', parse: parseFileSize },
+  { flags: '--record-files <count>', help: 'keep this many files, the newest (default: 8)', parse: parseFileCount },
+  { flags: '--record-overwrite', help: 'replace the recording if it exists' },
+  { flags: '--record-append', help: 'go on after the recording if it exists' },
+];
+
+/** Throws a UsageError for a flag that would have no effect, or for two that contradict each other. */
+export function checkRecordOptions(options: RecordOptions): void {
+  const { record, recordSize, recordFiles, recordOverwrite, recordAppend, recordCalls } = options;
+  if (record === undefined && (recordSize ?? recordFiles ?? recordOverwrite ?? recordAppend ?? recordCalls))
+    throw new UsageError('the --record-... options need --record FILE');
+  if (recordOverwrite && recordAppend) throw new UsageError('--record-overwrite cannot go with --record-append');
+}
+
 export const SET_OPTION: OptionSpec = {
   flags: '--set <instance.key=value>',
   help: 'override configuration (repeatable)',
@@ -52,4 +102,10 @@ export const RUNNING_OPTIONS: readonly OptionSpec[] = [
   },
   { flags: '-a, --address <host>', help: "the ground system's address" },
   { flags: '-p, --port <port>', help: "the ground system's port", parse: parsePort },
+  ...RECORD_OPTIONS,
+  {
+    flags: '--record-calls <pattern>',
+    help: 'also record these calls, or with a leading ! leave them out (repeatable)',
+    parse: collect,
+  },
 ];

@@ -9,10 +9,12 @@ import type { Description } from '../../console/protocol.js';
 import { Feed } from '../../launch/feed.js';
 import { LineOutput } from '../../launch/process/line-output.js';
 import { EXIT, onStopSignal } from '../../launch/process/process-end.js';
+import type { RunRecorder } from '../../recording/record-run.js';
 import { printWarnings } from '../output/faults.js';
 import { runProgram } from '../program.js';
 import { exitStatus, runFor } from '../run-for.js';
 import { runHere } from '../run-here.js';
+import { checkRecordOptions } from '../running-options.js';
 import { readArguments, usageOf } from './arguments.js';
 
 export { LooseText } from '../../../framework/topology/input/loose-text.js';
@@ -24,6 +26,7 @@ export function runBuiltNode(packed: PackedPlan, description: string): Promise<v
       process.stdout.write(usageOf(packed.name));
       return EXIT.clean;
     }
+    checkRecordOptions(options);
     const { json = false, telemetry } = options;
     const { plan, faults } = unpack(packed, options);
     const feed = new Feed(plan.directory);
@@ -32,15 +35,24 @@ export function runBuiltNode(packed: PackedPlan, description: string): Promise<v
       const view = viewOfFeed(unpackDescription(description) as Description, [plan.name], feed);
       control = await serveControl(view, options.control);
     }
+    let recorder: RunRecorder | undefined;
+    if (options.record !== undefined) {
+      const { recordRun } = await import('../../recording/record-run.js');
+      const run = { plans: [plan], console: unpackDescription(description) as Description };
+      recorder = await recordRun(options, run).catch(async (error: unknown) => {
+        await control?.close();
+        throw error;
+      });
+    }
     const output = new LineOutput(json, () => void node.stop());
     output.neverBlock();
     printWarnings(faults.warnings);
     onStopSignal(() => void node.stop());
     const format = { json, telemetry, nodeWidth: 0, colour: wantsColour(process.stdout) };
-    const node = runHere(plan, feed, output, format);
+    const node = runHere(plan, feed, output, format, { prepare: (runtime) => recorder?.attach(runtime, plan) });
     if (control) void node.started.then(control.open);
     const outcome = await runFor(node, options.for);
-    await control?.close();
+    await Promise.all([control?.close(), recorder?.close()]);
     return exitStatus(outcome, output);
   });
 }
