@@ -1,8 +1,29 @@
+import { readFileSync, readdirSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 const source = (path: string) => fileURLToPath(new URL(path, import.meta.url));
+
+const TESTS = readdirSync(source('test'), { recursive: true, encoding: 'utf8' })
+  .filter((name) => name.endsWith('.test.ts'))
+  .map((name) => `test/${name}`);
+
+/** Loading tprime takes half a second, so files share a process unless they replace or inspect parts of it. */
+const NEEDS_OWN_PROCESS = /\bvi\.(mock|spyOn|stub|useFake)|\bprocess\.(on|once|env\.\w+ =|getActiveResourcesInfo)\b/;
+const isolated = TESTS.filter((file) => NEEDS_OWN_PROCESS.test(readFileSync(source(file), 'utf8')));
+
+/** These would leave the other cores idle if they came last. */
+const SLOW = /\/(install|kernel|docs|unattended|build|can)\.test\.ts$/;
+
+class SlowFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]) {
+    const sorted = await super.sort(files);
+    const slow = sorted.filter(({ moduleId }) => SLOW.test(moduleId));
+    return [...slow, ...sorted.filter((file) => !slow.includes(file))];
+  }
+}
 
 export default defineConfig({
   resolve: {
@@ -15,9 +36,13 @@ export default defineConfig({
     ],
   },
   test: {
-    include: ['test/**/*.test.ts'],
-    // Most tests wait on other processes, so even two cores can take two at a time.
-    maxWorkers: Math.max(2, Math.min(8, availableParallelism() - 1)),
+    projects: [
+      { extends: true, test: { name: 'isolated', include: isolated } },
+      { extends: true, test: { name: 'shared', include: ['test/**/*.test.ts'], exclude: isolated, isolate: false } },
+    ],
+    sequence: { sequencer: SlowFirst },
+    // Many tests wait on other processes, so even two cores can take three at a time.
+    maxWorkers: Math.max(3, Math.min(8, availableParallelism() - 1)),
     setupFiles: ['test/support/setup.ts'],
     // Generous: tests wait on conditions, so only a failing one takes this long.
     testTimeout: 60_000,

@@ -6,9 +6,11 @@ import { until } from './wait.js';
 
 /** Runs a program in a process group of its own, as a shell would. The group is killed when the test ends. */
 export function launch(program, args, { cwd = ROOT, env = {} } = {}) {
+  // Reading extra certificates doubles the time that Node takes to start, and only npm needs them.
+  const certificates = ['npm', 'npx'].includes(program) ? {} : { NODE_EXTRA_CA_CERTS: undefined };
   const child = spawn(program, args, {
     cwd,
-    env: { ...process.env, FORCE_COLOR: undefined, NO_COLOR: undefined, ...env },
+    env: { ...process.env, FORCE_COLOR: undefined, NO_COLOR: undefined, ...certificates, ...env },
     detached: true,
     stdio: ['ignore', 'pipe', 'pipe'],
   });

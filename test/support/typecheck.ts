@@ -1,6 +1,6 @@
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { launch } from './cli.js';
 import { ROOT } from './files.js';
 
 /** Gives a folder what `npm install tprime` would. */
@@ -12,12 +12,33 @@ export function install(folder) {
   writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
 }
 
+/** Declaration files, which are the same for every folder. Parsing them again would be most of each check. */
+const parsed = new Map();
+
 /** Compiles a folder against the built package, as a strict user would. Returns the errors. */
 export async function typecheck(folder) {
+  // Not imported, so that only the tests that need it pay for loading it.
+  const ts = createRequire(import.meta.url)('typescript');
   const strictness = { strict: true, noUncheckedIndexedAccess: true, skipLibCheck: true, noErrorTruncation: true };
   const compilerOptions = { ...strictness, module: 'nodenext', target: 'es2022', types: ['node'], noEmit: true };
-  writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
-  const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
-  const { stdout } = await launch(process.execPath, [tsc, '--pretty', 'false'], { cwd: folder }).ended;
-  return stdout.split(/\n(?=\S)/).filter((error) => error !== '');
+  const configFile = join(folder, 'tsconfig.json');
+  writeFileSync(configFile, JSON.stringify({ compilerOptions }));
+  const { options, fileNames, errors } = ts.parseJsonConfigFileContent(
+    { compilerOptions },
+    ts.sys,
+    folder,
+    {},
+    configFile,
+  );
+
+  const host = ts.createCompilerHost(options);
+  const { getSourceFile } = host;
+  host.getCurrentDirectory = () => folder;
+  host.getSourceFile = (file, ...rest) => {
+    if (!file.startsWith(ROOT)) return getSourceFile(file, ...rest);
+    if (!parsed.has(file)) parsed.set(file, getSourceFile(file, ...rest));
+    return parsed.get(file);
+  };
+  const program = ts.createProgram(fileNames, options, host);
+  return [...errors, ...ts.getPreEmitDiagnostics(program)].map((error) => ts.formatDiagnostic(error, host).trimEnd());
 }
