@@ -2,11 +2,14 @@ import { Command, CommanderError, Option } from 'commander';
 import { VERSION } from '../../config/version.js';
 import { millisecondsOf } from '../launch/duration.js';
 import { EXIT } from '../launch/process/process-end.js';
+import type { decode } from './decode.js';
+import { DICTIONARY_OPTIONS } from './dictionary-options.js';
 import { TOPOLOGY_OPTIONS, addOptions, optionOf } from './options.js';
 import { runProgram } from './program.js';
 import type { run } from './run.js';
 import { RUNNING_OPTIONS, parsePort } from './running-options.js';
 import type { send } from './send/send.js';
+import type { seq } from './seq.js';
 import { SIMULATION_OPTIONS } from './simulation-options.js';
 
 /** The other commands fail only by throwing. */
@@ -77,6 +80,30 @@ onTopology('config', 'print every configuration value, and where it comes from')
 onTopology('dict', "print the ground system's JSON dictionary, one for all nodes").action(
   onUse(async () => (await import('./dict.js')).dict),
 );
+
+const onDictionary = (name: string, description: string): Command =>
+  addOptions(program.command(name).description(description), DICTIONARY_OPTIONS).argument(
+    '<dictionary>',
+    "an F´ deployment's JSON dictionary",
+  );
+
+onDictionary('types', 'print TypeScript declarations of its commands, events and channels, for tprime/ground').action(
+  onUse(async () => (await import('./types.js')).types),
+);
+
+onDictionary('seq', "compile a sequence of commands from the ground system's text format")
+  .argument('<file>', 'the text')
+  .option('--out <file>', 'where to write (default: beside the text, ending in .bin)')
+  .option('--time-base <number>', "the time base that the vehicle's clock must have (default: any)")
+  .action(async (...args: Parameters<typeof seq>) => {
+    status = await (await import('./seq.js')).seq(...args);
+  });
+
+onDictionary('decode', 'print data products and ComLogger files, one JSON object per line')
+  .argument('<files...>', '.fdp and .com files')
+  .action(async (...args: Parameters<typeof decode>) => {
+    status = await (await import('./decode.js')).decode(...args);
+  });
 
 onTopology('graph', 'draw a topology, grouped by node')
   .addOption(new Option('--format <format>', 'what to print').choices(['mermaid', 'dot', 'svg']).default('mermaid'))
