@@ -8,10 +8,13 @@ export interface Brief {
   /** These keep the console's address the same in every run. */
   readonly token: string;
   readonly consolePort?: number;
+  /** An earlier run began the recording, so this one goes on after it. */
+  readonly hasRecording?: boolean;
 }
 
 export type RunNews =
   | { readonly kind: 'files'; readonly files: readonly string[] }
   | { readonly kind: 'console'; readonly port: number }
+  | { readonly kind: 'recording' }
   /** The topology is valid. From now on a stop can take `stopMs`. */
   | { readonly kind: 'loaded'; readonly stopMs: number };

@@ -71,6 +71,7 @@ export async function watch(file: string, endsByItself: boolean): Promise<number
   function hear(news: RunNews): void {
     if (news.kind === 'files') for (const used of news.files) edits.add(resolve(used));
     if (news.kind === 'console') brief = { ...brief, consolePort: news.port };
+    if (news.kind === 'recording') brief = { ...brief, hasRecording: true };
   }
 
   /** Gives undefined if it is time to exit instead. */

@@ -48,6 +48,10 @@ export class WatchedRun {
     this.#tell({ kind: 'console', port: Number(new URL(url).port) });
   }
 
+  beganRecording(): void {
+    this.#tell({ kind: 'recording' });
+  }
+
   #tell(news: RunNews): void {
     // It fails only if the watcher has gone, and then this run is stopping.
     process.send!(news, () => undefined);
