@@ -113,7 +113,7 @@ function workerType({ flows }, me, results) {
     },
     telemetry: { Taken: channel(U32, { update: 'on change' }) },
     parameters: { Gain: parameter(U32, { default: 1 }) },
-  }).implement(({ out, log, tlm, params, clock, signalRoom }) => {
+  }).implement(({ out, log, tlm, params, clock, signalRoom, contain }) => {
     const latestStamps = new Map();
     let stamp = 0;
     let taken = 0;
@@ -186,7 +186,7 @@ function workerType({ flows }, me, results) {
       if (plan.kind !== 'async') handlers.hasRoom[`take${flow}`] = hasRoom;
     }
     // They all begin together, since a call to a component that has not started is a matter of timing.
-    results.starters.push(() => flows.forEach((plan, flow) => plan.from === me && send(flow, plan)));
+    results.starters.push(contain('begin', () => flows.forEach((plan, flow) => plan.from === me && send(flow, plan))));
     return handlers;
   });
 }
@@ -199,14 +199,16 @@ function groundType({ commands }, results) {
     kind: 'passive',
     inputs: { events: input.sync(Com), telemetry: input.sync(Com), status: input.sync(CmdResponse) },
     outputs: { cmd: output(Com) },
-  }).implement(({ out }) => {
-    results.starters.push(() =>
-      commands.forEach(({ worker, name, value }, context) => {
-        const data = Buffer.alloc(10);
-        data.writeUInt32BE(baseIdOf(worker) + Number(name === 'URGENT'), 2);
-        data.writeUInt32BE(value, 6);
-        out.cmd({ data, context });
-      }),
+  }).implement(({ out, contain }) => {
+    results.starters.push(
+      contain('begin', () =>
+        commands.forEach(({ worker, name, value }, context) => {
+          const data = Buffer.alloc(10);
+          data.writeUInt32BE(baseIdOf(worker) + Number(name === 'URGENT'), 2);
+          data.writeUInt32BE(value, 6);
+          out.cmd({ data, context });
+        }),
+      ),
     );
     const entryOf = ({ data }) => ({
       id: Buffer.from(data).readUInt32BE(2),
@@ -241,8 +243,8 @@ function parameterFile(workers) {
   return Buffer.concat(records);
 }
 
-/** Gives what each port received, and whatever went wrong. */
-export async function runApplication(application, split) {
+/** Its topology, the options to simulate that with, and the results that its components fill in. */
+export function placeApplication(application, split) {
   const { seed, workers, flows } = application;
   const rolls = dice(seed, 'placement');
   const nodes = range(split ? rolls.int(2, 4) : 1).map((n) => `n${n}`);
@@ -290,7 +292,13 @@ export async function runApplication(application, split) {
   const topology = { name: 'Generated', instances, connections, patterns, links: randomLinks(rolls, nodes) };
 
   const links = { latencyMs: rolls.pick([0.1, 2, 30]) };
-  const t = await testTopology(topology, { seed, links, files: { '/prm.dat': parameterFile(workers) } });
+  return { topology, options: { seed, links, files: { '/prm.dat': parameterFile(workers) } }, results };
+}
+
+/** Gives what each port received, and whatever went wrong. */
+export async function runApplication(application, split) {
+  const { topology, options, results } = placeApplication(application, split);
+  const t = await testTopology(topology, options);
   for (const start of results.starters) start();
   await t
     .waitFor(() => results.sending === 0 && results.expected === 0, { within: '5m' })
