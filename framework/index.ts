@@ -79,10 +79,3 @@ export { TopologyError, type Fault } from './topology/fault.js';
 
 export type { Deployment, Outcome } from './runtime/deployment.js';
 export type { EventRecord, LogRecord, TelemetryRecord } from './runtime/records.js';
-
-/** @internal */
-export { loadDictionary, parseDictionary } from './dictionary/load.js';
-/** @internal */
-export { PacketDecoder, type PacketProblem } from './dictionary/packet-decoder.js';
-/** @internal */
-export type { Dictionary } from './dictionary/dictionary.js';
