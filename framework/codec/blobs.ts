@@ -77,5 +77,5 @@ export const BUFFER_CODEC: Codec<FwBuffer> = {
     write32(writer, data.length);
     writer.append(data);
   },
-  read: (reader) => FwBuffer.received(new Uint8Array(reader.view(read32(reader) >>> 0))),
+  read: (reader) => FwBuffer.received(reader.view(read32(reader) >>> 0)),
 };

@@ -1,4 +1,4 @@
-import { codecOf, decode, encode } from '../codec/codec.js';
+import { codecOf, decode, discardEncoded, encode } from '../codec/codec.js';
 import { Serial, isSerial, type Port } from '../component/port.js';
 import { ValueError, messageOf, within } from '../types/errors.js';
 import { MAX_PREFIXED_BYTES } from '../types/primitives.js';
@@ -42,6 +42,8 @@ function encoding(label: string, source: Port, { shell, inlet: { deliver, keepsA
   const buffers = buffersIn(source.args);
   // A sync input, as a hub's is, applies its own limit.
   const limit = keepsArguments ? MAX_PREFIXED_BYTES : Infinity;
+  // A link's hub copies what it takes, whereas a user's serial input may keep it.
+  const isCopied = shell.instance.generated;
   return (args, portNum) => {
     let data: Uint8Array;
     try {
@@ -53,6 +55,7 @@ function encoding(label: string, source: Port, { shell, inlet: { deliver, keepsA
     }
     buffers?.release(args);
     deliver({ data }, portNum);
+    if (isCopied) discardEncoded(data);
   };
 }
 

@@ -1,3 +1,4 @@
+import { copyToSpare, giveBackSpare } from './spare-memory.js';
 import type { valueType } from './type.js';
 
 /** Where a buffer's memory goes back to. */
@@ -41,9 +42,9 @@ export class FwBuffer {
     return new FwBuffer(NO_MEMORY);
   }
 
-  /** @internal */
-  static received(memory: Uint8Array): FwBuffer {
-    return new FwBuffer(memory, memory.length, REMOTE);
+  /** @internal A copy of bytes that have arrived. */
+  static received(bytes: Uint8Array): FwBuffer {
+    return new FwBuffer(copyToSpare(bytes), bytes.length, REMOTE);
   }
 
   /** False for the empty buffer, and after release. */
@@ -97,6 +98,7 @@ export class FwBuffer {
       return;
     }
     this.#released = true;
-    this.pool?.reclaim(this.#slot);
+    if (this.pool === REMOTE) giveBackSpare(this.#memory);
+    else this.pool?.reclaim(this.#slot);
   }
 }
