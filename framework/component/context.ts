@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { WireProfile } from '../../config/wire-profiles.js';
 import type { Logger, Logging } from '../io/index.js';
+import type { Time } from '../types/time.js';
 import type { Clock } from './clock.js';
 import type { ChannelSpec, EventSpec, ParameterSpec } from './dictionary-specs.js';
 import type { Directory } from './directory.js';
@@ -109,6 +110,8 @@ export interface Context<S extends ComponentSpec> {
   readonly config: S extends { config: z.ZodType } ? z.output<S['config']> : NoFields;
   /** Time and timers. */
   readonly clock: Clock;
+  /** @internal The time with which its events and telemetry are tagged, which follows the time pattern. */
+  readonly timeTag: () => Time;
   /** The machine's file system, or in a simulation the one that the built-in services and a test's `files` see. */
   readonly disk: Disk;
   /** From 0 up to 1. In a simulation it follows the seed. Not for secrets. */

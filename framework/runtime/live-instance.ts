@@ -70,6 +70,7 @@ export class LiveInstance {
       simulation: node.simulation,
       config: instance.config,
       clock,
+      timeTag,
       disk: node.disk,
       random: node.random,
       out: mapMembers(spec.outputs, (_, name) => {
