@@ -1,7 +1,6 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { createServer, type AddressInfo } from 'node:net';
-import { setTimeout as delay } from 'node:timers/promises';
 import { randomBytes } from 'node:crypto';
 import { LOOPBACK } from '../../../components/os/ip/address.js';
 import type { TopologyDefinition } from '../../../framework/index.js';
@@ -12,6 +11,7 @@ import { compiledModules } from '../../launch/loader/modules.js';
 import { startLocalNode } from '../../launch/local-node.js';
 import { NodeProcess } from '../../launch/supervisor/node-process.js';
 import type { Stage } from './stage.js';
+import { realTime } from './watcher.js';
 
 async function freePort(kind: string): Promise<number> {
   const socket = kind === 'udp' ? createSocket('udp4').bind(0, LOOPBACK) : createServer().listen(0, LOOPBACK);
@@ -45,20 +45,15 @@ export async function realStage(source: string | TopologyDefinition, options: Lo
     ...(options.set ?? []),
   ];
   const topology = await loadTopology(source, createHost(texts), { ...overrides, fakes });
-  const began = performance.now();
 
   return {
     topology,
-    now: () => performance.now() - began,
+    ...realTime(),
     start(plan, feed) {
       if (typeof source !== 'string' || plan.instances.some(({ name }) => name in fakes))
         return startLocalNode(plan, feed);
       const assignment = { file: source, overrides, texts, compiled: compiledModules() };
       return new NodeProcess(plan, feed, assignment, process.stdout);
-    },
-    async run(ms, done = () => false) {
-      for (const end = performance.now() + ms; !done(); await delay(1)) if (performance.now() >= end) return false;
-      return true;
     },
   };
 }

@@ -1,25 +1,24 @@
-import type { EventRecord, LogRecord } from '../../../framework/index.js';
 import { Faults } from '../../../framework/topology/fault.js';
-import type { Topology } from '../../../framework/topology/model.js';
 import { Feed } from '../../launch/feed.js';
 import { append, listFor, type Call, type Recorded } from '../history.js';
-import { Verdict } from '../verdict.js';
+import { SentProducts, type SentProduct } from '../sent-products.js';
+import type { Stage } from './stage.js';
+import { Watcher } from './watcher.js';
 
 /** Everything that a topology's nodes have reported, by name. */
-export class Recorder implements Recorded {
-  readonly log: EventRecord[] = [];
-  /** What the instances' loggers wrote. */
-  readonly logLines: LogRecord[] = [];
-  protected readonly verdict = new Verdict();
+export abstract class Recorder extends Watcher implements Recorded {
   /** @internal */
   protected readonly feed: Feed;
   protected readonly watched = new Map<string, Call[]>();
-  readonly #events = new Map<string, EventRecord[]>();
-  readonly #values = new Map<string, unknown[]>();
+  readonly #products: SentProducts;
   /** By kind and name, the node that has it. */
   readonly #nodes: Record<'command' | 'event' | 'channel' | 'output', Map<string, string>>;
 
-  constructor({ nodes, connections }: Topology) {
+  /** @internal */
+  constructor(stage: Stage, origin: string) {
+    const { nodes, connections } = stage.topology;
+    const feed = new Feed(nodes[0]!.directory);
+    super({ feed, time: stage, origin });
     const { instances } = nodes[0]!.directory;
     const all = (group: 'commands' | 'events' | 'channels'): Map<string, string> =>
       new Map(
@@ -30,26 +29,14 @@ export class Recorder implements Recorded {
     const sources = [...connections, ...nodes.flatMap((node) => node.connections)].map(({ from }) => from);
     const output = new Map(sources.map(({ instance, port }) => [`${instance.name}.${port.name}`, instance.node]));
     this.#nodes = { command: all('commands'), event: all('events'), channel: all('channels'), output };
+    for (const { peer, node } of stage.topology.instances) {
+      for (const { name } of peer?.events ?? []) this.#nodes.event.set(name, node);
+      for (const { name } of peer?.channels ?? []) this.#nodes.channel.set(name, node);
+    }
 
-    this.feed = new Feed(nodes[0]!.directory);
+    this.feed = feed;
+    this.#products = new SentProducts(stage.topology, feed);
     this.feed.on('call', ({ name, args, portNum }) => append(listFor(this.watched, name), { args, portNum }));
-    this.feed.on('telemetry', ({ name, value }) => append(listFor(this.#values, name), value));
-    this.feed.on('log', (line) => append(this.logLines, line));
-    this.feed.on('event', (event) => {
-      append(this.log, event);
-      append(listFor(this.#events, event.name), event);
-      this.verdict.note(event);
-    });
-  }
-
-  eventsOf(name: string): EventRecord[] {
-    this.nodeOf('event', name);
-    return listFor(this.#events, name);
-  }
-
-  valuesOf(channel: string): unknown[] {
-    this.nodeOf('channel', channel);
-    return listFor(this.#values, channel);
   }
 
   callsOf(output: string): Call[] {
@@ -57,6 +44,16 @@ export class Recorder implements Recorded {
     const calls = this.watched.get(output);
     if (calls) return calls;
     throw new Error(`${output} is not being watched. Call watch() first.`);
+  }
+
+  /** The data products that were sent of a container, written `instance.Container`. The list grows with each. */
+  productsOf(container: string): SentProduct[] {
+    return this.#products.of(container);
+  }
+
+  protected fullName(kind: 'event' | 'channel', name: string): string {
+    this.nodeOf(kind, name);
+    return name;
   }
 
   protected nodeOf(kind: 'command' | 'event' | 'channel' | 'output', name: string): string {

@@ -5,9 +5,10 @@ import type { Feed } from '../../launch/feed.js';
 import type { NodeHandle } from '../../launch/node-handle.js';
 import type { Simulator } from '../../launch/simulator.js';
 import { simulatedFiles, type InitialFiles, type SimulatedFiles } from '../simulated-files.js';
+import type { TestTime } from './watcher.js';
 
 /** Where a topology test runs: in a simulation, or for real. */
-export interface Stage {
+export interface Stage extends TestTime {
   readonly topology: Topology;
   /** Present in a simulation. */
   readonly simulated?: {
@@ -17,10 +18,7 @@ export interface Stage {
     skip(ms: number): void;
     setWallClock(to: Date | string): void;
   };
-  now(): number;
   start(plan: NodePlan, feed: Feed): NodeHandle;
-  /** Lets `ms` pass. Stops early, and gives true, once `done` holds. */
-  run(ms: number, done?: () => boolean): Promise<boolean>;
 }
 
 export function simulatedStage(topology: Topology, simulator: Simulator, files: InitialFiles | undefined): Stage {
