@@ -1,0 +1,130 @@
+import { loadDictionary } from '../../framework/dictionary/load.js';
+import type { CommandStatus, EventRecord, TelemetryRecord } from '../../framework/index.js';
+import { Faults } from '../../framework/topology/fault.js';
+import { Watcher, realTime } from '../testing/topology/watcher.js';
+import type { GroundCounts } from './decoder.js';
+import { checkOptions, timeoutOf, type GroundOptions } from './options.js';
+import { Station } from './station.js';
+import type {
+  AnyVehicle,
+  Deadline,
+  DownlinkOptions,
+  Ground,
+  RunSequenceOptions,
+  UplinkOptions,
+  VehicleTypes,
+} from './types.js';
+
+const USUAL_HISTORY = 100_000;
+
+/** A station with the testing kit's histories and waits. */
+class WatchedGround extends Watcher implements Omit<Ground, 'eventsOf' | 'waitForEvent'> {
+  readonly #station: Station;
+  readonly #ownEvents: ReadonlySet<string>;
+  readonly #listeners = { event: new Set<(record: never) => void>(), telemetry: new Set<(record: never) => void>() };
+
+  constructor(station: Station, options: GroundOptions) {
+    const { feed } = station;
+    const limit = options.history ?? USUAL_HISTORY;
+    super({ feed, time: realTime(), origin: 'over the ground link', limit, within: timeoutOf(options) });
+    this.#station = station;
+    this.#ownEvents = new Set(station.ownEvents.map(({ name }) => name));
+    feed.on('telemetry', (record) => this.#tell(record));
+    feed.on('event', (record) => {
+      if (record.name === 'ground.HandlerFailed') this.verdict.add(`${record.name}: ${record.text}`);
+      this.#tell(record);
+    });
+  }
+
+  get port(): number | undefined {
+    return this.#station.port;
+  }
+
+  get isLinkUp(): boolean {
+    return this.#station.isLinkUp;
+  }
+
+  get counts(): GroundCounts {
+    return { ...this.#station.counts };
+  }
+
+  command(name: string, args: unknown = {}, { within }: Deadline = {}): Promise<CommandStatus> {
+    return this.#station.command(name, args, { within });
+  }
+
+  send(name: string, args: unknown = {}, deadline?: Deadline): Promise<void> {
+    return this.#station.send(name, args, deadline);
+  }
+
+  uplink(source: string | Uint8Array, options?: UplinkOptions): Promise<void> {
+    return this.#station.uplink(source, options);
+  }
+
+  downlink(source: string, options?: DownlinkOptions): Promise<string> {
+    return this.#station.downlink(source, options);
+  }
+
+  runSequence(source: string | { readonly text: string }, options?: RunSequenceOptions): Promise<CommandStatus> {
+    return this.#station.runSequence(source, options);
+  }
+
+  on(kind: 'event' | 'telemetry', listener: (record: never) => void): () => void {
+    this.#listeners[kind].add(listener);
+    return () => this.#listeners[kind].delete(listener);
+  }
+
+  /** For the matcher `toHaveSent`. */
+  callsOf(): never {
+    throw new Error("The calls on a vehicle's ports cannot be seen from the ground.");
+  }
+
+  protected fullName(kind: 'event' | 'channel', name: string): string {
+    const { events, channels } = this.#station.dictionary;
+    if (kind === 'channel') return channels.get(name).name;
+    if (this.#ownEvents.has(name)) return name;
+    if (events.find(name) || !name.startsWith('ground.')) return events.get(name).name;
+    throw new Error(`The ground has no event "${name}".${new Faults().hint(name, [...this.#ownEvents])}`);
+  }
+
+  protected stopAll(): Promise<unknown> {
+    return this.#station.stop();
+  }
+
+  protected override failure(message: string): Error {
+    const { isLinkUp, counts, linkText } = this.#station;
+    if (!isLinkUp) return super.failure(`${message}. The link is down: ${linkText}`);
+    return super.failure(counts.packets > 0 ? message : `${message}. No packet has come: ${linkText}`);
+  }
+
+  #tell(record: EventRecord | TelemetryRecord): void {
+    for (const listener of this.#listeners[record.kind]) {
+      try {
+        listener(record as never);
+      } catch (error) {
+        // The listener's own error, so it must not cost the records that follow.
+        queueMicrotask(() => {
+          throw error;
+        });
+      }
+    }
+  }
+}
+
+/**
+ * Starts the ground for the vehicle that a JSON dictionary describes, or several together. It does not wait for the
+ * vehicle, so that one can be started next with the ground's `port`. Commands and waits do.
+ */
+export async function connectGround<V extends VehicleTypes = AnyVehicle>(
+  dictionary: string | readonly string[],
+  options: GroundOptions = {},
+): Promise<Ground<V>> {
+  checkOptions(options);
+  const station = await Station.prepare(loadDictionary(dictionary, options), options);
+  const ground = new WatchedGround(station, options);
+  await station.start();
+  if (process.env.VITEST) {
+    const { atEndOfTest } = await import('../testing/runner.js');
+    await atEndOfTest(() => ground[Symbol.asyncDispose]());
+  }
+  return ground as unknown as Ground<V>;
+}

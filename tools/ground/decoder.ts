@@ -1,0 +1,84 @@
+import { readUnsigned } from '../../components/common/big-endian.js';
+import { ConfirmSender } from '../../components/common/datagram-ports.js';
+import { DESCRIPTOR } from '../../components/common/packets.js';
+import type { Dictionary } from '../../framework/dictionary/dictionary.js';
+import { PacketDecoder } from '../../framework/dictionary/packet-decoder.js';
+import {
+  Com,
+  defineComponent,
+  definePort,
+  input,
+  output,
+  type Component,
+  type EventRecord,
+  type TelemetryRecord,
+} from '../../framework/index.js';
+
+const IDLE_DESCRIPTOR = 6;
+
+/** A packet has come from the vehicle. */
+export const Heard = definePort('Ground.Heard');
+
+/** What has come from the vehicle since the ground started. */
+export interface GroundCounts {
+  /** Packets of any kind that came in valid frames. */
+  packets: number;
+  /** Events that were decoded. */
+  events: number;
+  /** Channels' values that were decoded. */
+  values: number;
+  /** Events, values and packets whose id or descriptor the dictionary does not have. */
+  unknown: number;
+  /** Events, values and packets whose bytes do not fit their type. */
+  bad: number;
+}
+
+const Decoder = defineComponent({
+  name: 'Ground.Decoder',
+  description: "Turns a vehicle's packets into records, and passes on those of files.",
+  kind: 'passive',
+  inputs: { comIn: input.sync(Com) },
+  outputs: { fileOut: output(Com), heard: output(Heard), confirmSender: output(ConfirmSender, { optional: true }) },
+});
+
+export function decoderFor(
+  dictionary: Dictionary,
+  counts: GroundCounts,
+  publish: (record: EventRecord | TelemetryRecord) => void,
+): Component {
+  return Decoder.implement(({ node, out, reportDrop }) => {
+    function drop(count: 'unknown' | 'bad', unit: string, detail: string): void {
+      counts[count]++;
+      const reason = count === 'unknown' ? `unknown ${unit}` : `bad ${unit}`;
+      reportDrop({ port: 'comIn', unit, reason, detail });
+    }
+
+    const decoder = new PacketDecoder(dictionary, {
+      node,
+      event(record) {
+        counts.events++;
+        publish(record);
+      },
+      telemetry(record) {
+        counts.values++;
+        publish(record);
+      },
+      problem: ({ kind, what, message }) => drop(kind === 'unknown-id' ? 'unknown' : 'bad', what, message),
+    });
+
+    return {
+      inputs: {
+        comIn(packet) {
+          counts.packets++;
+          out.confirmSender();
+          out.heard();
+          if (decoder.decode(packet.data)) return;
+          const descriptor = readUnsigned(packet.data, 0, dictionary.wire.descriptorBytes);
+          if (descriptor === DESCRIPTOR.file) out.fileOut(packet);
+          else if (descriptor !== IDLE_DESCRIPTOR) drop('unknown', 'packet', `its descriptor is ${descriptor}`);
+        },
+      },
+      hasRoom: { comIn: () => out.fileOut.writable },
+    };
+  });
+}
