@@ -21,7 +21,7 @@ function placeholderOf(shape: Shape): string {
 }
 
 /** How a command is written, such as `camera.SET_HEATER on=<true|false>`. */
-export function usageOf({ name, args }: CommandInfo): string {
+export function usageOf({ name, args }: Pick<CommandInfo, 'name' | 'args'>): string {
   const fields = args.kind === 'struct' ? args.fields : [];
   return [name, ...fields.map(([key, field]) => `${key}=<${placeholderOf(field)}>`)].join(' ');
 }
