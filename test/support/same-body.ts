@@ -11,5 +11,5 @@ export async function checkCoreServices(t) {
 
   expect(await t.command('fileManager.FileSize', { fileName: 'absent' })).toBe('EXECUTION_ERROR');
   await expect(t.command('cmdDisp.CMD_TEST_CMD_1', { arg1: 1, arg2: 0, arg3: 256 })).rejects.toThrow('arg3');
-  await t.waitForValue('cmdDisp.CommandsDispatched', 4);
+  await t.waitForValue('fileManager.Errors', 1);
 }
