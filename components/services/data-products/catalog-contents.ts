@@ -37,6 +37,18 @@ function inOrder(a: Entry, b: Entry): number {
   );
 }
 
+/** Where an entry belongs among those that are in order. */
+function placeOf(entry: Entry, entries: readonly Entry[]): number {
+  let low = 0;
+  let high = entries.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (inOrder(entries[middle]!, entry) < 0) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
 /** The most urgent of the products in a folder, in the order in which they go to the ground. Make one call at a time. */
 export class CatalogContents {
   readonly #options: ContentsOptions;
@@ -164,7 +176,7 @@ export class CatalogContents {
 
   #insert(entry: Entry): void {
     const entries = this.#entries;
-    entries.splice(entries.findLastIndex((other) => inOrder(other, entry) < 0) + 1, 0, entry);
+    entries.splice(placeOf(entry, entries), 0, entry);
     if (entries.length <= this.#options.maxProducts) return;
     const last = entries.pop()!;
     if (!this.#firstLeftOut) this.#options.onLeftOut(last.name);

@@ -5,6 +5,7 @@ import type { Directory, InstanceInfo } from '../../../framework/index.js';
 import type { Wire } from '../../common/packets.js';
 
 const MAX_PACKET_ID = 0xffff;
+const MAX_NAMES_SHOWN = 40;
 /** After the descriptor come the packet's id and a time. */
 const ID_AND_TIME_BYTES = 2 + 11;
 
@@ -71,8 +72,8 @@ function noSuchChannel(written: string, all: ReadonlyMap<string, Channel>): stri
 
 /** A list for a message, which stays short however many there are. */
 export function someOf(names: readonly string[]): string {
-  const shown = names.slice(0, 12).join(', ');
-  return names.length > 12 ? `${shown} and ${names.length - 12} more` : shown;
+  const shown = names.slice(0, MAX_NAMES_SHOWN).join(', ');
+  return names.length > MAX_NAMES_SHOWN ? `${shown} and ${names.length - MAX_NAMES_SHOWN} more` : shown;
 }
 
 export function layOutPackets(config: PacketSetConfig, topology: Directory, wire: Wire): PacketSet {

@@ -50,7 +50,7 @@ export const TlmPacketizer = defineComponent({
     PacketNotFound: event('WARNING_LO', 'There is no packet {}', { id: U32 }),
   },
   telemetry: { SendLevel: channel(U32) },
-}).implement(({ config, topology, wire, clock, out, log, tlm, reportDrop }) => {
+}).implement(({ config, topology, wire, timeTag, out, log, tlm, reportDrop }) => {
   const set = layOutPackets(config, topology, wire);
   // A built node's --set is not reviewed.
   if (set.faults[0]) throw new Error(set.faults[0].message);
@@ -95,8 +95,10 @@ export const TlmPacketizer = defineComponent({
     for (const packet of due) {
       if (!out.PktSend.writable) return;
       due.delete(packet);
-      out.PktSend({ data: packet.take(wire, packet.time ?? clock.time()), context: 0 });
-      if (requested.delete(packet)) log.PacketSent({ id: packet.id });
+      const wasRequested = requested.delete(packet);
+      const time = wasRequested ? timeTag() : (packet.time ?? timeTag());
+      out.PktSend({ data: packet.take(wire, time), context: 0 });
+      if (wasRequested) log.PacketSent({ id: packet.id });
     }
   }
 

@@ -131,6 +131,14 @@ describe('sending', () => {
     expect(sent[3].slice(-4)).toBe('0004');
   });
 
+  test('a packet that is asked for has the time at which it is sent', async () => {
+    const { t, sensor, tick } = await running();
+    sensor.tlm.Mode('RUN');
+    await tick();
+    await t.command('tlm.SEND_PKT', { id: 7 });
+    expect((await tick()).map(timeOf)).toEqual([START + 2]);
+  });
+
   test('a packet follows a clock that is set back', async () => {
     const { t, sensor, tick } = await running();
     sensor.tlm.Mode('RUN');
