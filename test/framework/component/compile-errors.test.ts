@@ -6,7 +6,7 @@ import { install, typecheck } from '../../support/typecheck.js';
 
 const CORRECT = `import { z } from 'zod';
 import { F32, FwBuffer, Sched, Serial, U32, U64, channel, command, defineComponent, defineEnum, definePort } from 'tprime';
-import { defineTopology, event, input, output, parameter } from 'tprime';
+import { container, defineTopology, event, input, output, parameter, record } from 'tprime';
 import { GenericHub, Timer } from 'tprime/components';
 
 const Reading = definePort('Demo.Reading', { id: U32, volts: F32 });
@@ -26,6 +26,8 @@ const Sensor = defineComponent({
   events: { WasReset: event('ACTIVITY_HI', 'Reset to {}', { to: U32 }), Woke: event('ACTIVITY_LO', 'Woke') },
   telemetry: { Mode: channel(Mode) },
   parameters: { Bias: parameter(F32, { default: 0 }), Limit: parameter(U32) },
+  records: { Volts: record(F32, { array: true }) },
+  containers: { Trace: container() },
 }).implement(({ out, log, tlm, config, params, internal, queue }) => ({
   inputs: {
     async run({ context }, portNum) {
@@ -208,6 +210,42 @@ const TEST_MISTAKES = {
   wrongParameterField: ['Last.count', 'Last.cuont', `does not exist on type '{ mode: "OFF" | "ON"; count: number; }'`],
 };
 
+const PRODUCTS = `import { F32, U64, U8, container, defineComponent, defineEnum, record, type Product } from 'tprime';
+import { testComponent } from 'tprime/testing';
+
+const definition = defineComponent({
+  name: 'Demo.Scope',
+  kind: 'passive',
+  records: { Mode: record(defineEnum('Demo.Mode', ['OFF', 'ON'])), Wave: record(F32, { array: true }),
+    Raw: record(U8, { array: true }), Stamps: record(U64, { array: true }) },
+  containers: { Trace: container({ priority: 3 }) },
+});
+function fill(trace: Product<typeof definition.spec>) {
+  if (trace.fits.Wave([1, 2])) trace.add.Wave(new Float32Array(2));
+  trace.add.Raw(Buffer.from('raw'));
+  trace.add.Stamps(new BigUint64Array(1));
+}
+const Scope = definition.implement(({ products }) => ({
+  start() {
+    const trace = products.Trace.open({ priority: 1 });
+    trace.add.Mode('ON');
+    fill(trace);
+    trace.send();
+  },
+}));
+const first = (await testComponent(Scope)).products.Trace[0]?.records[0];
+export const wave: number[] = first?.name === 'Wave' ? first.value : [];
+`;
+
+const PRODUCT_MISTAKES = {
+  wrongRecordValue: ["Mode('ON')", "Mode('OM')", `'"OM"' is not assignable`],
+  unknownRecord: ['add.Mode', 'add.Mood', "Property 'Mood' does not exist"],
+  unknownContainer: ['Trace.open', 'Track.open', "Property 'Track' does not exist"],
+  oneValueForAnArray: ['Wave([1, 2])', 'Wave(1)', "'number' is not assignable"],
+  wrongTypedArray: ['new BigUint64Array(1)', 'new Uint8Array(1)', "'readonly bigint[]'"],
+  unknownProductOption: ['{ priority: 1 }', '{ prio: 1 }', "'prio' does not exist"],
+};
+
 const mistakenFiles = (correct, mistakes) =>
   Object.fromEntries(
     Object.entries(mistakes).map(([name, [right, wrong]]) => [`${name}.ts`, correct.replace(right, wrong)]),
@@ -217,8 +255,10 @@ test('correct code compiles with no annotation or cast, and each mistake in it i
   const folder = folderWith({
     'correct.ts': CORRECT,
     'tests.ts': TESTS,
+    'products.ts': PRODUCTS,
     ...mistakenFiles(CORRECT, MISTAKES),
     ...mistakenFiles(TESTS, TEST_MISTAKES),
+    ...mistakenFiles(PRODUCTS, PRODUCT_MISTAKES),
   });
   install(folder);
   const errors = await typecheck(folder);
@@ -226,7 +266,8 @@ test('correct code compiles with no annotation or cast, and each mistake in it i
 
   expect.soft(errorsIn('correct')).toBe('');
   expect.soft(errorsIn('tests')).toBe('');
-  for (const [name, [, , message]] of Object.entries({ ...MISTAKES, ...TEST_MISTAKES })) {
+  expect.soft(errorsIn('products')).toBe('');
+  for (const [name, [, , message]] of Object.entries({ ...MISTAKES, ...TEST_MISTAKES, ...PRODUCT_MISTAKES })) {
     expect.soft(errorsIn(name), name).toContain(message);
     expect.soft(errorsIn(name), name).not.toMatch(/ValuesOf|NoInfer|Settled|NoFields/);
   }

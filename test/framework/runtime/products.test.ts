@@ -225,11 +225,11 @@ describe('the dictionary', () => {
         array: false,
         annotation: 'Where it was',
       },
-      { name: 's.Wave', id: 21, type: { name: 'F32', kind: 'float', size: 32 }, array: true },
+      { name: 's.Wave', id: 21, type: { name: 'F32', kind: 'float', size: 32 }, array: true, annotation: '' },
     ]);
     expect(containers).toEqual([
-      { name: 's.Small', id: 16, defaultPriority: 0 },
-      { name: 's.Big', id: 23, defaultPriority: 9 },
+      { name: 's.Small', id: 16, defaultPriority: 0, annotation: '' },
+      { name: 's.Big', id: 23, defaultPriority: 9, annotation: '' },
     ]);
     expect(['T.Fix', 'FwDpIdType', 'FwDpPriorityType', 'Fw.DpState', 'Fw.DpCfg.ProcType'].map(named)).not.toContain(
       undefined,

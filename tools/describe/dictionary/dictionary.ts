@@ -19,6 +19,14 @@ function stringify(value: unknown): string {
   return `${marked.replace(/\{\s*"\$digits": "(-?\d+)"\s*\}/g, '$1')}\n`;
 }
 
+/** The 3.5 ground system's reader of data products refuses a record or a container that has no annotation. */
+function annotated<T extends { description?: string }>(members: Members<T>): Members<T> {
+  const entries = Object.entries(members);
+  return Object.fromEntries(
+    entries.map(([name, member]) => [name, { ...member, description: member.description ?? '' }]),
+  );
+}
+
 /** The ground system's JSON dictionary, for all nodes. Throws a TopologyError if two types share a name. */
 export function writeDictionary(topology: Topology, file: string): { text: string; warnings: Fault[] } {
   const { wire } = topology.nodes[0]!;
@@ -97,11 +105,11 @@ export function writeDictionary(topology: Topology, file: string): { text: strin
       }),
     ),
     records: list(
-      ({ records }) => records,
+      ({ records }) => annotated(records),
       ({ id, type, array }, name, baseId) => ({ id: baseId + id, type: types.refer(type, name), array }),
     ),
     containers: list(
-      ({ containers }) => containers,
+      ({ containers }) => annotated(containers),
       ({ id, priority }, _, baseId) => ({ id: baseId + id, defaultPriority: priority }),
     ),
   };
