@@ -22,6 +22,7 @@ export interface ConsoleServer {
 
 const MAX_CONNECTIONS = 32;
 const MAX_BODY_BYTES = 2 ** 20;
+const MAX_SPAN_SECONDS = 2 ** 32;
 const IDLE_MS = 10_000;
 const LAST_LOOK_MS = 600;
 const TYPES: Readonly<Record<string, string>> = { '.html': 'text/html', '.css': 'text/css', '.js': 'text/javascript' };
@@ -54,6 +55,11 @@ async function readJson(request: IncomingMessage): Promise<unknown> {
   }
 }
 
+function spanOf(query: URLSearchParams): number | undefined {
+  const span = Number(query.get('span'));
+  return span > 0 && span <= MAX_SPAN_SECONDS ? span : undefined;
+}
+
 /** The page asks for what it shows, so a slow or absent browser makes nothing pile up here. */
 export async function servePage(
   view: ConsoleView,
@@ -69,9 +75,14 @@ export async function servePage(
       view.update({
         after: Math.max(0, Number(query.get('after')) || 0),
         plots: query.getAll('plot'),
+        span: spanOf(query),
         whole: query.getAll('whole'),
       }),
     'POST /api/command': async (request) => view.submit(await readJson(request)),
+    'POST /api/playback': async (request) => {
+      if (!view.steer) throw new Refusal(404, 'This is not a recording');
+      return view.steer(await readJson(request));
+    },
   };
 
   async function answer(request: IncomingMessage): Promise<[type: string, body: string | Buffer]> {

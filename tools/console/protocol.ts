@@ -84,6 +84,34 @@ export interface Drawing {
   }[];
 }
 
+export interface RecordingInfo {
+  /** In seconds since 1970. Positions are seconds after this. */
+  readonly start: number;
+  readonly duration: number;
+  /** A simulation's times are shown in UTC, as the terminal shows them. */
+  readonly isUtc: boolean;
+}
+
+/** A warning, or worse, on a recording's slider. */
+export interface Mark extends Pick<Line, 'severity' | 'name'> {
+  readonly position: number;
+}
+
+export interface Playback {
+  readonly position: number;
+  readonly isPlaying: boolean;
+  readonly speed: number;
+  /** The rest of the update is not yet that of the position. */
+  readonly isLoading: boolean;
+  /** How much of the recording has been read once, from 0 to 1. A seek beyond that waits. */
+  readonly surveyed: number;
+  readonly marks: readonly Mark[];
+  /** The number of the last request to steer that this update follows. */
+  readonly steered: number;
+}
+
+export type Steering = Partial<Pick<Playback, 'position' | 'isPlaying' | 'speed'>>;
+
 /** What never changes during a run. */
 export interface Description {
   /** Tells one run from the next. The view adds it. */
@@ -100,6 +128,8 @@ export interface Description {
   readonly drawings: { readonly plain: Drawing; readonly patterns: Drawing };
   readonly channels: readonly ChannelInfo[];
   readonly commands: readonly CommandInfo[];
+  /** Present if the page plays a recording. */
+  readonly recording?: RecordingInfo;
 }
 
 export interface SentCommand {
@@ -129,5 +159,8 @@ export interface Update {
   /** Those after the number that was asked for. */
   readonly lines: readonly Line[];
   readonly lastLine: number;
+  /** After a seek: the lines take the place of those that the page has. */
+  readonly replacesLines?: boolean;
   readonly commands: readonly SentCommand[];
+  readonly playback?: Playback;
 }

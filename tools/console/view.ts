@@ -3,13 +3,15 @@ import { Picture } from './picture.js';
 import type { Description, SentCommand, Update } from './protocol.js';
 import type { ConsoleSource } from './source.js';
 
-const MAX_PLOTS = 6;
+export const MAX_PLOTS = 6;
 
 /** What a page shows, beyond what every update has. */
 export interface Looking {
   /** The number of the last line that it has. */
   readonly after: number;
   readonly plots: readonly string[];
+  /** How many seconds its plots cover. */
+  readonly span?: number;
   /** The channels that it shows as trees. */
   readonly whole: readonly string[];
 }
@@ -20,6 +22,8 @@ export interface ConsoleView {
   update(looking: Looking): Update | Promise<Update>;
   /** Sends a command. Its status comes in a later update. */
   submit(command: unknown): SentCommand | Promise<SentCommand>;
+  /** Plays, pauses or moves a recording, and gives the number of that request. */
+  steer?(steering: unknown): number;
 }
 
 /** The view of nodes that this process runs or supervises. Make it before they start. */

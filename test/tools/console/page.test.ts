@@ -1,9 +1,11 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { NO_GRAPH } from '../../../tools/console/members.js';
 import { servePage } from '../../../tools/console/page-server.js';
+import { PlaybackView } from '../../../tools/console/playback/view.js';
 import { LocalView } from '../../../tools/console/view.js';
 import { browserTest, newPage } from '../../support/browser.js';
 import { MARKUP, consoleOf, described, eventually, withConsole } from '../../support/console.js';
+import { opened, twoNodeRun } from '../../support/scripted-recording.js';
 
 /** Laying out a graph is most of what a page costs. */
 const BARE = { ...NO_GRAPH, name: 'Bare', nodes: ['payload'], channels: [], commands: [] };
@@ -190,4 +192,61 @@ browserTest('the page loads again when another run takes over its address', { ti
   const second = await servePage(viewOf('After'), Number(new URL(first.url).port), 'token');
   onTestFinished(() => void second.close());
   expect(await (await page.waitForSelector('#name:text("After")')).textContent()).toBe('After');
+});
+
+browserTest('on a phone, a recording is played and searched by keyboard', { timeout: 120_000 }, async () => {
+  const recording = await opened(await twoNodeRun(MARKUP));
+  const view = new PlaybackView(recording, recording, { warn: expect.unreachable });
+  view.steer({ isPlaying: false });
+  const served = await servePage(view, 0);
+  onTestFinished(() => void served.close());
+  const page = await newPage({ viewport: { width: 390, height: 844 }, timezoneId: 'Asia/Tokyo' });
+  await page.goto(served.url);
+  const shows = (selector, text) => page.locator(selector).filter({ hasText: text }).first().waitFor();
+  const texts = (selector) => page.locator(selector).allTextContents();
+
+  await page.waitForSelector('#next-mark[aria-disabled=false]');
+  await page.getByLabel('Next warning').press('Enter');
+  await shows('#graph .edge', 'link down');
+  expect(await texts('#lines .wide')).toEqual([MARKUP, '40 s', '30 s', '20 s', '10 s']);
+  expect(await texts('#clock, #sent td')).toEqual(['00:00:40.000', '00:00:20.000', 'b.GO', 'OK']);
+  expect([await page.isVisible('#command'), await page.isVisible('#send')]).toEqual([false, false]);
+
+  const slider = page.getByRole('slider', { name: 'Time' });
+  await slider.press('Home');
+  for (let presses = 0; presses < 11; presses++) await slider.press('ArrowRight');
+  await shows('#channels .value', /^11$/);
+  await shows('#graph .edge.busy', '10/s');
+  expect([await texts('#lines .wide'), await texts('#sent td')]).toEqual([['10 s'], []]);
+  expect(await slider.getAttribute('aria-valuetext')).toBe('0:11.0 of 1:00.0');
+
+  await page.selectOption('#speed', '1000');
+  await slider.press('Space');
+  await shows('#channels .value', /^60$/);
+  await shows('#play', 'Play');
+  // The controls stay in view wherever the page is scrolled to.
+  await page.click('nav [href="#commands"]');
+  expect((await page.locator('#transport').boundingBox()).y).toBe(0);
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(390);
+});
+
+browserTest('from the ground, the page has no graph and follows the link', { timeout: 120_000 }, async () => {
+  const commands = [{ name: 'Ref.a.GO', node: 'payload', args: { kind: 'struct', name: 'GO', fields: [] } }];
+  const { page, sample } = await pageOf({ ...BARE, groundLink: MARKUP, commands });
+  sample({ node: 'payload', running: false });
+  await page.selectOption('#command', 'Ref.a.GO');
+  await page.waitForSelector('#states .red');
+  expect(await page.locator('#states li, nav a, #send').allTextContents()).toEqual([
+    `Ground link (${MARKUP}) down`,
+    'Telemetry',
+    'Events',
+    'Commands',
+    'The ground link is down',
+  ]);
+  expect(await page.locator('#topology').count()).toBe(0);
+  // A node that sends no samples falls silent.
+  const timer = setInterval(() => sample({ node: 'payload' }), 200);
+  onTestFinished(() => clearInterval(timer));
+  await page.waitForSelector('#states .green:text("up")');
+  await page.waitForSelector('#send:enabled');
 });

@@ -18,7 +18,7 @@ function rowOf({ time, name, args, status }: SentCommand): HTMLElement {
 }
 
 /** Given no update, nothing can be sent. */
-export function commandsPanel({ commands, groundLink }: Description): (update?: Update) => void {
+export function commandsPanel({ commands, groundLink, recording }: Description): (update?: Update) => void {
   const chooser = inputById('command');
   const send = inputById('send');
   const outcome = byId('outcome');
@@ -36,6 +36,8 @@ export function commandsPanel({ commands, groundLink }: Description): (update?: 
   for (const command of commands)
     groups.get(groupOf(command))!.append(element('option', { value: command.name }, command.name));
   chooser.append(...groups.values());
+  chooser.hidden = recording !== undefined;
+  byId('as-recorded').hidden = recording === undefined;
 
   const whyNot = ({ node }: CommandInfo): string =>
     groundLink === undefined ? `${node} cannot be reached` : 'The ground link is down';

@@ -21,9 +21,16 @@ export function setText(node: Element, text: string, className?: string): void {
   if (className !== undefined && node.className !== className) node.className = className;
 }
 
+let isUtc = false;
+
+export function showTimesInUtc(): void {
+  isUtc = true;
+}
+
 export function clockTime(seconds: number): string {
   const date = new Date(seconds * 1000);
-  return `${date.toTimeString().slice(0, 8)}.${String(date.getMilliseconds()).padStart(3, '0')}`;
+  const time = isUtc ? date.toUTCString().slice(-12, -4) : date.toTimeString().slice(0, 8);
+  return `${time}.${String(date.getMilliseconds()).padStart(3, '0')}`;
 }
 
 export const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 2 });

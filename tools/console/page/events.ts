@@ -20,8 +20,13 @@ const SEVERITIES: Readonly<Record<string, readonly [number, string]>> = {
   critical: [5, 'red'],
 };
 
+export const colourOfSeverity = (severity: string): string => SEVERITIES[severity]![1];
+
+/** No filter hides a line that says that others are missing. */
+const isAboutTheView = ({ name }: Line): boolean => name === 'console' || name === 'recording';
+
 function rowOf({ time, node, severity, name, text }: Line): HTMLElement {
-  const label = cell(severity, `code ${SEVERITIES[severity]![1]}`);
+  const label = cell(severity, `code ${colourOfSeverity(severity)}`);
   return element(
     'tr',
     {},
@@ -33,7 +38,7 @@ function rowOf({ time, node, severity, name, text }: Line): HTMLElement {
   );
 }
 
-export function eventsPanel({ nodes, instances }: Description): (update: Update) => void {
+export function eventsPanel({ nodes, instances, recording }: Description): (update: Update) => void {
   const table = byId('lines');
   const pause = byId('pause');
   const severity = inputById('severity');
@@ -43,10 +48,12 @@ export function eventsPanel({ nodes, instances }: Description): (update: Update)
   /** What was kept when it was paused. */
   let frozen: Line[] | undefined;
   node.append(...nodes.toSorted(naturally).map((value) => element('option', { value }, value)));
+  // A recording is paused as a whole.
+  pause.hidden = recording !== undefined;
   byId('events').classList.toggle('one-source', nodes.length === 1 && instances.length === 0);
 
   const passes = (line: Line): boolean =>
-    line.name === 'console' ||
+    isAboutTheView(line) ||
     (SEVERITIES[line.severity]![0] >= Number(severity.value) &&
       (node.value || line.node) === line.node &&
       `${line.name} ${line.text}`.toLowerCase().includes(search.value.toLowerCase()));
@@ -70,6 +77,10 @@ export function eventsPanel({ nodes, instances }: Description): (update: Update)
 
   return (update) => {
     const lines = update.lines.toSorted((a, b) => a.time - b.time);
+    if (update.replacesLines) {
+      kept = [];
+      redraw();
+    }
     kept = kept.concat(lines).slice(-KEPT);
     if (!frozen) add(lines);
   };

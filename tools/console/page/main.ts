@@ -1,17 +1,37 @@
 import type { Description, Update } from '../protocol.js';
 import { Refused, ask } from './api.js';
 import { commandsPanel } from './commands.js';
-import { byId, clockTime, setText } from './dom.js';
+import { byId, clockTime, setText, showTimesInUtc } from './dom.js';
 import { eventsPanel } from './events.js';
 import { enableLayout, removeTopologyPanel } from './layout.js';
 import { Plots } from './plots.js';
 import { statesPanel } from './states.js';
 import { TelemetryPanel } from './telemetry.js';
 import { topologyPanel } from './topology.js';
+import { Transport } from './transport.js';
 
 const PERIOD_MS = 250;
 const banner = byId('banner');
 let heardAt = Date.now();
+let isRecording = false;
+/** Whether to ask for the next update at once. */
+let isHurried = false;
+let endRest = (): void => undefined;
+
+function hurry(): void {
+  isHurried = true;
+  endRest();
+}
+
+async function rest(): Promise<void> {
+  if (!isHurried) {
+    await new Promise<void>((resolve) => {
+      endRest = resolve;
+      setTimeout(resolve, PERIOD_MS);
+    });
+  }
+  isHurried = false;
+}
 
 /** Keeps asking, and says so on the page for as long as there is no answer. */
 async function insist<T>(path: () => string, onSilence?: () => void): Promise<T> {
@@ -22,9 +42,10 @@ async function insist<T>(path: () => string, onSilence?: () => void): Promise<T>
       heardAt = Date.now();
       return answer;
     } catch (error) {
-      const why = error instanceof Refused ? error.message : 'The deployment does not answer';
+      const silence = `${isRecording ? 'tprime replay' : 'The deployment'} does not answer`;
+      const why = error instanceof Refused ? error.message : silence;
       banner.hidden = false;
-      setText(banner, `${why}. What you see is from ${clockTime(heardAt / 1000)}.`);
+      setText(banner, isRecording ? `${why}.` : `${why}. What you see is from ${clockTime(heardAt / 1000)}.`);
       onSilence?.();
       await new Promise((resolve) => setTimeout(resolve, 4 * PERIOD_MS));
     }
@@ -35,17 +56,23 @@ enableLayout();
 const description = await insist<Description>(() => 'description');
 document.title = `${description.name} · tprime`;
 setText(byId('name'), description.name);
+const { recording } = description;
+isRecording = recording !== undefined;
+if (recording?.isUtc) showTimesInUtc();
+const transport = recording && new Transport(recording, hurry);
 const plots = new Plots();
+if (recording) plots.offerWhole(recording.duration);
 const live = [statesPanel(description), commandsPanel(description)];
 const telemetry = new TelemetryPanel(description, plots);
 const panels: ((update: Update) => void)[] = [...live, eventsPanel(description)];
 if (description.instances.length > 0) panels.push(topologyPanel(description));
 else removeTopologyPanel();
 
-for (let after = 0; ; await new Promise((resolve) => setTimeout(resolve, PERIOD_MS))) {
+for (let after = 0; ; await rest()) {
   const query = (): URLSearchParams =>
     new URLSearchParams([
       ['after', String(after)],
+      ['span', String(plots.span)],
       ...plots.names.map((name) => ['plot', name]),
       ...telemetry.unfolded.map((name) => ['whole', name]),
     ]);
@@ -62,4 +89,5 @@ for (let after = 0; ; await new Promise((resolve) => setTimeout(resolve, PERIOD_
   for (const show of panels) show(update);
   telemetry.show(update);
   plots.show(update);
+  if (update.playback) transport?.show(update.playback);
 }

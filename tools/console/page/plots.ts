@@ -71,6 +71,16 @@ export class Plots {
     return [...this.#shown.keys()];
   }
 
+  /** How many seconds they cover. */
+  get span(): number {
+    return Number(inputById('span').value);
+  }
+
+  /** Offers a span that shows all of a recording, when that is at its end. */
+  offerWhole(duration: number): void {
+    byId('span').append(element('option', { value: String(Math.max(1, Math.ceil(duration))) }, 'whole run'));
+  }
+
   add(channel: ChannelInfo): void {
     const area = element('div');
     const latest = element('span');
@@ -97,7 +107,7 @@ export class Plots {
   }
 
   show({ now, plots, values }: Update): void {
-    const span = Number(inputById('span').value);
+    const { span } = this;
     for (const [name, points] of plots) {
       const plot = this.#shown.get(name);
       if (!plot) continue;
