@@ -27,8 +27,20 @@ const SEVERITY_STYLES: Readonly<Record<Severity, Style>> = {
 
 const LABEL_WIDTH = 'ACTIVITY_HI'.length;
 
-export function jsonLine(record: EventRecord | TelemetryRecord): string {
+let lastClock = { whole: NaN, utc: false, text: '' };
+
+export function jsonLine(record: { readonly time: Time }): string {
   return `${escapeControls(toJson({ ...record, time: seconds(record.time) }))}\n`;
+}
+
+/** The time of day to the millisecond, as each line begins with it. */
+export function clockOf({ seconds: whole, microseconds }: Time, utc = false): string {
+  // Most lines are in the same second as the one before, and a Date's text is slow to make.
+  if (whole !== lastClock.whole || utc !== lastClock.utc) {
+    const date = new Date(whole * 1000);
+    lastClock = { whole, utc, text: utc ? date.toISOString().slice(11, 19) : date.toTimeString().slice(0, 8) };
+  }
+  return `${lastClock.text}.${String(microseconds).padStart(6, '0').slice(0, 3)}`;
 }
 
 function textLine(
@@ -38,10 +50,8 @@ function textLine(
   options: OutputOptions,
   paint: Paint,
 ): string {
-  const date = new Date(record.time.seconds * 1000);
-  const milliseconds = String(record.time.microseconds).padStart(6, '0').slice(0, 3);
-  const clock = `${options.utc ? date.toISOString().slice(11, 19) : date.toTimeString().slice(0, 8)}.${milliseconds}`;
-  const node = options.nodeWidth > 0 ? `${record.node.padEnd(options.nodeWidth)}  ` : '';
+  const clock = clockOf(record.time, options.utc);
+  const node = options.nodeWidth > 0 ? `${escapeControls(record.node).padEnd(options.nodeWidth)}  ` : '';
   return `${paint('dim', clock)}  ${node}${label}  ${body}\n`;
 }
 
@@ -49,7 +59,13 @@ export function eventLine(record: EventRecord, options: OutputOptions): string {
   if (options.json) return jsonLine(record);
   const paint = painter(options.colour);
   const label = paint(SEVERITY_STYLES[record.severity], record.severity.padEnd(LABEL_WIDTH));
-  const line = textLine(record, label, `${paint('bold', record.name)}  ${escapeControls(record.text)}`, options, paint);
+  const line = textLine(
+    record,
+    label,
+    `${paint('bold', escapeControls(record.name))}  ${escapeControls(record.text)}`,
+    options,
+    paint,
+  );
   const frames = record.stack?.split('\n') ?? [];
   return line + frames.map((frame) => `    ${paint('dim', escapeControls(frame))}\n`).join('');
 }
@@ -57,7 +73,18 @@ export function eventLine(record: EventRecord, options: OutputOptions): string {
 export function telemetryLine(record: TelemetryRecord, text: string, options: OutputOptions): string {
   const paint = painter(options.colour);
   const label = paint('dim', 'telemetry'.padEnd(LABEL_WIDTH));
-  return textLine(record, label, paint('dim', `${record.name} = ${escapeControls(text)}`), options, paint);
+  return textLine(record, label, paint('dim', escapeControls(`${record.name} = ${text}`)), options, paint);
+}
+
+/** A line for a record of some other kind. */
+export function labelledLine(
+  record: { readonly time: Time; readonly node: string },
+  label: string,
+  body: string,
+  options: OutputOptions,
+): string {
+  const paint = painter(options.colour);
+  return textLine(record, paint('dim', label.padEnd(LABEL_WIDTH)), escapeControls(body), options, paint);
 }
 
 export function logLine(record: LogRecord, options: OutputOptions): string {
