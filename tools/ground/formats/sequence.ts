@@ -131,8 +131,8 @@ function fileOf({ widths }: Dictionary, steps: readonly Step[], timeBase: number
   writeUnsigned(writer, 4, steps.length);
   writeUnsigned(writer, widths.timeBase, timeBase);
   writeUnsigned(writer, widths.timeContext, ANY_CONTEXT);
-  const header = writer.finish();
+  const content = Buffer.concat([writer.finish(), records]);
 
-  writeUnsigned(writer, CRC_BYTES, crc32(records, crc32(header)));
-  return Buffer.concat([header, records, writer.finish()]);
+  writeUnsigned(writer, CRC_BYTES, crc32(content));
+  return Buffer.concat([content, writer.finish()]);
 }
