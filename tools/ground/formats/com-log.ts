@@ -4,11 +4,10 @@ import type { Dictionary } from '../../../framework/dictionary/dictionary.js';
 import { PacketDecoder } from '../../../framework/dictionary/packet-decoder.js';
 import type { EventRecord, TelemetryRecord } from '../../../framework/index.js';
 import { FileWindow, type FileProblem } from './file-window.js';
-import { PacketBounds } from './packet-bounds.js';
+import { LENGTH_BYTES, PacketBounds, lengthAt } from './packet-bounds.js';
 
-const LENGTH_BYTES = 2;
-/** The largest packet with its length, and enough of the next to recognise it. */
-const LOOK_AHEAD_BYTES = 0x10000 + 64;
+/** Two of the largest packets, with their lengths. */
+const LOOK_AHEAD_BYTES = 2 * (LENGTH_BYTES + 0xffff);
 /** F´'s own descriptors, and a project's, are at most this: each is also an APID. */
 const LAST_DESCRIPTOR = 0x7ff;
 
@@ -74,10 +73,8 @@ class LogReader {
     if (!this.#decoder.decode(packet)) {
       this.#items.push({ kind: 'packet', descriptor: this.#bounds.descriptorOf(packet)!, bytes: packet.slice() });
     }
-    // A packet that does not decode whole may have a damaged length. Only a packet after it shows that it has not.
     const isWhole = this.#items.every(({ kind }) => kind === 'event' || kind === 'telemetry');
-    const isTrusted = isWhole || this.#lengthBytes === 0 || end === bytes.length;
-    if (!isTrusted && this.#storedSize(bytes.subarray(end)) === undefined) return undefined;
+    if (!isWhole && this.#lengthBytes > 0 && !this.#isLengthSound(bytes, end)) return undefined;
     this.#window.skip(end);
     return this.#items;
   }
@@ -89,7 +86,7 @@ class LogReader {
     do {
       window.skip(1);
       if (window.lacks(LOOK_AHEAD_BYTES)) await window.fill(LOOK_AHEAD_BYTES);
-    } while (window.bytes.length > 0 && !this.#bounds.startsKnownPacket(window.bytes, this.#lengthBytes));
+    } while (window.bytes.length > 0 && !this.#startsPacket(window.bytes));
 
     const count = window.offset - offset;
     const message =
@@ -99,10 +96,24 @@ class LogReader {
     return { kind: 'problem', offset, message };
   }
 
+  #startsPacket(bytes: Uint8Array): boolean {
+    if (this.#lengthBytes === 0) return this.#bounds.startsKnownPacket(bytes, 0);
+    return this.#bounds.startsStoredPacket(bytes, 0);
+  }
+
+  /** For a packet whose contents do not confirm its length. A damaged length leads to no packet, or reaches over some. */
+  #isLengthSound(bytes: Uint8Array, end: number): boolean {
+    if (end < bytes.length && this.#storedSize(bytes.subarray(end)) === undefined) return false;
+    // A part of a file can hold anything, also a part of a log.
+    if (this.#items[0]?.kind === 'packet') return true;
+    for (let at = 1; at < end; at++) if (this.#bounds.startsStoredPacket(bytes, at)) return false;
+    return true;
+  }
+
   /** The length that `bytes` start with, if a descriptor follows it. */
   #storedSize(bytes: Uint8Array): number | undefined {
     if (bytes.length < LENGTH_BYTES) return undefined;
-    const size = (bytes[0]! << 8) | bytes[1]!;
+    const size = lengthAt(bytes, 0);
     const descriptor = this.#bounds.descriptorOf(bytes.subarray(LENGTH_BYTES, LENGTH_BYTES + size));
     return descriptor !== undefined && descriptor <= LAST_DESCRIPTOR ? size : undefined;
   }

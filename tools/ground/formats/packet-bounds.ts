@@ -5,7 +5,14 @@ import type { Dictionary } from '../../../framework/dictionary/dictionary.js';
 import { DESCRIPTORS, readTime, readUnsigned } from '../../../framework/dictionary/headers.js';
 import { ValueError } from '../../../framework/types/errors.js';
 
+/** Of the length that a ComLogger writes before a packet. */
+export const LENGTH_BYTES = 2;
+const PACKETS_SAMPLED = 64;
 const DECODED: readonly number[] = [DESCRIPTORS.event, DESCRIPTORS.telemetry, DESCRIPTORS.telemetryPacket];
+
+export function lengthAt(bytes: Uint8Array, at: number): number {
+  return (bytes[at]! << 8) | bytes[at + 1]!;
+}
 
 /** Gives undefined in place of the error for bytes that hold no such value. */
 function unlessBad<T>(read: () => T): T | undefined {
@@ -30,9 +37,27 @@ export class PacketBounds {
     return packet.length < descriptorBytes ? undefined : readUnsigned(new Reader(packet), descriptorBytes);
   }
 
-  /** Whether a log that starts with `bytes` has a length before each packet. No packet is as short as its descriptor's value. */
+  /** Whether a log that starts with `bytes` has a length before each packet, as most of its first packets tell. */
   hasLengths(bytes: Uint8Array): boolean {
-    return this.startsKnownPacket(bytes, 2) || !DECODED.includes(this.descriptorOf(bytes) ?? -1);
+    let packets = 0;
+    let withLength = 0;
+    for (let at = 0; at < bytes.length && packets < PACKETS_SAMPLED; at++) {
+      if (!this.startsKnownPacket(bytes, at)) continue;
+      packets++;
+      if (at < LENGTH_BYTES || !this.startsStoredPacket(bytes, at - LENGTH_BYTES)) continue;
+      withLength++;
+      // Within a packet, a value of 1 and the channel after it look like the start of another.
+      at += lengthAt(bytes, at - LENGTH_BYTES);
+    }
+    return 2 * withLength >= packets;
+  }
+
+  /** Whether a known packet starts at `at`, after a length that is its own. */
+  startsStoredPacket(bytes: Uint8Array, at: number): boolean {
+    const start = at + LENGTH_BYTES;
+    if (!this.startsKnownPacket(bytes, start)) return false;
+    const size = lengthAt(bytes, at);
+    return this.sizeOf(bytes.subarray(start, start + size)) === size;
   }
 
   /** Whether an event or telemetry with a known id and a valid time starts at `at`. */
