@@ -14,12 +14,10 @@ const FIXED_WIDTHS: readonly (readonly [key: keyof Widths, bytes: number, type: 
 ];
 
 /** The ground can follow more widths than a deployment can. */
-function unsupportedWidths({ widths, wire }: Dictionary): string[] {
-  const problems = FIXED_WIDTHS.filter(([key, bytes]) => widths[key] !== bytes).map(
+function unsupportedWidths({ widths }: Dictionary): string[] {
+  return FIXED_WIDTHS.filter(([key, bytes]) => widths[key] !== bytes).map(
     ([key, bytes, type]) => `${type} has ${widths[key]} byte(s), not ${bytes}`,
   );
-  const descriptorBytes: number = wire.descriptorBytes;
-  return descriptorBytes === 1 ? [...problems, 'FwPacketDescriptorType has 1 byte, not 2 or 4'] : problems;
 }
 
 /** Reads the F´ dictionaries that a topology names. The code for that is loaded only if it names one. */

@@ -10,6 +10,12 @@ import { isPlainObject } from './input/loose-text.js';
 import { validate } from './input/validate.js';
 import { SCHEMA } from './schema.js';
 
+function problemOf({ descriptorBytes, trueByte, falseByte }: WireProfile): string | undefined {
+  if (trueByte === falseByte) return `trueByte and falseByte must differ, but both are ${trueByte}`;
+  if ([2, 4].includes(descriptorBytes)) return undefined;
+  return `the dictionary's FwPacketDescriptorType has ${descriptorBytes} byte, and a tprime deployment needs 2 or 4`;
+}
+
 async function readWire(
   field: Field,
   dictionaries: ProjectDictionaries,
@@ -29,8 +35,9 @@ async function readWire(
   if (!base) return undefined;
   const given = Object.entries(parts).filter(([, value]) => value !== undefined);
   const wire: WireProfile = { ...base, ...Object.fromEntries(given) };
-  if (wire.trueByte !== wire.falseByte) return wire;
-  faults.add(field.position(), `wire: trueByte and falseByte must differ, but both are ${wire.trueByte}.`);
+  const problem = problemOf(wire);
+  if (problem === undefined) return wire;
+  faults.add(field.position(), `wire: ${problem}.`);
   return undefined;
 }
 
