@@ -1,9 +1,26 @@
-import { BufferSend, defineComponent, input, output } from '../../framework/index.js';
-import { ByteStreamRecv, ByteStreamSend } from '../common/byte-stream-model.js';
+import { BufferSend, defineComponent, input, output, type FwBuffer } from '../../framework/index.js';
+import { ByteStreamRecv, ByteStreamSend, type SendStatus } from '../common/byte-stream-model.js';
 import { RUN_LEVEL } from '../common/run-levels.js';
-import { faultOutput } from '../common/transport-fault.js';
+import { faultOutput, type FaultKind } from '../common/transport-fault.js';
 
 const REFUSALS = { SEND_RETRY: 'the driver had no room for it', SEND_ERROR: 'the driver could not send it' };
+
+interface Adapter {
+  readonly out: {
+    readonly toByteStreamDriver: (args: { buffer: FwBuffer }) => SendStatus;
+    readonly fault: (args: { kind: FaultKind; detail: string }) => unknown;
+  };
+  readonly reportDrop: (drop: { port: string; unit: string; reason: string }) => void;
+}
+
+/** Gives the driver one message as it is, and reports it if the driver refuses. */
+export function sendUnframed({ out, reportDrop }: Adapter, buffer: FwBuffer): void {
+  const status = out.toByteStreamDriver({ buffer });
+  buffer.release();
+  if (status === 'SEND_OK') return;
+  reportDrop({ port: 'bufferIn', unit: 'message', reason: REFUSALS[status] });
+  out.fault({ kind: 'DRIVER_SEND', detail: REFUSALS[status] });
+}
 
 export const ByteStreamBufferAdapter = defineComponent({
   name: 'Drv.ByteStreamBufferAdapter',
@@ -14,13 +31,7 @@ export const ByteStreamBufferAdapter = defineComponent({
   outputs: { toByteStreamDriver: output(ByteStreamSend), bufferOut: output(BufferSend), fault: faultOutput },
 }).implement(({ out, reportDrop }) => ({
   inputs: {
-    bufferIn({ buffer }) {
-      const status = out.toByteStreamDriver({ buffer });
-      buffer.release();
-      if (status === 'SEND_OK') return;
-      reportDrop({ port: 'bufferIn', unit: 'message', reason: REFUSALS[status] });
-      out.fault({ kind: 'DRIVER_SEND', detail: REFUSALS[status] });
-    },
+    bufferIn: ({ buffer }) => sendUnframed({ out, reportDrop }, buffer),
     fromByteStreamDriver({ buffer, status }) {
       if (status === 'RECV_OK') return out.bufferOut({ buffer });
       buffer.release();

@@ -1,7 +1,7 @@
 # Dials an F´ peer, and echoes its hub messages.
 # Change the address with --set driver.host=... and --set driver.port=...
 name: HubEcho
-wire: fprime-3.5
+wire: ${HUB_WIRE:-fprime-3.5}
 include:
   - ../hub/stream.yaml
   - ../hub/echo.yaml

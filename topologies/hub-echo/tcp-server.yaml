@@ -1,7 +1,7 @@
 # Echoes hub messages to an F´ peer that dials in.
 # Change the address with --set driver.host=... and --set driver.port=...
 name: HubEcho
-wire: fprime-3.5
+wire: ${HUB_WIRE:-fprime-3.5}
 include:
   - ../hub/stream.yaml
   - ../hub/echo.yaml

@@ -1,7 +1,7 @@
 # Echoes hub messages, one in each datagram, to their sender.
 # For a peer that receives on another port, add --set driver.send.host=... --set driver.send.port=...
 name: HubEcho
-wire: fprime-3.5
+wire: ${HUB_WIRE:-fprime-3.5}
 include:
   - ../hub/datagram.yaml
   - ../hub/echo.yaml

@@ -9,6 +9,7 @@ connections:
   - hub.allocate -> buffers.bufferGetCallee
   - hub.toBufferDriver -> framer.bufferIn
   - framer.framedOut -> driver.send
+  - hub.driverRoom -> driver.send
   - framer.fault -> hub.faultIn
 
   - driver.allocate -> buffers.bufferGetCallee
