@@ -31,6 +31,7 @@ export default defineConfig({
       { find: /^tprime$/, replacement: source('index.ts') },
       { find: /^tprime\/components$/, replacement: source('components/index.ts') },
       { find: /^tprime\/(containers|io)$/, replacement: source('framework/$1/index.ts') },
+      { find: /^tprime\/ground$/, replacement: source('tools/ground/index.ts') },
       { find: /^tprime\/testing$/, replacement: source('tools/testing/index.ts') },
       { find: /^tprime\/testing\/vitest$/, replacement: source('tools/testing/vitest.ts') },
     ],

@@ -4,6 +4,8 @@ import { millisecondsOf } from '../launch/duration.js';
 import { EXIT } from '../launch/process/process-end.js';
 import type { decode } from './decode.js';
 import { DICTIONARY_OPTIONS } from './dictionary-options.js';
+import type { ground } from './ground/ground.js';
+import { GROUND_OPTIONS } from './ground/options.js';
 import { TOPOLOGY_OPTIONS, addOptions, optionOf } from './options.js';
 import { runProgram } from './program.js';
 import type { run } from './run.js';
@@ -86,6 +88,15 @@ const onDictionary = (name: string, description: string): Command =>
     '<dictionary>',
     "an F´ deployment's JSON dictionary",
   );
+
+addOptions(
+  onDictionary('ground', 'be the ground for an F´ deployment: watch it, command it and move files'),
+  GROUND_OPTIONS,
+)
+  .addOption(consoleOption.preset('0'))
+  .action(async (...args: Parameters<typeof ground>) => {
+    status = await (await import('./ground/ground.js')).ground(...args);
+  });
 
 onDictionary('types', 'print TypeScript declarations of its commands, events and channels, for tprime/ground').action(
   onUse(async () => (await import('./types.js')).types),
