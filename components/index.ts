@@ -66,12 +66,14 @@ export { SwarmFramer } from './framing/swarm/swarm-framer.js';
 
 // Hubs.
 export { GenericHub } from './hubs/generic-hub/generic-hub.js';
+export { HubStreamAdapter } from './hubs/generic-hub/hub-stream-adapter.js';
 export { LinkHub } from './hubs/link-hub/link-hub.js';
 
 // Services.
 export { BufferManager } from './services/buffer-manager.js';
 export { CmdSequencer } from './services/cmd-sequencer/cmd-sequencer.js';
 export { CmdDispatcher } from './services/core/cmd-dispatcher.js';
+export { CmdSplitter } from './services/core/cmd-splitter.js';
 export { EventManager, FatalEvent } from './services/core/event-manager.js';
 export { FatalHandler } from './services/core/fatal-handler.js';
 export { Health } from './services/core/health.js';
