@@ -1,40 +1,25 @@
-import mittModule from 'mitt';
 import { codecOf } from '../codec/codec.js';
 import { RequestError } from '../component/request.js';
 import type { CommandStatus } from '../component/standard-ports.js';
-import { Logging } from '../io/index.js';
+import type { Logging } from '../io/index.js';
 import { Faults } from '../topology/fault.js';
 import type { Instance, NodePlan } from '../topology/model.js';
 import { within } from '../types/errors.js';
 import type { Type } from '../types/type.js';
+import { createServices, type Surroundings } from './create-services.js';
 import type { Deployment, Outcome } from './deployment.js';
 import { fromJson } from './json-arguments.js';
 import type { LiveInstance } from './live-instance.js';
 import type { NodeServices, Taps } from './node-services.js';
-import { Pacer } from './pacer.js';
 import type { Observations } from './records.js';
 import { DirectCommands } from './remote/direct/direct-commands.js';
-import { Peers } from './remote/peers.js';
-import { Reporter } from './reporter.js';
-import { Scheduler } from './scheduler.js';
 import { isThenable } from './shell.js';
 import { Shutdown } from './shutdown.js';
 import { describeError } from './stacks.js';
-import { systemTime } from './time-source.js';
 import { forgivingPauses, settlesWithin } from './waiting.js';
 import { construct, wire } from './wiring.js';
 
-// mitt's typings describe its CommonJS build.
-const mitt = mittModule as unknown as typeof mittModule.default;
-
-/** What a node is given of the machine. A simulation puts its own in place of each part. */
-export type Surroundings = Pick<NodeServices, 'disk'> &
-  Partial<Pick<NodeServices, 'time' | 'random' | 'simulation' | 'debugging'>> & {
-    /** From 0 up to 1. It tells this life of the node from others. */
-    readonly lot?: number;
-    /** The arguments of a command on another node. Without this, only that node checks them. */
-    readonly argumentsOf?: (command: string) => Type | undefined;
-  };
+export type { Surroundings };
 
 /** Runs one node's plan through its life: construct, wire, start, stop. */
 export class NodeRuntime implements Deployment {
@@ -59,34 +44,11 @@ export class NodeRuntime implements Deployment {
   #failure: string | undefined;
 
   constructor(plan: NodePlan, surroundings: Surroundings) {
-    const { disk, time = systemTime, random = Math.random, simulation, debugging = false } = surroundings;
-    const { lot = Math.random(), argumentsOf } = surroundings;
-    this.#argumentsOf = argumentsOf;
+    this.#argumentsOf = surroundings.argumentsOf;
     this.#plan = plan;
     this.#stopMsLeft = plan.timeouts.stopMs;
-    const observers = mitt<Observations>();
-    this.logging = new Logging({
-      clock: time,
-      outputs: [{ write: (entry) => observers.emit('log', { kind: 'log', node: plan.name, ...entry }) }],
-    });
-    this.#node = {
-      wire: plan.wire,
-      directory: plan.directory,
-      timeouts: plan.timeouts,
-      time,
-      disk,
-      debugging,
-      random,
-      simulation,
-      scheduler: new Scheduler(plan.instances.length, time),
-      peers: new Peers(plan.name, 1 + Math.floor(lot * 0xffff_ffff)),
-      timeFrom: new Map(plan.sharedTime.followers.map(({ instance, node }) => [instance, node])),
-      pacer: new Pacer(time),
-      reporter: new Reporter(time),
-      logging: this.logging,
-      observers,
-      beforeWiring: [],
-    };
+    this.#node = createServices(plan, surroundings);
+    this.logging = this.#node.logging;
     this.#node.observers.on('event', ({ severity, name, text, via }) => {
       if (severity === 'FATAL' && via === undefined) this.#fail(`${name}: ${text}`);
     });
