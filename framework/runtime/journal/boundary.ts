@@ -1,5 +1,5 @@
 export type Handler = (args: unknown, index: number) => unknown;
-/** Does the real work of a call. A replay never runs it. */
+/** Does the real work of a call. In a replay the context's calls lead nowhere, and requests and reads are not made. */
 export type Perform = (args: never) => unknown;
 
 export interface Subscription {

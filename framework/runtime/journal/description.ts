@@ -1,5 +1,6 @@
 import type { WireProfile } from '../../../config/wire-profiles.js';
 import type { NodePlan } from '../../topology/model.js';
+import { FwBuffer } from '../../types/buffer.js';
 import { isChosen, isJournaled } from './choice.js';
 import { JOURNAL_VERSION } from './entries.js';
 import { sitesOf, type Site } from './sites.js';
@@ -18,7 +19,7 @@ export interface JournalLayout {
   readonly instances: readonly JournaledInstance[];
 }
 
-/** A layout as JSON, in which a 64-bit constant of an enum is `{ bigint: text }`. */
+/** A layout as JSON, in which a 64-bit constant of an enum is text. */
 export type JournalDescription = Readonly<Record<string, unknown>>;
 
 export function layoutOf(plan: NodePlan, patterns: readonly string[]): JournalLayout {
@@ -34,9 +35,12 @@ export function layoutOf(plan: NodePlan, patterns: readonly string[]): JournalLa
   return { version: JOURNAL_VERSION, wire: plan.wire, instances };
 }
 
+function toJson(_key: string, value: unknown): unknown {
+  if (value === FwBuffer) return { kind: FwBuffer.kind, name: FwBuffer.name };
+  return typeof value === 'bigint' ? String(value) : value;
+}
+
 export function describeJournal(plan: NodePlan, patterns: readonly string[]): JournalDescription {
-  const text = JSON.stringify(layoutOf(plan, patterns), (_, value: unknown) =>
-    typeof value === 'bigint' ? { bigint: String(value) } : value,
-  );
+  const text = JSON.stringify(layoutOf(plan, patterns), toJson);
   return JSON.parse(text) as JournalDescription;
 }

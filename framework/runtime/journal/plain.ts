@@ -1,5 +1,6 @@
 // Values that have no F´ type, as a length, JSON, and then the bytes that the JSON points to.
 
+import { types } from 'node:util';
 import { RequestError } from '../../component/request.js';
 import { hideSecrets } from '../../topology/input/secrets.js';
 import { FwBuffer } from '../../types/buffer.js';
@@ -52,7 +53,8 @@ export function encodePlain(root: unknown): Uint8Array {
     if (value instanceof Uint8Array) return blob(Buffer.isBuffer(value) ? 'Buffer' : 'bytes', value);
     if (value instanceof Error) return ['error', factsOf(value)];
     if (depth === MAX_DEPTH) throw new ValueError(`it is nested more than ${MAX_DEPTH} deep`);
-    if (Array.isArray(value)) return ['array', ...Array.from(value, (item) => toJson(item, depth + 1))];
+    if (Array.isArray(value) || types.isTypedArray(value))
+      return ['array', ...Array.from(value as ArrayLike<unknown>, (item) => toJson(item, depth + 1))];
     const prototype: unknown = typeof value === 'object' ? Object.getPrototypeOf(value) : undefined;
     if (prototype !== Object.prototype && prototype !== null) throw new ValueError('it is not plain data');
     return mapValues(value, (item) => toJson(item, depth + 1));

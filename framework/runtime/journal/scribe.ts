@@ -52,6 +52,7 @@ export class Scribe implements Boundary {
   request(site: string): ReturnType<Boundary['request']> {
     const row = this.#row(site);
     return (args, index, perform, isSecret = false) => {
+      this.#hops.notePromise();
       const real = this.#perform(row, args, index, perform) as Promise<unknown>;
       const ticket = ++this.#tickets;
       this.#batches.add(Kind.promise, row.number, ticket, 0, NO_PAYLOAD);
@@ -108,16 +109,21 @@ export class Scribe implements Boundary {
       throw error;
     } finally {
       this.#open = outer;
-      if (outer === undefined) this.#hops.mark();
+      this.#hops.mark();
     }
   }
 
   #watch({ number, packers }: Row, answer: Promise<unknown>): Promise<unknown> {
     const ticket = ++this.#tickets;
     this.#batches.add(Kind.promise, number, ticket, 0, NO_PAYLOAD);
+    this.#hops.notePromise();
+    const note = (kind: Kind, payload: Payload): void => {
+      this.#batches.add(kind, number, ticket, 0, payload);
+      this.#hops.hopNow();
+    };
     answer.then(
-      (value) => this.#batches.add(Kind.resolve, number, ticket, 0, packers.packResult(value)),
-      (error: unknown) => this.#batches.add(Kind.reject, number, ticket, 0, packPlain(error)),
+      (value) => note(Kind.resolve, packers.packResult(value)),
+      (error: unknown) => note(Kind.reject, packPlain(error)),
     );
     return answer;
   }
@@ -127,6 +133,7 @@ export class Scribe implements Boundary {
     const outer = this.#open;
     this.#batches.add(Kind.call, number, index, 0, packers.packArgs(args));
     this.#open = Kind.call;
+    this.#hops.mark();
     try {
       return perform(args as never);
     } catch (error) {

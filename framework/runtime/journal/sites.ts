@@ -13,7 +13,7 @@ export interface Site {
   readonly name: string;
   /** The runtime calls a `handler`. The component makes a `call` or a `read`. A `callback` is a call that is called back. */
   readonly role: 'handler' | 'call' | 'read' | 'callback';
-  /** The port, command, event, channel or parameter that it belongs to. */
+  /** The port, command, event, channel, parameter, container or record that it belongs to. */
   readonly member?: string;
   /** Without a type, values are kept in the plain form. */
   readonly args?: Type;
@@ -21,6 +21,7 @@ export interface Site {
   readonly result?: Type;
   /** Its arguments hold buffers that the receiver may fill, so `result` has a `value`, and those `args` afterwards. */
   readonly lends?: boolean;
+  readonly isRequest?: boolean;
   /** A pattern left its values out. */
   readonly isLeftOut?: boolean;
 }
@@ -67,14 +68,15 @@ const COMMON_SITES: readonly Site[] = [
   ...FILE_METHODS.map((method): Site => ({ name: `file.${method}`, role: 'call' })),
 ];
 
-function typesOf({ args, returns, request }: Port): Pick<Site, 'args' | 'result' | 'lends'> {
-  if (!returns || !holds(args, 'buffer')) return { args, result: returns ?? request?.returns };
+function typesOf({ args, returns, request }: Port): Pick<Site, 'args' | 'result' | 'lends' | 'isRequest'> {
+  if (request) return { args, result: request.returns, isRequest: true };
+  if (!returns || !holds(args, 'buffer')) return { args, result: returns };
   return { args, result: structOf('result', { value: returns, args }), lends: true };
 }
 
-function sendingSites(name: string, member: string, port: Port): Site[] {
+function sendingSites(name: string, member: string, port?: Port): Site[] {
   return [
-    { name, role: 'call', member, ...typesOf(port) },
+    { name, role: 'call', member, ...(port && typesOf(port)) },
     { name: `${name}.writable`, role: 'read', result: bool },
     { name: `${name}.ready`, role: 'call' },
   ];
@@ -107,5 +109,15 @@ export function sitesOf({ definition: { spec, dictionary } }: Component): Site[]
     ...each(spec.internal, (member, { port }) => sendingSites(`queue.${member}.post`, member, port)),
     ...each(dictionary.events, (member, { args }) => ({ name: `log.${member}`, role: 'call', member, args })),
     ...each(dictionary.telemetry, (member, { type }) => ({ name: `tlm.${member}`, role: 'call', member, args: type })),
+    ...each(dictionary.containers, (member) => [
+      ...sendingSites(`products.${member}`, member),
+      { name: `products.${member}.open`, role: 'call', member },
+    ]),
+    ...each(dictionary.records, (member, { type, array }) => ({
+      name: `add.${member}`,
+      role: 'call',
+      member,
+      args: array ? undefined : type,
+    })),
   ];
 }

@@ -1,10 +1,12 @@
 import { setMaxListeners } from 'node:events';
 import type { Context, Drop, EventLog, Output, Queue } from '../../component/context.js';
 import type { Port } from '../../component/port.js';
+import type { Container } from '../../component/products.js';
 import type { ComponentSpec, Members } from '../../component/spec.js';
 import type { Boundary } from './boundary.js';
 import { tapClock } from './tap-clock.js';
 import { tapDisk } from './tap-disk.js';
+import { tapContainer } from './tap-products.js';
 
 type Args = Record<string, unknown>;
 export type AnyOutput = Output<Args, unknown>;
@@ -12,7 +14,7 @@ export type AnyOutput = Output<Args, unknown>;
 /** The context of any component. */
 export interface AnyContext extends Omit<
   Context<ComponentSpec>,
-  'config' | 'out' | 'internal' | 'log' | 'tlm' | 'params' | 'queue'
+  'config' | 'out' | 'internal' | 'log' | 'tlm' | 'params' | 'products' | 'queue'
 > {
   readonly config: unknown;
   readonly out: Members<AnyOutput | readonly AnyOutput[]>;
@@ -20,6 +22,7 @@ export interface AnyContext extends Omit<
   readonly log: Members<EventLog<Args>>;
   readonly tlm: Members<(value: unknown) => void>;
   readonly params: Members<unknown>;
+  readonly products: Members<Container<ComponentSpec>>;
   readonly queue: Queue | undefined;
 }
 
@@ -109,6 +112,7 @@ export function tapContext(context: AnyContext, spec: ComponentSpec, boundary: B
       const write = boundary.call(`tlm.${name}`);
       return (value: unknown) => void write(value, 0, channel);
     }),
+    products: mapMembers(context.products, (container, name) => tapContainer(container, name, boundary)),
     queue: context.queue && tapQueue(context.queue, boundary),
     stopping: stopping.signal,
     reportDrop: (drop: Drop) => void reportDrop(drop, 0, context.reportDrop),
