@@ -3,6 +3,7 @@ import { attachJournal } from '../../framework/runtime/journal/journal.js';
 import { loadTopology } from '../../framework/topology/load.js';
 import { createHost } from '../../tools/launch/loader/host.js';
 import { Simulator } from '../../tools/launch/simulator.js';
+import { replayJournals } from '../../tools/recording/replay/replay.js';
 import { simulatedStage } from '../../tools/testing/topology/stage.js';
 import { TopologyTest } from '../../tools/testing/topology/topology-test.js';
 
@@ -37,4 +38,11 @@ export async function journaledRun(source, { seed = 1, patterns = [], links, fil
   const t = new TopologyTest({ ...simulatedStage(topology, simulator, files), start }, seed);
   await t.start(...topology.nodes.map(({ name }) => name));
   return { t, topology, batches };
+}
+
+/** Replays batches into a topology file or definition, and gives the report. */
+export async function replayOf(parts, source, { set, fakes, ...options } = {}) {
+  const topology = await loadTopology(source, createHost(), { set, fakes, enforce: 'features' });
+  const descriptions = [...new Set(parts.flatMap(({ description }) => description ?? []))];
+  return replayJournals({ descriptions, parts }, topology, options);
 }

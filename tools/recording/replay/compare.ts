@@ -1,0 +1,63 @@
+import { FwBuffer } from '../../../framework/types/buffer.js';
+import { isRecord } from '../../../framework/types/rules.js';
+import type { Time } from '../../../framework/types/time.js';
+
+/** For times and delays, once today's code has read the clock more or less often than the recorded code did. */
+export const TOLERANCE_MS = 10;
+
+/** What the recorder puts in place of a secret. */
+const STARS = /\*{6,}/;
+
+function isTime(value: unknown): value is Time {
+  return isRecord(value) && Object.keys(value).join() === 'base,context,seconds,microseconds';
+}
+
+function areClose(a: Time, b: Time): boolean {
+  const ms = (a.seconds - b.seconds) * 1000 + (a.microseconds - b.microseconds) / 1000;
+  return a.base === b.base && a.context === b.context && Math.abs(ms) <= TOLERANCE_MS;
+}
+
+/** Any text can stand where the recording has stars. */
+function matchesText(recorded: string, today: string): boolean {
+  const [first, ...rest] = recorded.split(STARS) as [string, ...string[]];
+  const last = rest.pop();
+  if (last === undefined) return recorded === today;
+  let at = today.startsWith(first) ? first.length : -1;
+  for (const part of rest) {
+    const found = at < 0 ? -1 : today.indexOf(part, at);
+    at = found < 0 ? -1 : found + part.length;
+  }
+  return at >= 0 && today.length - last.length >= at && today.endsWith(last);
+}
+
+function bytesIn(value: unknown): Buffer | undefined {
+  const bytes = value instanceof FwBuffer && !value.released ? value.data : value;
+  return bytes instanceof Uint8Array ? Buffer.from(bytes) : undefined;
+}
+
+function placeInBytes(recorded: Buffer, today: Buffer): string | undefined {
+  if (matchesText(recorded.toString('latin1'), today.toString('latin1'))) return undefined;
+  const at = recorded.findIndex((byte, index) => byte !== today[index]);
+  return `[${at < 0 ? recorded.length : at}]`;
+}
+
+/** The path to the first place in which two decoded values differ, such as `.pose[2]`. Undefined if there is none. */
+export function placeOfDifference(recorded: unknown, today: unknown, areTimesInexact: boolean): string | undefined {
+  const verdict = (isSame: boolean): string | undefined => (isSame ? undefined : '');
+  if (typeof recorded === 'string' && typeof today === 'string') return verdict(matchesText(recorded, today));
+  if (typeof recorded !== 'object' || typeof today !== 'object' || !recorded || !today)
+    return verdict(Object.is(recorded, today));
+  if (recorded instanceof Error && today instanceof Error) return verdict(matchesText(recorded.message, today.message));
+  if (areTimesInexact && isTime(recorded) && isTime(today)) return verdict(areClose(recorded, today));
+  const recordedBytes = bytesIn(recorded);
+  const todaysBytes = bytesIn(today);
+  if (recordedBytes && todaysBytes) return placeInBytes(recordedBytes, todaysBytes);
+  if (Object.getPrototypeOf(recorded) !== Object.getPrototypeOf(today) || recordedBytes || todaysBytes) return '';
+
+  for (const key of new Set([...Object.keys(recorded), ...Object.keys(today)])) {
+    const member = (value: object): unknown => (value as Record<string, unknown>)[key];
+    const place = placeOfDifference(member(recorded), member(today), areTimesInexact);
+    if (place !== undefined) return (Array.isArray(recorded) ? `[${key}]` : `.${key}`) + place;
+  }
+  return undefined;
+}
