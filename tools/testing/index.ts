@@ -8,6 +8,7 @@ export type { ComponentTest, ComponentTestOptions } from './component/types.js';
 export { testTopology, type TopologyTestOptions } from './topology/test-topology.js';
 export type { TopologyTest } from './topology/topology-test.js';
 export type { SentProduct } from './sent-products.js';
+export { testReplay, type ReplayTest, type ReplayTestOptions } from './replay.js';
 export type { SimulatedFiles } from './simulated-files.js';
 export type { DiskFault } from '../../components/os/disk/disk-faults.js';
 export type { Call } from './history.js';
