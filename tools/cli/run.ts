@@ -101,7 +101,7 @@ export async function run(file: string, options: RunOptions): Promise<number> {
   async function record(how: Pick<RunToRecord, 'simulation' | 'isSupervised'>): Promise<RunRecorder | undefined> {
     if (options.record === undefined) return undefined;
     const { recordTopology } = await import('./record.js');
-    return recordTopology(topology, options, { plans, ...how });
+    return recordTopology(topology, options, { plans, ...how }, watched);
   }
 
   if (sim) {
