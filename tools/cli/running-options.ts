@@ -41,19 +41,13 @@ const SIZE_UNITS: Readonly<Partial<Record<string, number>>> = {
   mib: 2 ** 20,
   gib: 2 ** 30,
 };
-const FILE_BYTES = { least: 64_000, most: 2 ** 40 };
-const MAX_FILES = 1000;
+const SIZES = { least: 64_000, most: 2 ** 40 };
 
-function parseFileSize(text: string): number {
+function parseSize(text: string): number {
   const [, number, unit = ''] = /^(\d+(?:\.\d+)?) ?([a-z]*)$/.exec(text.trim().toLowerCase()) ?? [];
   const bytes = Math.floor(Number(number) * Number(SIZE_UNITS[unit]));
-  if (bytes >= FILE_BYTES.least && bytes <= FILE_BYTES.most) return bytes;
+  if (bytes >= SIZES.least && bytes <= SIZES.most) return bytes;
   throw new RangeError('Expected a size from 64kB to 1024GiB, such as 500MB or 2GiB.');
-}
-
-function parseFileCount(text: string): number {
-  if (/^\d+$/.test(text) && Number(text) >= 2 && Number(text) <= MAX_FILES) return Number(text);
-  throw new RangeError(`Expected a whole number from 2 to ${MAX_FILES}.`);
 }
 
 /** Commander takes whatever follows a flag as its value. */
@@ -65,16 +59,20 @@ function parseRecordPath(text: string): string {
 /** For every command that can write a recording. */
 export const RECORD_OPTIONS: readonly OptionSpec[] = [
   { flags: '--record <file>', help: 'record the run in this MCAP file, for tprime replay', parse: parseRecordPath },
-  { flags: '--record-size <size>', help: 'begin a new file at this size (default: 256MiB)', parse: parseFileSize },
-  { flags: '--record-files <count>', help: 'keep this many files, the newest (default: 8)', parse: parseFileCount },
+  { flags: '--record-size <size>', help: 'begin a new file at this size (default: 256MiB)', parse: parseSize },
+  {
+    flags: '--record-total <size>',
+    help: 'remove the oldest files to stay within this (default: 2GiB)',
+    parse: parseSize,
+  },
   { flags: '--record-overwrite', help: 'replace the recording if it exists' },
   { flags: '--record-append', help: 'go on after the recording if it exists' },
 ];
 
 /** Throws a UsageError for a flag that would have no effect, or for two that contradict each other. */
 export function checkRecordOptions(options: RecordOptions): void {
-  const { record, recordSize, recordFiles, recordOverwrite, recordAppend, recordCalls } = options;
-  if (record === undefined && (recordSize ?? recordFiles ?? recordOverwrite ?? recordAppend ?? recordCalls))
+  const { record, recordSize, recordTotal, recordOverwrite, recordAppend, recordCalls } = options;
+  if (record === undefined && (recordSize ?? recordTotal ?? recordOverwrite ?? recordAppend ?? recordCalls))
     throw new UsageError('the --record-... options need --record FILE');
   if (recordOverwrite && recordAppend) throw new UsageError('--record-overwrite cannot go with --record-append');
 }

@@ -4,8 +4,8 @@ export interface RecordOptions {
   readonly record?: string;
   /** The most bytes in one file. */
   readonly recordSize?: number;
-  /** The most files that are kept. */
-  readonly recordFiles?: number;
+  /** The most bytes in all of them. */
+  readonly recordTotal?: number;
   readonly recordOverwrite?: boolean;
   readonly recordAppend?: boolean;
   /** Patterns that choose more or fewer calls. */

@@ -9,6 +9,7 @@ import { CHILD_FLUSH_MS, CHILD_RECORDER_URL, type ChildOptions } from './capture
 import { describePlans } from './capture/describe-plans.js';
 import { Encoder } from './capture/encoder.js';
 import { NodeCapture } from './capture/node-capture.js';
+import { rescueAtLastChance } from './capture/rescue.js';
 import type { RecordOptions } from './options.js';
 import { secretsOf } from './secrets.js';
 import { Timeline } from './timeline.js';
@@ -66,6 +67,8 @@ export async function recordRun(options: RecordOptions, run: RunToRecord): Promi
   const encoder = new Encoder(description, secrets, timeline, writer);
   const captures = new Map<string, NodeCapture>();
   const flushMs = simulation ? SIMULATED_FLUSH_MS : CHILD_FLUSH_MS;
+  const flush = (): void => captures.forEach((capture) => capture.flush());
+  const endRescue = run.isSupervised || disk ? undefined : rescueAtLastChance(flush, () => writer.saveNow());
 
   return {
     attach(runtime, plan) {
@@ -85,6 +88,7 @@ export async function recordRun(options: RecordOptions, run: RunToRecord): Promi
     },
     catchUp: () => writer.catchUp(),
     close() {
+      endRescue?.();
       for (const capture of captures.values()) capture.abandon();
       return writer.close();
     },

@@ -32,6 +32,11 @@ interface Gap {
   count: number;
 }
 
+function messageFor(node: string, { first, lastAt, count }: Gap): Message {
+  const data = JSON.stringify({ node, count, milliseconds: Math.ceil((lastAt - first.at) / 1000) });
+  return { topic: TOPICS.gaps, node, at: first.at, time: first.time, data, count };
+}
+
 /** Messages that wait for a disk or a pipe, in order of time. What does not fit is counted, and the count takes its place. */
 export class Backlog implements MessageSink {
   readonly #capacity: number;
@@ -59,6 +64,10 @@ export class Backlog implements MessageSink {
   }
 
   add(message: Message): void {
+    if (sizeOf(message) > this.#capacity) {
+      // It would never fit, which is no reason to drop those after it.
+      return this.add(messageFor(message.node, { first: message, lastAt: message.at, count: message.count }));
+    }
     const needed = this.#bytes + sizeOf(message);
     const fits = needed <= this.#capacity && !this.isDropping;
     if (fits || (message.topic === TOPICS.nodes && needed <= this.#capacity + RESERVE_BYTES)) this.#push(message);
@@ -81,6 +90,11 @@ export class Backlog implements MessageSink {
     return this.#messages.splice(0, count);
   }
 
+  /** All that it holds, in the order in which they came. */
+  peek(): readonly Message[] {
+    return this.#messages;
+  }
+
   #push(message: Message): void {
     if (message.at < (this.#messages.at(-1)?.at ?? 0)) this.#isSorted = false;
     this.#messages.push(message);
@@ -95,10 +109,7 @@ export class Backlog implements MessageSink {
   }
 
   #closeGaps(): void {
-    for (const [node, { first, lastAt, count }] of this.#gaps) {
-      const data = JSON.stringify({ node, count, milliseconds: Math.ceil((lastAt - first.at) / 1000) });
-      this.#push({ topic: TOPICS.gaps, node, ...first, data, count });
-    }
+    for (const [node, gap] of this.#gaps) this.#push(messageFor(node, gap));
     this.#gaps.clear();
   }
 }

@@ -71,13 +71,19 @@ interface Placement {
   readonly markOf: (chunkBytes: number) => Uint8Array;
 }
 
-/** Gives the mark, the chunk and its indexes as one block, and the chunk's entry for the summary. */
+export interface EncodedChunk {
+  /** Its mark, the chunk and its message indexes. */
+  readonly bytes: Uint8Array;
+  /** Its entry for the summary. */
+  readonly index: ChunkIndex;
+}
+
 export function encodeChunk(
   messages: readonly Message[],
   declarations: readonly Uint8Array[],
   channelOf: (topic: string) => number,
   { offset, markOf }: Placement,
-): { bytes: Uint8Array; index: ChunkIndex } {
+): EncodedChunk {
   const lengths = messages.map(({ data }) => MESSAGE_FIELD_BYTES + Buffer.byteLength(data));
   const recordsBytes =
     declarations.reduce((sum, { length }) => sum + length, 0) +

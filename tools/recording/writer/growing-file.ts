@@ -1,5 +1,10 @@
-import { succeeds } from '../../../components/os/disk/disk-errors.js';
+import { close, fsync, openSync, writeSync } from 'node:fs';
+import { succeeds, unlessMissing } from '../../../components/os/disk/disk-errors.js';
+import { withFile } from '../../../components/os/disk/open-files.js';
 import type { Disk, OpenFile } from '../../../framework/index.js';
+
+/** So much of a file's start tells it from any other, since that holds its random bytes. */
+const TELLING_BYTES = 256;
 
 /** The file is no longer there as it was written, so there is no use in trying again. */
 export class FileGone extends Error {
@@ -12,20 +17,22 @@ export class FileGone extends Error {
 export class GrowingFile {
   readonly #disk: Disk;
   readonly #path: string;
+  readonly #start: Uint8Array;
   /** Closed after a failure, since a disk that has been mounted again does not know the old handle. */
   #open: OpenFile | undefined;
   #size = 0;
   #syncedSize = 0;
 
-  private constructor(disk: Disk, path: string, open: OpenFile) {
+  private constructor(disk: Disk, path: string, open: OpenFile, head: Uint8Array) {
     this.#disk = disk;
     this.#path = path;
     this.#open = open;
+    this.#start = head.slice(0, TELLING_BYTES);
   }
 
-  /** The name must be free. Once this resolves, the file and its `head` would survive a power cut. */
-  static async create(disk: Disk, path: string, head: Uint8Array): Promise<GrowingFile> {
-    const file = new GrowingFile(disk, path, await disk.open(path, 'create'));
+  /** Takes over a file that has just been made. Once this resolves, it and its `head` would survive a power cut. */
+  static async begin(disk: Disk, path: string, open: OpenFile, head: Uint8Array): Promise<GrowingFile> {
+    const file = new GrowingFile(disk, path, open, head);
     try {
       await file.append(head);
       await file.sync();
@@ -34,20 +41,29 @@ export class GrowingFile {
       return file;
     } catch (error) {
       await file.close();
-      await succeeds(disk.remove(path));
       throw error;
     }
   }
 
   async append(bytes: Uint8Array): Promise<void> {
+    await this.#change((open) => open.write(this.#size, bytes));
+    this.#size += bytes.length;
+  }
+
+  /** Appends the last bytes, with nothing after them. */
+  async end(bytes: Uint8Array): Promise<void> {
+    await this.#change((open) => open.truncate(this.#size));
+    await this.append(bytes);
+  }
+
+  /** Puts bytes after the end at once, on the real disk. They do not count, so the next append covers them. */
+  writeAhead(bytes: Uint8Array): void {
+    const descriptor = openSync(this.#path, 'r+');
     try {
-      if (!this.#open) await this.requirePresent();
-      this.#open ??= await this.#disk.open(this.#path, 'update');
-      await this.#open.write(this.#size, bytes);
-      this.#size += bytes.length;
-    } catch (error) {
-      await this.close();
-      throw error;
+      writeSync(descriptor, bytes, 0, bytes.length, this.#size);
+    } finally {
+      // Another thread does this, so it needs no event loop.
+      fsync(descriptor, () => close(descriptor, () => undefined));
     }
   }
 
@@ -60,9 +76,9 @@ export class GrowingFile {
 
   /** Writes to a file that has been removed would succeed, and be lost. */
   async requirePresent(): Promise<void> {
-    const size = this.#size;
-    const entry = await this.#disk.entry(this.#path);
-    if (entry?.kind !== 'file' || entry.size < size) throw new FileGone(this.#path);
+    const isSame = async (file: OpenFile): Promise<boolean> =>
+      file.size >= this.#size && Buffer.compare(await file.read(0, this.#start.length), this.#start) === 0;
+    if (!(await unlessMissing(withFile(this.#disk.open(this.#path, 'read'), isSame)))) throw new FileGone(this.#path);
   }
 
   /** It syncs what it can, and never rejects. */
@@ -71,5 +87,16 @@ export class GrowingFile {
     await succeeds(this.sync());
     this.#open = undefined;
     if (open) await succeeds(open.close());
+  }
+
+  async #change(work: (open: OpenFile) => Promise<void>): Promise<void> {
+    try {
+      if (!this.#open) await this.requirePresent();
+      this.#open ??= await this.#disk.open(this.#path, 'update');
+      await work(this.#open);
+    } catch (error) {
+      await this.close();
+      throw error;
+    }
   }
 }

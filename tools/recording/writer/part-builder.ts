@@ -6,7 +6,7 @@ import { messageSchema } from '../format/json-schema.js';
 import { DESCRIPTION_NAME, FORMAT_VERSION, MAGIC, METADATA_NAME, SYNC_BYTES, encodeMark } from '../format/layout.js';
 import type { Topic } from '../format/topics.js';
 import type { Message } from './backlog.js';
-import { encodeChunk, nanoseconds } from './chunk.js';
+import { encodeChunk, nanoseconds, type EncodedChunk } from './chunk.js';
 
 /** MCAP numbers channels and schemas in 16 bits. */
 const MAX_CHANNELS = 0xffff;
@@ -29,6 +29,12 @@ interface Declared {
   readonly channel: Uint8Array;
   readonly schema: Uint8Array;
   messages: number;
+}
+
+interface Draft extends EncodedChunk {
+  /** The channels of its messages, by topic, and those of them that the file has not had before. */
+  readonly used: ReadonlyMap<string, Declared>;
+  readonly fresh: readonly Declared[];
 }
 
 const builder = new McapRecordBuilder();
@@ -103,25 +109,9 @@ export class PartBuilder {
 
   /** Gives the next bytes of the file, or nothing if it is full. `messages` are in order, and not empty. */
   chunk(messages: readonly Message[], clockStep: number): Uint8Array | undefined {
-    const used = new Map<string, Declared>();
-    const fresh: Declared[] = [];
-    for (const { topic } of messages) {
-      if (used.has(topic)) continue;
-      const known = this.#channels.get(topic);
-      const id = this.#channels.size + fresh.length + 1;
-      if (!known && id > MAX_CHANNELS) return undefined;
-      const declared = known ?? declare(topic, this.#topics.get(topic)!, id);
-      if (!known) fresh.push(declared);
-      used.set(topic, declared);
-    }
-
-    const declarations = [...fresh.map(({ schema }) => schema), ...[...used.values()].map(({ channel }) => channel)];
-    const start = messages[0]!.at;
-    const end = messages.at(-1)!.at;
-    const { bytes, index } = encodeChunk(messages, declarations, (topic) => used.get(topic)!.id, {
-      offset: this.#size,
-      markOf: (chunkBytes) => encodeMark(this.#sync, { number: this.#chunks, chunkBytes, start, end, clockStep }),
-    });
+    const draft = this.#draft(messages, clockStep);
+    if (!draft) return undefined;
+    const { bytes, index, used, fresh } = draft;
     const added = fresh.reduce((sum, { schema, channel }) => sum + schema.length + channel.length + COUNT_BYTES, 0);
     const summaryBytes = this.#summaryBytes + added + built((records) => records.writeChunkIndex(index)).length;
     const fits = this.#size + bytes.length + summaryBytes <= this.#maxBytes && summaryBytes <= MAX_SUMMARY_BYTES;
@@ -132,9 +122,14 @@ export class PartBuilder {
     this.#chunkIndexes.writeChunkIndex(index);
     this.#summaryBytes = summaryBytes;
     this.#size += bytes.length;
-    if (this.#chunks++ === 0) this.#start = start;
-    this.#end = end;
+    if (this.#chunks++ === 0) this.#start = messages[0]!.at;
+    this.#end = messages.at(-1)!.at;
     return bytes;
+  }
+
+  /** The bytes that `chunk` would give if there were room. They are not counted as a part of the file. */
+  trialChunk(messages: readonly Message[], clockStep: number): Uint8Array | undefined {
+    return this.#draft(messages, clockStep)?.bytes;
   }
 
   /** The last bytes of the file. */
@@ -157,6 +152,30 @@ export class PartBuilder {
     const summary = Buffer.concat([...groups.map(([, bytes]) => bytes), tail.buffer]);
     summary.writeUInt32LE(crc32(summary.subarray(0, -4)), summary.length - 4);
     return Buffer.concat([mark, dataEnd, summary, MAGIC]);
+  }
+
+  /** Gives nothing if the file has no ids left for its channels. */
+  #draft(messages: readonly Message[], clockStep: number): Draft | undefined {
+    const used = new Map<string, Declared>();
+    const fresh: Declared[] = [];
+    for (const { topic } of messages) {
+      if (used.has(topic)) continue;
+      const known = this.#channels.get(topic);
+      const id = this.#channels.size + fresh.length + 1;
+      if (!known && id > MAX_CHANNELS) return undefined;
+      const declared = known ?? declare(topic, this.#topics.get(topic)!, id);
+      if (!known) fresh.push(declared);
+      used.set(topic, declared);
+    }
+
+    const declarations = [...fresh.map(({ schema }) => schema), ...[...used.values()].map(({ channel }) => channel)];
+    const start = messages[0]!.at;
+    const end = messages.at(-1)!.at;
+    const encoded = encodeChunk(messages, declarations, (topic) => used.get(topic)!.id, {
+      offset: this.#size,
+      markOf: (chunkBytes) => encodeMark(this.#sync, { number: this.#chunks, chunkBytes, start, end, clockStep }),
+    });
+    return { ...encoded, used, fresh };
   }
 
   #summaryGroups(): [opcode: number, bytes: Uint8Array][] {
