@@ -3,6 +3,7 @@ import { userFrames } from '../../../framework/runtime/stacks.js';
 import type { NodePlan } from '../../../framework/topology/model.js';
 import { isBeingDebugged } from '../inspect.js';
 import { complain } from '../process/complain.js';
+import { giveLastChance } from '../process/last-chance.js';
 import { flushOutputNow } from '../process/unblocked-output.js';
 import { watchdogThread, type WatchdogSettings } from './watchdog-thread.js';
 
@@ -19,6 +20,7 @@ export interface Stall {
 /** The watchdog's thread has this run in the middle of the stuck code. */
 function findStuckCode(): string {
   flushOutputNow();
+  giveLastChance();
   return userFrames(new Error().stack ?? '')
     .map(escapeControls)
     .join('\n');
