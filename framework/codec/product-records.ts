@@ -14,7 +14,7 @@ export interface RecordForm {
 }
 
 function elementsOf(value: unknown): ArrayLike<unknown> {
-  if (Array.isArray(value)) return value;
+  if (Array.isArray(value)) return value as unknown[];
   if (ArrayBuffer.isView(value) && 'length' in value) return value as Uint8Array;
   throw new ValueError(`${show(value)} is not an array`);
 }

@@ -88,6 +88,8 @@ export class ProductStore {
     const { disk, folder } = this.#options;
     const path = join(folder, name);
     try {
+      // On a full disk the catalog could not make it, and then no product could ever give way.
+      await disk.makeFolders(join(folder, SENT_FOLDER));
       await disk.writeFile(path, product);
     } catch (error) {
       if (!['ENOSPC', 'EDQUOT'].includes(errorCode(error))) throw error;

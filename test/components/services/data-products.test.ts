@@ -401,6 +401,8 @@ describe('a vehicle', () => {
     await t.command('producer.MAKE', { from: 7, count: 1 });
     await t.advance('5s');
     expect(received).toEqual(numbers(0, 8));
+    expect(t.productsOf('producer.Data').map(({ records }) => records[0].value)).toEqual(received);
+    expect(() => t.productsOf('producer.Date')).toThrow('Did you mean "producer.Data"');
 
     await t.command('dpCat.STOP_XMIT_CATALOG');
     await t.restart('flight');
@@ -408,6 +410,26 @@ describe('a vehicle', () => {
     await t.command('producer.MAKE', { from: 8, count: 1 });
     await t.advance('10s');
     expect([received.length, stored(t).length]).toEqual([8, 9]);
+  });
+
+  test('on a full disk, products that are downlinked still move to where they can give way', async () => {
+    const { t, received } = await vehicle();
+    await t.command('producer.MAKE', { from: 0, count: 2 });
+    await t.advance('1s');
+    t.files.fail('full');
+    await t.command('dpCat.BUILD_CATALOG');
+    await t.command('dpCat.START_XMIT_CATALOG', { wait: 'WAIT', remainActive: false });
+    expect([received, t.files.list(`${FOLDER}/sent`).length]).toEqual([[0, 1], 2]);
+  });
+
+  test('with the real downlink and no ground, no product counts as sent', async () => {
+    const t = await testTopology(topologyWith(), { set: [...set, 'dpCat.autoStart=true'] });
+    await t.command('producer.MAKE', { from: 0, count: 1 });
+    await t.waitForEvent('fileDownlink.SendStarted');
+    await t.advance('20s');
+    await t.finish();
+    expect(t.files.list(FOLDER).filter((name) => name.startsWith('sent/'))).toEqual([]);
+    expect(t.log.filter(({ name, severity }) => name.startsWith('dp') && severity.startsWith('WARNING'))).toEqual([]);
   });
 
   test('folders that differ are warned of', async () => {
