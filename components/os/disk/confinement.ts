@@ -1,11 +1,14 @@
-import { basename, dirname, join, normalize, sep } from 'node:path';
+import { basename, dirname, join, normalize, resolve, sep } from 'node:path';
 import type { Disk } from '../../../framework/index.js';
 
 const OUTSIDE = 'it lies outside the configured folder';
 
 /** With every link followed, as far as the path exists. */
 async function resolved(disk: Disk, path: string): Promise<string> {
-  return (await disk.entry(path)) ? disk.realPath(path) : join(await resolved(disk, dirname(path)), basename(path));
+  if (await disk.entry(path)) return disk.realPath(path);
+  // The working folder can have been removed, and a simulated disk that is empty has none.
+  if (dirname(path) === path) return resolve(path);
+  return join(await resolved(disk, dirname(path)), basename(path));
 }
 
 /**
