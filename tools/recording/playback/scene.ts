@@ -16,7 +16,7 @@ const REPORTS = 3;
 
 /** Rough sizes in memory, in bytes. */
 const SLOT_WEIGHT = 8;
-const OBJECT_WEIGHT = 100;
+const OBJECT_WEIGHT = 160;
 
 type Of<Kind> = Extract<RecordedRecord, { kind: Kind }>;
 

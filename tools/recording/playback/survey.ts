@@ -32,7 +32,7 @@ export interface SurveyLimits {
   readonly memoryBytes: number;
 }
 
-const LIMITS: SurveyLimits = { spacingBytes: 256 * 1024, memoryBytes: 48 * 2 ** 20 };
+const LIMITS: SurveyLimits = { spacingBytes: 256 * 1024, memoryBytes: 32 * 2 ** 20 };
 
 /**
  * One pass over a recording, in the background. It keeps scenes from along the way, so that a seek reads only from
