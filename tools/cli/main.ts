@@ -8,6 +8,8 @@ import type { ground } from './ground/ground.js';
 import { GROUND_OPTIONS } from './ground/options.js';
 import { TOPOLOGY_OPTIONS, addOptions, optionOf } from './options.js';
 import { runProgram } from './program.js';
+import { REPLAY_OPTIONS } from './replay/options.js';
+import type { replay } from './replay/replay.js';
 import type { run } from './run.js';
 import { RUNNING_OPTIONS, parsePort } from './running-options.js';
 import type { send } from './send/send.js';
@@ -70,6 +72,16 @@ program
   .argument('<path>', SOCKET)
   .addOption(optionOf({ flags: '--port <port>', help: 'on loopback (default: a free one)', parse: parsePort }))
   .action(onUse(async () => (await import('./console.js')).openConsole));
+
+addOptions(program.command('replay'), [...REPLAY_OPTIONS, ...TOPOLOGY_OPTIONS])
+  .description("print a recording, play it in the console, or run today's code on its inputs")
+  .argument('<files...>', 'what --record wrote; several for nodes that were recorded apart')
+  .addOption(
+    optionOf({ flags: '--console [port]', help: 'play it in the console, on loopback', parse: parsePort }).preset('0'),
+  )
+  .action(async (...args: Parameters<typeof replay>) => {
+    status = await (await import('./replay/replay.js')).replay(...args);
+  });
 
 onTopology('check', 'report every fault in a topology, without running it')
   .option('--expand', 'print what each node runs, with includes, patterns, defaults and links written out')
