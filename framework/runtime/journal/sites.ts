@@ -22,6 +22,8 @@ export interface Site {
   /** Its arguments hold buffers that the receiver may fill, so `result` has a `value`, and those `args` afterwards. */
   readonly lends?: boolean;
   readonly isRequest?: boolean;
+  /** The parts of an event's or a channel's declaration that decide what a call there leads to. */
+  readonly declared?: string;
   /** A pattern left its values out. */
   readonly isLeftOut?: boolean;
 }
@@ -53,6 +55,7 @@ const COMMON_SITES: readonly Site[] = [
   { name: 'peerChanged', role: 'handler' },
   { name: 'clock.now', role: 'read', result: F64 },
   { name: 'clock.time', role: 'read', result: Time },
+  { name: 'clock.timeTag', role: 'read', result: Time },
   { name: 'random', role: 'read', result: F64 },
   { name: 'queue.length', role: 'read', result: U32 },
   { name: 'clock.after', role: 'callback', args: F64 },
@@ -107,8 +110,20 @@ export function sitesOf({ definition: { spec, dictionary } }: Component): Site[]
     ...each(dictionary.parameters, (member, { type }) => handler('params', member, { args: type })),
     ...each(spec.outputs, (member, { port }) => sendingSites(`out.${member}`, member, port)),
     ...each(spec.internal, (member, { port }) => sendingSites(`queue.${member}.post`, member, port)),
-    ...each(dictionary.events, (member, { args }) => ({ name: `log.${member}`, role: 'call', member, args })),
-    ...each(dictionary.telemetry, (member, { type }) => ({ name: `tlm.${member}`, role: 'call', member, args: type })),
+    ...each(dictionary.events, (member, { args, severity, format, throttle }) => ({
+      name: `log.${member}`,
+      role: 'call',
+      member,
+      args,
+      declared: `${severity} ${JSON.stringify(format)}${throttle === undefined ? '' : `, throttle ${JSON.stringify(throttle)}`}`,
+    })),
+    ...each(dictionary.telemetry, (member, { type, update }) => ({
+      name: `tlm.${member}`,
+      role: 'call',
+      member,
+      args: type,
+      declared: update === 'on change' ? update : undefined,
+    })),
     ...each(dictionary.containers, (member) => [
       ...sendingSites(`products.${member}`, member),
       { name: `products.${member}.open`, role: 'call', member },

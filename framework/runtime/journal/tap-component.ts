@@ -42,18 +42,17 @@ function tapHandlers(implementation: Implementation, boundary: Boundary): object
     const handler = boundary.handler(name, run);
     tapped[name] = (subject: unknown) => handler(subject, 0);
   }
-  if (start) tapHook('start', () => start());
+  // These three make no difference to a run, so they have entries also where they are absent, for code that adds them.
+  tapHook('start', () => start?.());
+  tapHook('parameterUpdated', (name) => parameterUpdated?.(name as never));
+  const deadline = tapSignal('deadline', boundary);
+  const tappedStop = boundary.handler('stop', () => stop?.(deadline.signal));
+  tapped.stop = (real: AbortSignal) => {
+    deadline.follow(real);
+    return tappedStop(undefined, 0);
+  };
   if (isBusy) tapHook('isBusy', () => Boolean(isBusy() as unknown));
-  if (parameterUpdated) tapHook('parameterUpdated', (name) => parameterUpdated(name as never));
   if (peerChanged) tapHook('peerChanged', (change) => peerChanged(change as never));
-  if (stop) {
-    const deadline = tapSignal('deadline', boundary);
-    const handler = boundary.handler('stop', () => stop(deadline.signal));
-    tapped.stop = (real: AbortSignal) => {
-      deadline.follow(real);
-      return handler(undefined, 0);
-    };
-  }
   return tapped;
 }
 

@@ -87,12 +87,14 @@ function tapContain(contain: AnyContext['contain'], boundary: Boundary): AnyCont
 /** A context like `context`, in which whatever depends on the world outside the component crosses `boundary`. */
 export function tapContext(context: AnyContext, spec: ComponentSpec, boundary: Boundary): AnyContext {
   const random = boundary.read('random');
+  const timeTag = boundary.read('clock.timeTag');
   const reportDrop = boundary.call('reportDrop');
   const stopping = tapSignal('stopping', boundary);
   stopping.follow(context.stopping);
   return {
     ...context,
     clock: tapClock(context.clock, boundary),
+    timeTag: () => timeTag(0, context.timeTag),
     disk: tapDisk(context.disk, context.config, boundary),
     random: () => random(0, context.random),
     out: mapMembers(context.out, (outputs, name) => {

@@ -5,6 +5,7 @@ import { createHost } from '../../launch/loader/host.js';
 import { EXIT } from '../../launch/process/process-end.js';
 import { replayFiles } from '../../recording/replay/replay-files.js';
 import { isWhole, reportText } from '../../recording/replay/report.js';
+import { ReadingProgress } from '../output/progress.js';
 
 export interface IntoOptions extends Overrides {
   /** The topology file. */
@@ -17,7 +18,15 @@ export interface IntoOptions extends Overrides {
 /** Gives 1 for a difference, and 2 if there was none but a part could not be replayed. */
 export async function replayInto(files: readonly string[], options: IntoOptions): Promise<number> {
   const topology = await loadTopology(options.into, createHost(), { ...options, enforce: 'features' });
-  const report = await replayFiles(files, topology, { instances: options.instance, ignore: options.ignore });
+  let progress: ReadingProgress | undefined;
+  const report = await replayFiles(files, topology, {
+    instances: options.instance,
+    ignore: options.ignore,
+    onProgress(bytes, totalBytes) {
+      progress ??= new ReadingProgress(totalBytes);
+      progress.show(bytes);
+    },
+  }).finally(() => progress?.clear());
   process.stdout.write(`${options.json ? escapeControls(JSON.stringify(report)) : reportText(report)}\n`);
   if (report.differences.length > 0) return EXIT.failure;
   return isWhole(report) ? EXIT.clean : EXIT.usage;

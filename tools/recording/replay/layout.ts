@@ -34,6 +34,7 @@ const storedSite = z.object({
   result: uncheckedType,
   lends: z.boolean().optional(),
   isRequest: z.boolean().optional(),
+  declared: z.string().optional(),
   isLeftOut: z.boolean().optional(),
 });
 const storedLayout = z.object({

@@ -37,7 +37,7 @@ export class Readings {
   guess(site: string, index: number): unknown {
     if (isClock(site)) this.areTimesInexact = true;
     if (site === 'clock.now') return this.nowMs;
-    if (site === 'clock.time') return this.time;
+    if (isClock(site)) return this.time;
     if (site === 'random') return this.#random();
     if (site === 'queue.length') return 0;
     return this.#latest.get(`${site} ${index}`) ?? true;

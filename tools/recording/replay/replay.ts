@@ -11,6 +11,7 @@ import { Findings, type ReplayObserver } from './findings.js';
 import { InstanceReplay } from './instance-replay.js';
 import { readLayout, type Layout } from './layout.js';
 import { Life } from './life.js';
+import { forbidSockets } from './no-sockets.js';
 import type { ReplayReport } from './report.js';
 
 export interface ReplayOptions {
@@ -121,6 +122,7 @@ export async function replayJournals(
   // A component may leave a rejected request unhandled, as it did when it was recorded.
   const noteRejection = (error: unknown): void => findings.addFailure(`unhandled: ${describeError(error)}`);
   process.on('unhandledRejection', noteRejection);
+  const allowSockets = forbidSockets();
   try {
     for await (const part of parts) {
       if ('bytes' in part) await replay.takeBatch(part);
@@ -129,6 +131,7 @@ export async function replayJournals(
     }
     await replay.finish();
   } finally {
+    allowSockets();
     process.off('unhandledRejection', noteRejection);
   }
   return findings.report;

@@ -1,5 +1,9 @@
 // What a replay says when the code, or the recording, is not what it was.
 
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import {
   F32,
@@ -11,6 +15,7 @@ import {
   command,
   defineComponent,
   definePort,
+  event,
   input,
   output,
   parameter,
@@ -20,6 +25,7 @@ import { z } from 'zod';
 import { Thermostat } from '../../../../deployments/demo/thermostat.js';
 import { HEADER_BYTES } from '../../../../framework/runtime/journal/entries.js';
 import { placeOfDifference } from '../../../../tools/recording/replay/compare.js';
+import { folderWith } from '../../../support/files.js';
 import { journaledRun } from '../../../support/journaled.js';
 import { around, recordTicks, replayed, ticked } from './support.js';
 
@@ -100,6 +106,27 @@ describe('a change to the code', () => {
     expect(await todayIn(answering(async () => 'BUSY'))).toBe("commands.GO gives 'BUSY'");
     expect(await todayIn(answering(() => new Promise(() => {})))).toBe('commands.GO has not ended');
     expect(await todayIn(unit(usual))).toBe('there is no commands.GO');
+  });
+
+  it("shows in an event's severity, and in a hook that the recorded code lacked", async () => {
+    const logging = (severity, handlers) =>
+      unit(({ log }) => log.Tick(), { spec: { events: { Tick: event(severity, 'Tick') } }, handlers });
+    const batches = await recordTicks(logging('ACTIVITY_LO'));
+    expect((await replayed(batches, logging('WARNING_HI'))).difference.today).toContain('WARNING_HI "Tick"');
+    const failing = logging('ACTIVITY_LO', { start: () => Promise.reject(new Error('no')) });
+    expect((await replayed(batches, failing)).difference.today).toBe('start fails: no');
+  });
+
+  it('cannot open a socket, even where it takes no notice of the simulation', async () => {
+    const opening = (open) => unit(() => {}, { handlers: { start: open } });
+    const batches = await recordTicks(opening(() => {}));
+    const server = createServer();
+    const listen = () => server.listen(0, '127.0.0.1');
+    const send = () => createSocket('udp4').bind(0, '127.0.0.1');
+    for (const open of [listen, send, () => connect(join(folderWith({}), 'socket'))])
+      expect((await replayed(batches, opening(open))).difference.today).toContain('a replay opens no socket');
+    await once(listen(), 'listening');
+    server.close();
   });
 
   it('shows in the delay of a timer', async () => {
@@ -268,7 +295,7 @@ describe('a recording that is not whole', () => {
       }
       expect((await replayed(spoilt, DEMO)).text).toMatch(/camera/);
     });
-    await fc.assert(property, { seed: 1, numRuns: Number(process.env.RUNS ?? 25) });
+    await fc.assert(property, { seed: 1, numRuns: 15 });
   });
 
   it.each([

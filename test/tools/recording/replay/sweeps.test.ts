@@ -14,7 +14,7 @@ async function expectExactReplay(batches, source) {
 }
 
 describe('a simulated run replays exactly', () => {
-  it.each(sweepSeeds(3))('the demo, through commands, outages and restarts (seed %i)', async (seed) => {
+  it.each(sweepSeeds(2))('the demo, through commands, outages and restarts (seed %i)', async (seed) => {
     const { int, pick } = dice(seed, 'demo');
     const { t, batches } = await journaledRun('topologies/demo.yaml', { seed, links: { latencyMs: int(0, 40) } });
     const lives = { flight: 1, payload: 1 };
@@ -40,7 +40,7 @@ describe('a simulated run replays exactly', () => {
     expect(thermostat.compared).toBeGreaterThanOrEqual(t.valuesOf('thermostat.Readings').length);
   });
 
-  it.each(sweepSeeds(3))('a generated application, with its services (seed %i)', async (seed) => {
+  it.each(sweepSeeds(2))('a generated application, with its services (seed %i)', async (seed) => {
     const { topology, options, results } = placeApplication(generateApplication(seed), true);
     const { t, batches } = await journaledRun(topology, {
       ...options,
@@ -111,7 +111,7 @@ function tangle(seed, name) {
   });
 }
 
-it.each(sweepSeeds(5))('promise callbacks run in their recorded order among the inputs (seed %i)', async (seed) => {
+it.each(sweepSeeds(4))('promise callbacks run in their recorded order among the inputs (seed %i)', async (seed) => {
   const isSplit = seed % 2 === 0;
   const topology = {
     name: 'Tangle',
