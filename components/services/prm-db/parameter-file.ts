@@ -5,6 +5,16 @@ import { crc32 } from 'node:zlib';
 const DELIMITER = 0xa5;
 const HEADER_BYTES = 9;
 const MAX_VALUE_BYTES = 0xffff;
+const CRC_BYTES = 4;
+export const MAX_FILE_BYTES = 16 * 1024 * 1024;
+
+/** Serialized values, by id. */
+export type Values = Map<number, Uint8Array>;
+
+/** What cannot be read back must not be accepted. */
+export function fitsAFile(values: Values): boolean {
+  return [...values.values()].reduce((sum, { length }) => sum + HEADER_BYTES + length, CRC_BYTES) <= MAX_FILE_BYTES;
+}
 
 /** F´ leaves out the final inversion of the standard CRC-32. */
 const checksumOf = (records: Uint8Array): number => ~crc32(records) >>> 0;
