@@ -2,7 +2,6 @@ import { z } from 'zod';
 import {
   CmdResponse,
   Com,
-  CommandStatus,
   TimeGet,
   U32,
   U8,
@@ -10,26 +9,22 @@ import {
   command,
   defineComponent,
   defineEnum,
-  event,
   input,
   output,
   string,
+  type CommandStatus,
   type Time,
 } from '../../../framework/index.js';
-import { ANY_TIME_BASE } from '../../common/packets.js';
 import { pingInput, pingOutput } from '../../common/ping.js';
-import { confine } from '../../os/disk/confinement.js';
-import { reasonOf } from '../../os/disk/disk-errors.js';
-import { fileName, reason, root } from '../storage-names.js';
-import { readSequence, type Sequence } from './sequence-file.js';
+import { root } from '../storage-names.js';
+import { loadSequence } from './load-sequence.js';
+import { sequenceEvents } from './sequence-events.js';
+import type { Sequence } from './sequence-file.js';
 import { SequenceRun, type Ending } from './sequence-run.js';
 
 const BlockState = defineEnum('Svc.CmdSequencer.BlockState', ['BLOCK', 'NO_BLOCK'], U8);
-const SeqMode = defineEnum('Svc.CmdSequencer.SeqMode', ['STEP', 'AUTO'], U8);
-const ANY_CONTEXT = 0xff;
 const MAX_JOINERS = 16;
 const MAX_HELD_COMMANDS = 16;
-const record = { fileName, recordNumber: U32, opCode: U32 };
 
 type Answer = CommandStatus | Promise<CommandStatus>;
 
@@ -59,25 +54,7 @@ export const CmdSequencer = defineComponent({
     CS_MANUAL: command({}, { kind: 'sync' }),
     CS_JOIN_WAIT: command({}, { kind: 'sync' }),
   },
-  events: {
-    CS_SequenceLoaded: event('ACTIVITY_LO', 'Loaded {}', { fileName }),
-    CS_SequenceValid: event('ACTIVITY_HI', '{} is valid', { fileName }),
-    CS_FileInvalid: event('WARNING_HI', 'Cannot use {}: {}', { fileName, reason }),
-    CS_CommandComplete: event('ACTIVITY_LO', '{}: record {} (opcode 0x{x}) is complete', record),
-    CS_CommandError: event('WARNING_HI', '{}: record {} (opcode 0x{x}) answered {}', {
-      ...record,
-      errorStatus: CommandStatus,
-    }),
-    CS_SequenceTimeout: event('WARNING_HI', '{}: record {} (opcode 0x{x}) was not answered in time', record),
-    CS_SequenceComplete: event('ACTIVITY_HI', '{} is complete', { fileName }),
-    CS_SequenceCanceled: event('ACTIVITY_HI', '{} was canceled', { fileName }),
-    CS_InvalidMode: event('WARNING_HI', 'Refused, since {}', { reason }),
-    CS_NoSequenceActive: event('WARNING_LO', 'No sequence is active'),
-    CS_ModeSwitched: event('ACTIVITY_HI', 'The mode is {}', { mode: SeqMode }),
-    CS_UnexpectedCompletion: event('WARNING_LO', 'Opcode 0x{x} was answered after its sequence had ended', {
-      opcode: U32,
-    }),
-  },
+  events: sequenceEvents,
   telemetry: {
     CS_LoadCommands: channel(U32),
     CS_CancelCommands: channel(U32),
@@ -93,11 +70,13 @@ export const CmdSequencer = defineComponent({
     counts.set(what, total);
     tlm[what](total >>> 0);
   };
-  const joiners: ((status: CommandStatus) => void)[] = [];
+  const joiners: { readonly answer: (status: CommandStatus) => void; readonly byCommand: boolean }[] = [];
   /** The commands that came while a sequence was loading. */
   const held: (() => void)[] = [];
   let run: SequenceRun | undefined;
   let loading: { canceled: boolean } | undefined;
+  /** The name of the sequence that is running or loading. */
+  let filename = '';
   let manual = false;
   let dispatched = 0;
 
@@ -107,21 +86,9 @@ export const CmdSequencer = defineComponent({
   }
 
   async function read(fileName: string): Promise<Sequence | undefined> {
-    try {
-      const path = await confine(disk, config.root, fileName);
-      const sequence = readSequence(wire, await disk.readFile(path, { maxBytes: config.maxFileBytes }));
-      const { timeBase, timeContext } = sequence;
-      const now = time();
-      if (timeBase !== ANY_TIME_BASE && timeBase !== now.base)
-        throw new Error(`its time base is ${timeBase}, not ${now.base}`);
-      if (timeContext !== ANY_CONTEXT && timeContext !== now.context)
-        throw new Error(`its time context is ${timeContext}, not ${now.context}`);
-      return sequence;
-    } catch (error) {
-      log.CS_FileInvalid({ fileName, reason: reasonOf(error) });
-      count('CS_Errors');
-      return undefined;
-    }
+    const sequence = await loadSequence({ config, wire, disk, log, time }, fileName);
+    if (!sequence) count('CS_Errors');
+    return sequence;
   }
 
   function ended(ending: Ending, where: { fileName: string; recordNumber: number; opCode: number }): void {
@@ -135,7 +102,7 @@ export const CmdSequencer = defineComponent({
   }
 
   function answerJoiners(status: CommandStatus): void {
-    for (const answer of joiners.splice(0)) answer(status);
+    for (const { answer } of joiners.splice(0)) answer(status);
   }
 
   const prepare = (fileName: string, { records }: Sequence): SequenceRun =>
@@ -155,10 +122,14 @@ export const CmdSequencer = defineComponent({
       ended: (ending, recordNumber, opCode) => ended(ending, { fileName, recordNumber, opCode }),
     });
 
-  const join = (): Promise<CommandStatus> => new Promise((answer) => joiners.push(answer));
+  /** Waits for the sequence's end, for `CS_JOIN_WAIT` or else for the `CS_RUN` that blocks. */
+  const join = (byCommand: boolean): Promise<CommandStatus> =>
+    new Promise((answer) => joiners.push({ answer, byCommand }));
 
   function stepFrom(state: 'loaded' | 'paused', otherwise: string): CommandStatus {
     if (run?.state !== state) return refuse(otherwise);
+    if (state === 'loaded') log.CS_CmdStarted({ filename });
+    else log.CS_CmdStepped({ filename, command: run.position.recordNumber });
     run.step();
     return 'OK';
   }
@@ -195,13 +166,17 @@ export const CmdSequencer = defineComponent({
   }
 
   async function loadAndRun(fileName: string, blocks: boolean): Promise<CommandStatus> {
-    if (run && run.state !== 'loaded') return refuse('another sequence is running');
+    if (run && run.state !== 'loaded') {
+      if (joiners.some(({ byCommand }) => byCommand)) log.CS_JoinWaitingNotComplete();
+      return refuse('another sequence is running');
+    }
     cancel();
+    filename = fileName;
     const attempt = { canceled: stopping.aborted };
     loading = attempt;
     const sequence = await read(fileName);
     loading = undefined;
-    const done = blocks ? join() : 'OK';
+    const done = blocks ? join(false) : 'OK';
     if (sequence) begin(fileName, sequence, attempt.canceled);
     else answerJoiners('EXECUTION_ERROR');
     releaseHeld();
@@ -219,9 +194,13 @@ export const CmdSequencer = defineComponent({
   }
 
   function joinByCommand(): Answer {
-    if (run ?? loading) return joiners.length < MAX_JOINERS ? join() : 'BUSY';
-    log.CS_NoSequenceActive();
-    return 'OK';
+    if (!run && !loading) {
+      log.CS_NoSequenceActive();
+      return 'OK';
+    }
+    if (joiners.length >= MAX_JOINERS) return 'BUSY';
+    log.CS_JoinWaiting({ filename, recordNumber: 0, opCode: 0, ...run?.position });
+    return join(true);
   }
 
   return {

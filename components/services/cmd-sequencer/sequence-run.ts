@@ -33,6 +33,11 @@ export class SequenceRun {
     private readonly host: RunHost,
   ) {}
 
+  /** The record that is running, or else the next one. */
+  get position(): { recordNumber: number; opCode: number } {
+    return { recordNumber: this.#next, opCode: this.records[this.#next]?.opcode ?? 0 };
+  }
+
   /** Waits for the next record's time, and sends its command. A relative time counts from now. */
   step(): void {
     const { clock, time } = this.host;
@@ -68,7 +73,8 @@ export class SequenceRun {
     this.#timer?.cancel();
     this.#awaited = undefined;
     this.state = 'ended';
-    this.host.ended(ending, this.#next, this.records[this.#next]?.opcode ?? 0);
+    const { recordNumber, opCode } = this.position;
+    this.host.ended(ending, recordNumber, opCode);
   }
 
   #send({ packet }: SequenceRecord): void {
