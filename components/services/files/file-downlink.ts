@@ -72,6 +72,7 @@ export const FileDownlink = defineComponent({
   name: 'Svc.FileDownlink',
   description: 'Sends files to the ground, one after another, at a limited rate.',
   kind: 'passive',
+  advisoryPing: true,
   config: configSchema,
   review,
   inputs: {

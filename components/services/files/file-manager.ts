@@ -1,35 +1,39 @@
 import { dirname, join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { z } from 'zod';
-import {
-  U32,
-  U64,
-  bool,
-  channel,
-  command,
-  defineComponent,
-  event,
-  string,
-  type CommandStatus,
-} from '../../../framework/index.js';
+import { U32, bool, channel, command, defineComponent, string, type CommandStatus } from '../../../framework/index.js';
+import { pingOutput } from '../../common/ping.js';
 import { confine } from '../../os/disk/confinement.js';
 import { reasonOf, systemError } from '../../os/disk/disk-errors.js';
 import { blocksAt, withFile } from '../../os/disk/open-files.js';
 import { errorCode } from '../../os/error-code.js';
-import { fileName, reason, root } from '../storage-names.js';
+import { DiskPing, directPingInput } from '../direct-ping.js';
+import { directoryStatusOf, fileStatusOf, fileSystemStatusOf } from '../os-status.js';
+import { root } from '../storage-names.js';
+import { fileManagerEvents } from './file-manager-events.js';
 
 const path = string(200);
-const dirName = fileName;
 const MAX_LISTED = 256;
 const MAX_REWRITTEN_BYTES = 16 * 1024 * 1024;
 /** The failures to write a second copy of a file that need not stop an append in place. */
 const NO_SECOND_COPY = new Set(['ENOSPC', 'EDQUOT', 'EACCES']);
 
+interface Operation {
+  readonly verb: string;
+  readonly fileName: string;
+  readonly run: () => Promise<void>;
+  /** Logs F´'s event for its failure. */
+  readonly failed: (error: unknown) => void;
+}
+
 export const FileManager = defineComponent({
   name: 'Svc.FileManager',
   description: 'Lets the ground manage the files in one folder.',
   kind: 'active',
+  advisoryPing: true,
   config: z.object({ root }),
+  inputs: directPingInput,
+  outputs: pingOutput,
   commands: {
     CreateDirectory: command({ dirName: path }),
     MoveFile: command({ sourceFileName: path, destFileName: path }),
@@ -41,39 +45,24 @@ export const FileManager = defineComponent({
     ListDirectory: command({ dirName: path }),
     CalculateCrc: command({ filename: path }),
   },
-  events: {
-    OperationFailed: event('WARNING_HI', 'Cannot {} {}: {}', { operation: string(20), fileName, reason }),
-    CreateDirectorySucceeded: event('ACTIVITY_HI', 'Created {}', { dirName }),
-    MoveFileSucceeded: event('ACTIVITY_HI', 'Moved {} to {}', { sourceFileName: fileName, destFileName: fileName }),
-    RemoveDirectorySucceeded: event('ACTIVITY_HI', 'Removed the folder {}', { dirName }),
-    RemoveFileSucceeded: event('ACTIVITY_HI', 'Removed {}', { fileName }),
-    AppendFileSucceeded: event('ACTIVITY_HI', 'Appended {} to {}', { source: fileName, target: fileName }),
-    FileSizeSucceeded: event('ACTIVITY_HI', '{} has {} bytes', { fileName, size: U64 }),
-    DirectoryListing: event('ACTIVITY_HI', '{}: {} ({} bytes)', { dirName, fileName, fileSize: U64 }),
-    DirectoryListingSubdir: event('ACTIVITY_HI', '{}: {}/', { dirName, subdirName: fileName }),
-    ListDirectorySucceeded: event('ACTIVITY_HI', '{} has {} entries, of which {} are listed', {
-      dirName,
-      fileCount: U32,
-      listed: U32,
-    }),
-    CalculateCrcSucceeded: event('ACTIVITY_HI', '{} has the CRC-32 0x{x}', { fileName, crc: U32 }),
-  },
+  events: fileManagerEvents,
   telemetry: { CommandsExecuted: channel(U32), Errors: channel(U32) },
-}).implement(({ config, log, tlm, disk, stopping }) => {
+}).implement(({ config, out, log, tlm, disk, stopping }) => {
+  const diskPing = new DiskPing(out.pingOut);
   const target = (name: string): Promise<string> => confine(disk, config.root, name);
   const entry = (name: string): Promise<string> => confine(disk, config.root, name, 'entry');
   let executed = 0;
   let errors = 0;
 
-  async function attempt(operation: string, fileName: string, action: () => Promise<void>): Promise<CommandStatus> {
+  async function attempt({ verb, fileName, run, failed }: Operation): Promise<CommandStatus> {
     try {
-      await disk.makeFolders(config.root);
-      await action();
+      await diskPing.during(disk.makeFolders(config.root).then(run));
       executed++;
       tlm.CommandsExecuted(executed >>> 0);
       return 'OK';
     } catch (error) {
-      log.OperationFailed({ operation, fileName, reason: reasonOf(error) });
+      failed(error);
+      log.OperationFailed({ operation: verb, fileName, reason: reasonOf(error) });
       errors++;
       tlm.Errors(errors >>> 0);
       return 'EXECUTION_ERROR';
@@ -81,7 +70,12 @@ export const FileManager = defineComponent({
   }
 
   async function* joined(paths: string[]): AsyncGenerator<Uint8Array> {
-    for (const path of paths) yield* blocksAt(disk, path, stopping);
+    for (const path of paths) {
+      for await (const block of blocksAt(disk, path, stopping)) {
+        diskPing.advanced();
+        yield block;
+      }
+    }
   }
 
   /** A small file is written anew, which no failure can leave half done. A large one is added to, and cut back. */
@@ -101,61 +95,130 @@ export const FileManager = defineComponent({
     return withFile(disk.open(await target(name), 'read'), ({ size }) => Promise.resolve(size));
   }
 
+  async function create(dirName: string): Promise<void> {
+    const folder = await target(dirName);
+    if (await disk.entry(folder)) throw systemError('EEXIST');
+    await disk.makeFolders(folder);
+  }
+
+  async function move(sourceFileName: string, destFileName: string): Promise<void> {
+    const from = await entry(sourceFileName);
+    const to = await entry(destFileName);
+    if (!(await disk.entry(dirname(to)))) throw new Error("the destination's folder does not exist");
+    // Between file systems it is a copy, which can rightly take long.
+    diskPing.stopWaiting();
+    await disk.move(from, to, { signal: stopping });
+  }
+
+  async function list(dirName: string): Promise<void> {
+    const folder = await target(dirName);
+    const names = await disk.list(folder);
+    for (const name of names.slice(0, MAX_LISTED)) {
+      const found = await disk.entry(join(folder, name));
+      diskPing.advanced();
+      if (found?.kind === 'folder') log.DirectoryListingSubdir({ dirName, subdirName: name });
+      else log.DirectoryListing({ dirName, fileName: name, fileSize: BigInt(found?.size ?? 0) });
+    }
+    log.ListDirectorySucceeded({ dirName, fileCount: names.length, listed: Math.min(names.length, MAX_LISTED) });
+  }
+
+  async function crcOf(fileName: string): Promise<number> {
+    let crc = 0;
+    for await (const block of joined([await target(fileName)])) crc = crc32(block, crc);
+    return crc;
+  }
+
   return {
+    inputs: { pingIn: ({ key }) => diskPing.ping(key) },
     commands: {
-      CreateDirectory: (args) =>
-        attempt('create', args.dirName, async () => {
-          const folder = await target(args.dirName);
-          if (await disk.entry(folder)) throw systemError('EEXIST');
-          await disk.makeFolders(folder);
-          log.CreateDirectorySucceeded(args);
-        }),
-      MoveFile: (args) =>
-        attempt('move', args.sourceFileName, async () => {
-          const from = await entry(args.sourceFileName);
-          const to = await entry(args.destFileName);
-          if (!(await disk.entry(dirname(to)))) throw new Error("the destination's folder does not exist");
-          await disk.move(from, to, { signal: stopping });
-          log.MoveFileSucceeded(args);
-        }),
-      RemoveDirectory: (args) =>
-        attempt('remove', args.dirName, async () => {
-          await disk.removeFolder(await entry(args.dirName));
-          log.RemoveDirectorySucceeded(args);
-        }),
-      async RemoveFile(args) {
-        const status = await attempt('remove', args.fileName, async () => {
-          await disk.remove(await entry(args.fileName));
-          log.RemoveFileSucceeded(args);
+      CreateDirectory({ dirName }) {
+        log.CreateDirectoryStarted({ dirName });
+        return attempt({
+          verb: 'create',
+          fileName: dirName,
+          async run() {
+            await create(dirName);
+            log.CreateDirectorySucceeded({ dirName });
+          },
+          failed: (error) => log.DirectoryCreateError({ dirName, status: fileSystemStatusOf(error) }),
         });
-        return args.ignoreErrors ? 'OK' : status;
       },
-      AppendFile: (args) =>
-        attempt('append', args.source, async () => {
-          await append(await target(args.source), await target(args.target));
-          log.AppendFileSucceeded(args);
-        }),
-      FileSize: (args) =>
-        attempt('measure', args.fileName, async () =>
-          log.FileSizeSucceeded({ ...args, size: BigInt(await sizeOf(args.fileName)) }),
-        ),
-      ListDirectory: ({ dirName }) =>
-        attempt('list', dirName, async () => {
-          const folder = await target(dirName);
-          const names = await disk.list(folder);
-          for (const name of names.slice(0, MAX_LISTED)) {
-            const found = await disk.entry(join(folder, name));
-            if (found?.kind === 'folder') log.DirectoryListingSubdir({ dirName, subdirName: name });
-            else log.DirectoryListing({ dirName, fileName: name, fileSize: BigInt(found?.size ?? 0) });
-          }
-          log.ListDirectorySucceeded({ dirName, fileCount: names.length, listed: Math.min(names.length, MAX_LISTED) });
-        }),
-      CalculateCrc: ({ filename: fileName }) =>
-        attempt('read', fileName, async () => {
-          let crc = 0;
-          for await (const block of blocksAt(disk, await target(fileName), stopping)) crc = crc32(block, crc);
-          log.CalculateCrcSucceeded({ fileName, crc });
-        }),
+      MoveFile(args) {
+        log.MoveFileStarted(args);
+        return attempt({
+          verb: 'move',
+          fileName: args.sourceFileName,
+          async run() {
+            await move(args.sourceFileName, args.destFileName);
+            log.MoveFileSucceeded(args);
+          },
+          failed: (error) => log.FileMoveError({ ...args, status: fileSystemStatusOf(error) }),
+        });
+      },
+      RemoveDirectory({ dirName }) {
+        log.RemoveDirectoryStarted({ dirName });
+        return attempt({
+          verb: 'remove',
+          fileName: dirName,
+          async run() {
+            await disk.removeFolder(await entry(dirName));
+            log.RemoveDirectorySucceeded({ dirName });
+          },
+          failed: (error) => log.DirectoryRemoveError({ dirName, status: fileSystemStatusOf(error) }),
+        });
+      },
+      async RemoveFile({ fileName, ignoreErrors }) {
+        log.RemoveFileStarted({ fileName });
+        const status = await attempt({
+          verb: 'remove',
+          fileName,
+          async run() {
+            await disk.remove(await entry(fileName));
+            log.RemoveFileSucceeded({ fileName });
+          },
+          failed: (error) => log.FileRemoveError({ fileName, status: fileSystemStatusOf(error) }),
+        });
+        return ignoreErrors ? 'OK' : status;
+      },
+      AppendFile(args) {
+        log.AppendFileStarted(args);
+        return attempt({
+          verb: 'append',
+          fileName: args.source,
+          async run() {
+            await append(await target(args.source), await target(args.target));
+            log.AppendFileSucceeded(args);
+          },
+          failed: (error) => log.AppendFileFailed({ ...args, status: fileSystemStatusOf(error) }),
+        });
+      },
+      FileSize({ fileName }) {
+        log.FileSizeStarted({ fileName });
+        return attempt({
+          verb: 'measure',
+          fileName,
+          run: async () => log.FileSizeSucceeded({ fileName, size: BigInt(await sizeOf(fileName)) }),
+          failed: (error) => log.FileSizeError({ fileName, status: fileSystemStatusOf(error) }),
+        });
+      },
+      ListDirectory({ dirName }) {
+        log.ListDirectoryStarted({ dirName });
+        return attempt({
+          verb: 'list',
+          fileName: dirName,
+          run: () => list(dirName),
+          failed: (error) => log.ListDirectoryError({ dirName, status: directoryStatusOf(error) }),
+        });
+      },
+      CalculateCrc({ filename: fileName }) {
+        log.CalculateCrcStarted({ fileName });
+        return attempt({
+          verb: 'read',
+          fileName,
+          run: async () => log.CalculateCrcSucceeded({ fileName, crc: await crcOf(fileName) }),
+          failed: (error) => log.CalculateCrcFailed({ fileName, status: fileStatusOf(error) }),
+        });
+      },
     },
   };
 });

@@ -1,5 +1,6 @@
 // F´'s file packets. After the descriptor: a kind U8 and a sequence index U32.
 
+import { decodeText } from '../../../framework/index.js';
 import { DESCRIPTOR, descriptorOf, packetOf, type Wire } from '../../common/packets.js';
 
 export type FilePacket = { readonly index: number } & (
@@ -9,8 +10,9 @@ export type FilePacket = { readonly index: number } & (
   | { readonly kind: 'CANCEL' }
 );
 
-const KINDS = ['START', 'DATA', 'END', 'CANCEL'] as const;
-const utf8 = new TextDecoder('utf-8', { fatal: true });
+/** In the order of their numbers. */
+export const KINDS = ['START', 'DATA', 'END', 'CANCEL'] as const;
+const MAX_PATH_BYTES = 255;
 
 function unsigned(value: number, width: number): Buffer {
   const bytes = Buffer.alloc(width);
@@ -54,7 +56,7 @@ export function readFilePacket(wire: Wire, bytes: Uint8Array): FilePacket {
     return bytes.subarray(start, at);
   };
   const number = (width: number): number => take(width).reduce((value, byte) => value * 256 + byte, 0);
-  const path = (): string => utf8.decode(take(number(1)));
+  const path = (): string => decodeText(take(number(1)), MAX_PATH_BYTES);
 
   const kind = KINDS[number(1)];
   const index = number(4);

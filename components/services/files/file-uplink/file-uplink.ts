@@ -12,22 +12,27 @@ import {
   string,
   type Cancellable,
 } from '../../../../framework/index.js';
+import { DESCRIPTOR, descriptorOf } from '../../../common/packets.js';
+import { pingInput, pingOutput } from '../../../common/ping.js';
 import { confine } from '../../../os/disk/confinement.js';
 import { beginReplacement, type Replacement } from '../../../os/disk/replacement.js';
 import { fileName, reason, root } from '../../storage-names.js';
-import { readFilePacket } from '../file-packets.js';
+import { KINDS, readFilePacket } from '../file-packets.js';
 import { Receiver } from './receiver.js';
 import type { StartPacket } from './transfer.js';
 
 /** Tells that an uplinked file has been stored whole. */
 export const FileAnnounce = definePort('Svc.FileAnnounce', { fileName: string(255) });
 const throttle = { count: 5, everyMs: 10_000 };
+/** F´'s numbers for what an uplink is waiting for. */
+const RECEIVE_MODE = { start: 0, data: 1 };
 
 export const FileUplink = defineComponent({
   name: 'Svc.FileUplink',
   description:
     'Receives files from the ground. A file takes its place only once it is whole and its checksum is right.',
   kind: 'active',
+  advisoryPing: true,
   config: z.object({
     root,
     maxFileBytes: z
@@ -43,8 +48,8 @@ export const FileUplink = defineComponent({
       .default(5000)
       .describe('How long a packet that another has overtaken is waited for'),
   }),
-  inputs: { bufferSendIn: input.async(BufferSend) },
-  outputs: { fileAnnounce: output(FileAnnounce, { optional: true }) },
+  inputs: { bufferSendIn: input.async(BufferSend), ...pingInput },
+  outputs: { fileAnnounce: output(FileAnnounce, { optional: true }), ...pingOutput },
   internal: { checkSilence: input.internal({}, { depth: 1 }) },
   events: {
     FileReceived: event('ACTIVITY_HI', 'Received {}', { fileName }),
@@ -62,6 +67,22 @@ export const FileUplink = defineComponent({
       { throttle },
     ),
     DecodeError: event('WARNING_HI', 'Ignored a file packet: {}', { reason }, { throttle }),
+    FileOpenError: event('WARNING_HI', 'Cannot open {}', { fileName }),
+    FileWriteError: event('WARNING_HI', 'Cannot write {}', { fileName }),
+    PacketOutOfBounds: event('WARNING_HI', 'Packet {} lies beyond the end of {}', { packetIndex: U32, fileName }),
+    PacketDuplicate: event('WARNING_LO', 'Packet {} came twice', { packetIndex: U32 }, { throttle }),
+    InvalidReceiveMode: event(
+      'WARNING_LO',
+      'A packet of type {} was not expected in mode {}',
+      { packetType: U32, mode: U32 },
+      { throttle },
+    ),
+    InvalidPacketReceived: event(
+      'WARNING_HI',
+      'A packet with the descriptor {} is no file packet',
+      { packetType: U32 },
+      { throttle },
+    ),
   },
   telemetry: { FilesReceived: channel(U32), PacketsReceived: channel(U32), Warnings: channel(U32) },
 }).implement(({ name, config, wire, out, internal, log, tlm, clock, disk, reportDrop }) => {
@@ -72,13 +93,36 @@ export const FileUplink = defineComponent({
   };
   let alarm: { readonly at: number; readonly timer: Cancellable } | undefined;
 
-  async function open({ size, destination }: StartPacket): Promise<Replacement> {
+  async function begin({ size, destination }: StartPacket): Promise<Replacement> {
     if (size > config.maxFileBytes) throw new Error(`it has ${size} bytes, over maxFileBytes`);
     await disk.makeFolders(config.root);
     const path = await confine(disk, config.root, destination);
     if (((await disk.entry(path))?.kind ?? 'file') !== 'file')
       throw new Error('something other than a file has its name');
     return beginReplacement(disk, path, join(dirname(path), `.${name}.part`));
+  }
+
+  async function open(start: StartPacket): Promise<Replacement> {
+    const fileName = start.destination;
+    const failing =
+      (report: typeof log.FileOpenError) =>
+      (error: unknown): never => {
+        report({ fileName });
+        throw error;
+      };
+    const file = await begin(start).catch(failing(log.FileOpenError));
+    return {
+      ...file,
+      write: (offset, data) => file.write(offset, data).catch(failing(log.FileWriteError)),
+      commit: () => file.commit().catch(failing(log.FileWriteError)),
+    };
+  }
+
+  function reportUnreadable(packet: Uint8Array, error: Error): void {
+    const packetType = descriptorOf(wire, packet) ?? DESCRIPTOR.file;
+    if (packetType !== DESCRIPTOR.file) log.InvalidPacketReceived({ packetType });
+    count('Warnings');
+    log.DecodeError({ reason: error.message });
   }
 
   const receiver = new Receiver({
@@ -101,6 +145,12 @@ export const FileUplink = defineComponent({
     },
     canceled: (fileName) => log.UplinkCanceled({ fileName }),
     outOfOrder: (packetIndex, lastPacketIndex) => log.PacketOutOfOrder({ packetIndex, lastPacketIndex }),
+    outOfBounds: (packetIndex, fileName) => log.PacketOutOfBounds({ packetIndex, fileName }),
+    duplicate: (packetIndex) => log.PacketDuplicate({ packetIndex }),
+    unexpected({ kind }) {
+      const mode = kind === 'START' ? RECEIVE_MODE.data : RECEIVE_MODE.start;
+      log.InvalidReceiveMode({ packetType: KINDS.indexOf(kind), mode });
+    },
     dropped: (reason) => reportDrop({ port: 'bufferSendIn', unit: 'packet', reason }),
   });
 
@@ -122,13 +172,13 @@ export const FileUplink = defineComponent({
         try {
           await receiver.receive(readFilePacket(wire, buffer.data));
         } catch (error) {
-          count('Warnings');
-          log.DecodeError({ reason: (error as Error).message });
+          reportUnreadable(buffer.data, error as Error);
         } finally {
           buffer.release();
         }
         setAlarm();
       },
+      pingIn: out.pingOut,
     },
     internal: {
       async checkSilence() {

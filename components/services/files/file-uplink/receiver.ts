@@ -3,7 +3,7 @@ import { reasonOf } from '../../../os/disk/disk-errors.js';
 import type { Replacement } from '../../../os/disk/replacement.js';
 import type { FilePacket } from '../file-packets.js';
 import { EarlyPackets } from './early-packets.js';
-import { Transfer, isSameStart, type BodyPacket, type StartPacket } from './transfer.js';
+import { OutOfBounds, Transfer, isSameStart, type BodyPacket, type StartPacket } from './transfer.js';
 
 const MAX_REMEMBERED_FILES = 16;
 
@@ -18,6 +18,10 @@ export interface ReceiverHost {
   readonly badChecksum: (fileName: string, computed: number, read: number) => void;
   readonly canceled: (fileName: string) => void;
   readonly outOfOrder: (packetIndex: number, lastPacketIndex: number) => void;
+  readonly outOfBounds: (packetIndex: number, fileName: string) => void;
+  readonly duplicate: (packetIndex: number) => void;
+  /** A START came in the middle of a file, or another packet outside one. */
+  readonly unexpected: (packet: FilePacket) => void;
   readonly dropped: (reason: string) => void;
 }
 
@@ -87,6 +91,7 @@ export class Receiver {
     }
     const open = this.#transfer;
     if (!open) return this.#early.hold(packet, this.#host.clock.now() + this.#host.reorderMs);
+    if (packet.index === this.#lastIndex) this.#host.duplicate(packet.index);
     if (packet.index !== this.#lastIndex + 1) this.#host.outOfOrder(packet.index, this.#lastIndex);
     this.#lastIndex = packet.index;
     await this.#advance(open, open.add(packet));
@@ -103,6 +108,8 @@ export class Receiver {
   }
 
   async #begin(start: StartPacket): Promise<void> {
+    if (this.#transfer && !this.#transfer.hasEnded && !this.#isOnlyRepeats(this.#transfer))
+      this.#host.unexpected(start);
     if (this.#transfer) await this.#conclude(this.#transfer, 'another uplink began before its end');
     this.#strayStart = undefined;
     let open: Transfer;
@@ -123,6 +130,7 @@ export class Receiver {
     try {
       await adding;
     } catch (error) {
+      if (error instanceof OutOfBounds) this.#host.outOfBounds(error.packetIndex, open.start.destination);
       return this.#fail(open, reasonOf(error));
     }
     if (open.isDecided) await this.#conclude(open, 'it had no end');
@@ -183,6 +191,7 @@ export class Receiver {
   #drop(packet: FilePacket): void {
     const previous = this.#previous;
     const isRepeat = packet.kind === 'START' || (previous?.wasStored && previous.transfer.packets.has(packet));
+    if (!isRepeat) this.#host.unexpected(packet);
     this.#host.dropped(isRepeat ? 'it repeats one of a file that was stored' : 'no uplink is in progress');
   }
 }

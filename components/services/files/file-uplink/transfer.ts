@@ -7,6 +7,13 @@ export type StartPacket = Extract<FilePacket, { kind: 'START' }>;
 export type BodyPacket = Extract<FilePacket, { kind: 'DATA' | 'END' }>;
 type DataPacket = Extract<FilePacket, { kind: 'DATA' }>;
 
+/** A packet that no file of its transfer's size can have. */
+export class OutOfBounds extends Error {
+  constructor(readonly packetIndex: number) {
+    super('a packet lies beyond its end');
+  }
+}
+
 export function isSameStart(a: StartPacket, b: StartPacket): boolean {
   return a.size === b.size && a.source === b.source && a.destination === b.destination;
 }
@@ -92,12 +99,12 @@ export class Transfer {
     if (!keepsItsEnd) this.end = { checksum: packet.checksum, inDoubt };
   }
 
-  async #store({ offset, data }: DataPacket, inDoubt: boolean): Promise<void> {
+  async #store({ index, offset, data }: DataPacket, inDoubt: boolean): Promise<void> {
     const end = offset + data.length;
     if (inDoubt) this.#isMixed = true;
     if (end > this.start.size) {
       if (this.#isMixed) return;
-      throw new Error('a packet lies beyond its end');
+      throw new OutOfBounds(index);
     }
     const repeatedBytes = this.#sinceStart.count(offset, end);
     if (repeatedBytes === data.length && (inDoubt || !this.#isMixed)) return;
