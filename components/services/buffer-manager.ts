@@ -51,17 +51,20 @@ export const BufferManager = defineComponent({
     NoBuffsAvailable: event('WARNING_HI', 'No buffer of {} bytes is free', { size: U32 }, { throttle }),
     BadReturn: event('WARNING_HI', 'Ignored a {} return of a buffer', { kind: BadReturn }, { throttle }),
     BuffersOutstanding: event('WARNING_LO', '{} buffer(s) were never returned', { count: U32 }),
+    NullEmptyBuffer: event('DIAGNOSTIC', 'An empty buffer was returned', {}, { throttle }),
   },
   telemetry: {
     TotalBuffs: channel(U32),
     CurrBuffs: channel(U32),
     HiBuffs: channel(U32),
     NoBuffs: channel(U32, { limits: { high: { red: 1 } } }),
+    EmptyBuffs: channel(U32, { update: 'on change' }),
   },
 }).implement(({ config, clock, log, tlm, signalRoom }) => {
   let inUse = 0;
   let highWater = 0;
   let failures = 0;
+  let emptyReturns = 0;
   let changes = 0;
 
   const memory = new Uint8Array(config.bins.reduce((sum, bin) => sum + bytesOf(bin), 0));
@@ -97,11 +100,19 @@ export const BufferManager = defineComponent({
     return false;
   }
 
+  /** No fault, since a failed request and the end of a connection both give an empty buffer. */
+  function noteEmptyReturn(): void {
+    emptyReturns++;
+    changes++;
+    log.NullEmptyBuffer();
+  }
+
   function report(): void {
     tlm.TotalBuffs(total);
     tlm.CurrBuffs(inUse);
     tlm.HiBuffs(highWater);
     tlm.NoBuffs(failures >>> 0);
+    tlm.EmptyBuffs(emptyReturns >>> 0);
   }
   const reportIfChanged = reportChanges(clock, config.telemetryMs, () => changes, report);
 
@@ -123,7 +134,8 @@ export const BufferManager = defineComponent({
       },
       bufferSendIn({ buffer }) {
         const isEmptyBuffer = buffer.pool === undefined && buffer.capacity === 0;
-        if (!isOwn(buffer) && !buffer.remote && !isEmptyBuffer) log.BadReturn({ kind: 'FOREIGN' });
+        if (isEmptyBuffer) noteEmptyReturn();
+        else if (!isOwn(buffer) && !buffer.remote) log.BadReturn({ kind: 'FOREIGN' });
         // A foreign buffer goes back to its own pool.
         buffer.release();
       },

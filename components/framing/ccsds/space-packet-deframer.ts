@@ -1,7 +1,10 @@
-import { Com, U16, defineComponent, event, input, output } from '../../../framework/index.js';
+import { Com, U16, U32, defineComponent, event, input, output } from '../../../framework/index.js';
+import { readUnsigned } from '../../common/big-endian.js';
 import { DESCRIPTOR } from '../../common/packets.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { ApidCount, COUNT_MODULUS, IDLE_APID, SPACE_HEADER_BYTES, readSpacePacket } from './space-packet.js';
+
+const throttle = { count: 5, everyMs: 10_000 };
 
 /** `Svc.Ccsds.SpacePacketDeframer` takes the F´ packets out of CCSDS space packets. */
 export const SpacePacketDeframer = defineComponent({
@@ -16,7 +19,13 @@ export const SpacePacketDeframer = defineComponent({
       'WARNING_LO',
       'APID {} has the count {} where {} was due, so packets may be missing',
       { apid: U16, transmitted: U16, expected: U16 },
-      { throttle: { count: 5, everyMs: 10_000 } },
+      { throttle },
+    ),
+    InvalidLength: event(
+      'WARNING_HI',
+      'A space packet claims {} byte(s), and has {}',
+      { transmitted: U32, actual: U32 },
+      { throttle },
     ),
   },
 }).implement(({ out, log, reportDrop }) => {
@@ -32,13 +41,20 @@ export const SpacePacketDeframer = defineComponent({
     latest.set(apid, transmitted);
   }
 
+  function drop(packet: Uint8Array): void {
+    const actual = packet.length - SPACE_HEADER_BYTES;
+    const transmitted = readUnsigned(packet, 4, 2) + 1;
+    if (actual >= 0 && transmitted > actual) log.InvalidLength({ transmitted, actual });
+    reportDrop({ port: 'comIn', unit: 'packet', reason: 'its length or version is wrong' });
+  }
+
   return {
     inputs: {
       comIn({ data, context }) {
         let at = 0;
         do {
           const packet = readSpacePacket(data, at);
-          if (!packet) return reportDrop({ port: 'comIn', unit: 'packet', reason: 'its length or version is wrong' });
+          if (!packet) return drop(data.subarray(at));
           at += SPACE_HEADER_BYTES + packet.data.length;
           if (packet.apid === IDLE_APID) continue;
           follow(packet.apid, packet.count);

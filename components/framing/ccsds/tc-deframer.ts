@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Com, defineComponent, output } from '../../../framework/index.js';
+import { Com, U16, defineComponent, event, output } from '../../../framework/index.js';
 import { readUnsigned } from '../../common/big-endian.js';
 import { FrameReader, deframerSheet, dropFrame, readerConfig } from '../frame-reader.js';
 import type { FrameFormat } from '../frame-scanner.js';
@@ -9,6 +9,7 @@ import { spacecraftId } from './space-packet.js';
 const HEADER_BYTES = 5;
 const CRC_BYTES = 2;
 const BYPASS = 0x2000;
+const throttle = { count: 5, everyMs: 10_000 };
 
 /** `Svc.Ccsds.TcDeframer` finds CCSDS telecommand frames in a byte stream. */
 export const TcDeframer = defineComponent({
@@ -17,8 +18,22 @@ export const TcDeframer = defineComponent({
   description: 'Finds CCSDS telecommand frames in a byte stream, and passes on their data.',
   config: z.object({ spacecraftId, virtualChannel: z.int().min(0).max(63).optional(), ...readerConfig }),
   outputs: { ...deframerSheet.outputs, comOut: output(Com) },
+  events: {
+    InvalidCrc: event(
+      'WARNING_HI',
+      'A frame holds the CRC 0x{x}, but has 0x{x}',
+      { transmitted: U16, computed: U16 },
+      { throttle },
+    ),
+    InvalidVcId: event(
+      'ACTIVITY_LO',
+      'A frame is for the virtual channel {}, not {}',
+      { transmitted: U16, configured: U16 },
+      { throttle },
+    ),
+  },
 }).implement((context) => {
-  const { config, out } = context;
+  const { config, out, log } = context;
   const firstWord = BYPASS | config.spacecraftId;
 
   const format: FrameFormat = {
@@ -32,7 +47,10 @@ export const TcDeframer = defineComponent({
       if (size < HEADER_BYTES + CRC_BYTES) return 'no';
       if (tail - head < size) return 'unfinished';
       const end = head + size - CRC_BYTES;
-      if (crc16(bytes, head, end) === readUnsigned(bytes, end, 2)) return size;
+      const transmitted = readUnsigned(bytes, end, 2);
+      const computed = crc16(bytes, head, end);
+      if (computed === transmitted) return size;
+      log.InvalidCrc({ transmitted, computed });
       dropFrame(context, 'framedIn', 'BAD_FRAME', 'its CRC is wrong');
       return 'no';
     },
@@ -40,8 +58,11 @@ export const TcDeframer = defineComponent({
 
   return new FrameReader(context, format, (bytes, start, end, force) => {
     const channel = bytes[start + 2]! >> 2;
-    if (channel !== (config.virtualChannel ?? channel))
+    const configured = config.virtualChannel ?? channel;
+    if (channel !== configured) {
+      log.InvalidVcId({ transmitted: channel, configured });
       return dropFrame(context, 'framedIn', 'BAD_PORT', 'it is for another virtual channel');
+    }
     if (!force && !out.comOut.writable) return () => out.comOut.ready();
     out.comOut({ data: bytes.slice(start + HEADER_BYTES, end - CRC_BYTES), context: 0 });
     return undefined;

@@ -23,6 +23,8 @@ import { RUN_LEVEL } from '../../common/run-levels.js';
 const MAX_PENDING = 1024;
 const MAX_OPCODES = 1_000_000;
 const Opcode = U32;
+/** A peer registers all its opcodes at once, which must not crowd out other events. */
+const registrations = { count: 100, everyMs: 10_000 };
 
 interface Pending {
   readonly opcode: number;
@@ -37,7 +39,7 @@ export const CmdDispatcher = defineComponent({
   runLevel: RUN_LEVEL.service,
   inputs: {
     // Above 0, so that commands from another node leave ahead of bulk data.
-    seqCmdBuff: input.async(Com, { size: 'auto', priority: 1 }),
+    seqCmdBuff: input.async(Com, { size: 'auto', priority: 1, onFull: 'hook' }),
     compCmdStat: input.async(CmdResponse, { priority: 2, depth: 2 * MAX_PENDING }),
     compCmdReg: input.sync(CmdReg, { size: 'auto' }),
     ...pingInput,
@@ -74,18 +76,39 @@ export const CmdDispatcher = defineComponent({
       { Opcode, port: I32 },
       { throttle: 20 },
     ),
+    OpCodeRegistered: event(
+      'DIAGNOSTIC',
+      'Opcode 0x{x} is registered to port {}, as number {}',
+      { Opcode, port: I32, slot: I32 },
+      { throttle: registrations },
+    ),
+    OpCodeReregistered: event(
+      'DIAGNOSTIC',
+      'Opcode 0x{x} is registered to port {} again',
+      { Opcode, port: I32 },
+      { throttle: registrations },
+    ),
+    CommandDroppedQueueOverflow: event(
+      'WARNING_HI',
+      'Opcode 0x{x} with the context {} was dropped, since the queue is full',
+      { OpCode: Opcode, Context: U32 },
+      { throttle: { count: 5, everyMs: 10_000 } },
+    ),
   },
-  telemetry: { CommandsDispatched: channel(U32), CommandErrors: channel(U32) },
-}).implement(({ name, node, topology, wire, out, log, tlm }) => {
+  telemetry: { CommandsDispatched: channel(U32), CommandErrors: channel(U32), CommandsDropped: channel(U32) },
+}).implement(({ name, node, topology, wire, out, log, tlm, reportDrop }) => {
   const instances = new Map(topology.instances.map((instance) => [instance.name, instance]));
   const targets = out.compCmdSend.map(({ target }) => instances.get(target ?? ''));
   // Taken from the topology, so that it holds whichever node starts or restarts first. Others register.
   const ports = new Map(
     targets.flatMap((instance, port) => instance?.commands.map(({ id }) => [id, port] as const) ?? []),
   );
+  /** The opcodes that are not the topology's own. */
+  const registered = new Set<number>();
   const pending = new Map<number, Pending>();
   let sequence = 0;
   let errors = 0;
+  let dropped = 0;
 
   function answer({ opcode, source, context }: Pending, status: CommandStatus): void {
     if (status !== 'OK') {
@@ -122,6 +145,14 @@ export const CmdDispatcher = defineComponent({
     out.compCmdSend[port]!({ opcode, sequence, args });
   }
 
+  function register(opcode: number, port: number): void {
+    if (registered.has(opcode)) return log.OpCodeReregistered({ Opcode: opcode, port });
+    if (ports.has(opcode) || ports.size >= MAX_OPCODES) return;
+    log.OpCodeRegistered({ Opcode: opcode, port, slot: ports.size });
+    ports.set(opcode, port);
+    registered.add(opcode);
+  }
+
   return {
     inputs: {
       seqCmdBuff({ data, context }, source) {
@@ -140,9 +171,19 @@ export const CmdDispatcher = defineComponent({
       compCmdReg({ opcode }, port) {
         const owner = ports.get(opcode) ?? port;
         if (owner !== port) log.OpCodeConflict({ Opcode: opcode, port: owner });
-        else if (out.compCmdSend[port]?.connected && ports.size < MAX_OPCODES) ports.set(opcode, port);
+        else if (out.compCmdSend[port]?.connected) register(opcode, port);
       },
       pingIn: out.pingOut,
+    },
+    overflow: {
+      seqCmdBuff({ data, context }, source) {
+        const opcode = readCommandPacket(wire, data)?.opcode ?? 0;
+        reportDrop({ port: 'seqCmdBuff', reason: 'its queue is full' });
+        log.CommandDroppedQueueOverflow({ OpCode: opcode, Context: context });
+        dropped++;
+        tlm.CommandsDropped(dropped >>> 0);
+        answer({ opcode, source, context }, 'BUSY');
+      },
     },
     commands: {
       CMD_NO_OP() {

@@ -14,7 +14,9 @@ import {
   output,
 } from '../../../framework/index.js';
 import { DESCRIPTOR, packetOf, taggedEntry } from '../../common/packets.js';
+import { pingOutput } from '../../common/ping.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
+import { directPingInput } from '../direct-ping.js';
 
 /** Tells that the FATAL event with this id was logged. */
 export const FatalEvent = definePort('Svc.FatalEvent', { id: U32 });
@@ -29,9 +31,14 @@ export const EventManager = defineComponent({
   description: 'Turns events into packets for the ground, unless they are filtered out. A FATAL one never is.',
   kind: 'passive',
   runLevel: RUN_LEVEL.reporting,
+  advisoryPing: true,
   config: z.object({ hide: z.array(z.enum(LEVELS)).default(['DIAGNOSTIC']) }),
-  inputs: { LogRecv: input.sync(Log) },
-  outputs: { PktSend: output(Com, { optional: true }), FatalAnnounce: output(FatalEvent, { optional: true }) },
+  inputs: { LogRecv: input.sync(Log), ...directPingInput },
+  outputs: {
+    PktSend: output(Com, { optional: true }),
+    FatalAnnounce: output(FatalEvent, { optional: true }),
+    ...pingOutput,
+  },
   commands: {
     // As in F´: an ENABLED severity passes, while an id whose filter is ENABLED does not.
     SET_EVENT_FILTER: command({ filterLevel: FilterSeverity, filterEnabled: Enabled }),
@@ -56,6 +63,7 @@ export const EventManager = defineComponent({
         out.PktSend({ data: packetOf(wire, DESCRIPTOR.event, taggedEntry(id, time, args)), context: 0 });
         if (severity === 'FATAL') out.FatalAnnounce({ id });
       },
+      pingIn: out.pingOut,
     },
     commands: {
       SET_EVENT_FILTER({ filterLevel, filterEnabled }) {

@@ -69,11 +69,14 @@ export const Health = defineComponent({
   },
   telemetry: { PingLateWarnings: channel(U32) },
 }).implement(({ config, node, topology, out, log, tlm, clock, stopping, debugging }) => {
-  const nodes = new Map(topology.instances.map((instance) => [instance.name, instance.node]));
+  const instances = new Map(topology.instances.map((instance) => [instance.name, instance]));
   const entries = out.PingSend.map((ping) => {
     const name = ping.target ?? '';
     const own = config.entries[name];
-    const fatal = own?.fatalCycles ?? (nodes.get(name) === node ? config.fatalCycles : config.remoteFatalCycles);
+    const instance = instances.get(name);
+    const usualFatal = instance?.node === node ? config.fatalCycles : config.remoteFatalCycles;
+    // A service that is late is waiting for its disk or its node, and neither may stop the deployment unasked.
+    const fatal = own?.fatalCycles ?? (instance?.advisoryPing ? 0 : usualFatal);
     // `waited` counts the cycles since the ping that is unanswered.
     return {
       entry: name,
@@ -85,7 +88,7 @@ export const Health = defineComponent({
       waited: 0,
       warned: false,
       // Until its first right answer, another node may still be answering an earlier life of this one.
-      trusted: (nodes.get(name) ?? node) === node,
+      trusted: (instance?.node ?? node) === node,
     };
   });
   const unknown = Object.keys(config.entries).find((name) => !entries.some((known) => known.entry === name));
@@ -111,7 +114,11 @@ export const Health = defineComponent({
   }
 
   function find(name: string): (typeof entries)[number] | undefined {
-    const found = entries.find((pinged) => pinged.entry === name && pinged.ping.connected);
+    const connected = entries.filter(({ ping }) => ping.connected);
+    // F´ names its entries with an underscore for each dot.
+    const found =
+      connected.find(({ entry }) => entry === name) ??
+      connected.find(({ entry }) => entry.replaceAll('.', '_') === name);
     if (!found) log.HLTH_CHECK_LOOKUP_ERROR({ entry: name });
     return found;
   }

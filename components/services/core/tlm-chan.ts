@@ -1,19 +1,22 @@
 import { z } from 'zod';
 import { Com, Sched, Tlm, defineComponent, input, output } from '../../../framework/index.js';
 import { DESCRIPTOR, packetOf, taggedEntry } from '../../common/packets.js';
+import { pingOutput } from '../../common/ping.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
+import { directPingInput } from '../direct-ping.js';
 
 export const TlmChan = defineComponent({
   name: 'Svc.TlmChan',
   description: 'Keeps the latest value of each channel, and on each tick sends those that are new.',
   kind: 'passive',
   runLevel: RUN_LEVEL.reporting,
+  advisoryPing: true,
   config: z.object({
     packetBytes: z.int().min(32).max(65_535).default(512),
     foreignChannels: z.int().min(0).max(1_000_000).default(4096),
   }),
-  inputs: { TlmRecv: input.sync(Tlm), Run: input.sync(Sched) },
-  outputs: { PktSend: output(Com, { optional: true }) },
+  inputs: { TlmRecv: input.sync(Tlm), Run: input.sync(Sched), ...directPingInput },
+  outputs: { PktSend: output(Com, { optional: true }), ...pingOutput },
 }).implement(({ config, topology, wire, out, reportDrop }) => {
   const channels = topology.instances.flatMap((instance) => instance.channels);
   const own = new Set(channels.map(({ id }) => id));
@@ -56,6 +59,7 @@ export const TlmChan = defineComponent({
         latest.set(id, entry);
       },
       Run: send,
+      pingIn: out.pingOut,
     },
     // An earlier life of the node, even one never heard of, may have died with values that will not be written again.
     peerChanged({ state }) {

@@ -1,15 +1,18 @@
 import { join } from 'node:path';
 import { z } from 'zod';
-import { Com, command, defineComponent, event, input, type CommandStatus } from '../../../framework/index.js';
+import { Com, U32, command, defineComponent, event, input, type CommandStatus } from '../../../framework/index.js';
 import { writeUnsigned } from '../../common/big-endian.js';
+import { pingInput, pingOutput } from '../../common/ping.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { reasonOf } from '../../os/disk/disk-errors.js';
 import { errorCode } from '../../os/error-code.js';
+import { fileStatusOf } from '../os-status.js';
 import { RecordBatches, countFitting } from '../record-batches.js';
 import { dataPath, fileName, reason } from '../storage-names.js';
 
 const NOTHING = new Uint8Array(0);
 const FAILURES_BEFORE_NEW_FILE = 3;
+const throttle = { count: 5, everyMs: 10_000 };
 const STAMPED = /^\d+_(\d{10,})_(\d{6})\.com$/;
 
 /** A log's file, with the microseconds that its name gives. */
@@ -23,6 +26,7 @@ export const ComLogger = defineComponent({
   description: 'Writes packets to files of a bounded size and number.',
   kind: 'active',
   runLevel: RUN_LEVEL.service,
+  advisoryPing: true,
   queueDepth: 1024,
   config: z.object({
     folder: dataPath('com'),
@@ -30,19 +34,16 @@ export const ComLogger = defineComponent({
     maxFiles: z.int().min(1).max(100_000).default(100),
     storeLength: z.boolean().default(true),
   }),
-  inputs: { comIn: input.async(Com) },
+  inputs: { comIn: input.async(Com), ...pingInput },
+  outputs: pingOutput,
   commands: { CloseFile: command() },
   events: {
-    FileWriteError: event(
-      'WARNING_HI',
-      'Cannot write {}: {}',
-      { file: fileName, reason },
-      { throttle: { count: 5, everyMs: 10_000 } },
-    ),
+    FileWriteError: event('WARNING_HI', 'Cannot write {}: {}', { file: fileName, reason }, { throttle }),
     FileClosed: event('DIAGNOSTIC', 'Closed {}', { file: fileName }),
     FileRemoved: event('ACTIVITY_LO', 'Removed the oldest log, {}', { file: fileName }),
+    FileOpenError: event('WARNING_HI', 'Status {} on beginning {}', { errornum: U32, file: fileName }, { throttle }),
   },
-}).implement(({ name, config, log, clock, disk, reportDrop }) => {
+}).implement(({ name, config, out, log, clock, disk, reportDrop }) => {
   const pathOf = (file: string): string => join(config.folder, file);
   let current: { readonly file: string; size: number } | undefined;
   let latestStamp = 0n;
@@ -147,7 +148,9 @@ export const ComLogger = defineComponent({
   }
 
   function reportFailure(error: unknown): void {
-    log.FileWriteError({ file: current?.file ?? config.folder, reason: reasonOf(error) });
+    const file = current?.file ?? config.folder;
+    if (!current?.size) log.FileOpenError({ errornum: fileStatusOf(error), file });
+    log.FileWriteError({ file, reason: reasonOf(error) });
   }
 
   const batches = new RecordBatches(async (records) => {
@@ -177,6 +180,7 @@ export const ComLogger = defineComponent({
         if (config.storeLength) writeUnsigned(record, 0, 2, data.length);
         return batches.add(record);
       },
+      pingIn: out.pingOut,
     },
     commands: { CloseFile: finishFile },
     stop: finishFile,

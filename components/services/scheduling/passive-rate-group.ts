@@ -7,8 +7,10 @@ export const PassiveRateGroup = defineComponent({
   name: 'Svc.PassiveRateGroup',
   description: 'Calls its members in order, inside the tick.',
   kind: 'passive',
+  // F´'s passive rate group has a name of its own for the longest time.
+  telemetry: { ...rateGroupSheet.telemetry, MaxCycleTime: rateGroupSheet.telemetry.RgMaxTime },
 }).implement((context) => {
-  const group = rateGroup(context);
+  const group = rateGroup(context, context.tlm.MaxCycleTime);
   return {
     inputs: {
       CycleIn({ context: cycle }) {

@@ -36,7 +36,10 @@ export interface RateGroup {
   readonly report: () => void;
 }
 
-export function rateGroup({ config, out, log, tlm, clock }: Context<AnyRateGroup>): RateGroup {
+export function rateGroup(
+  { config, out, log, tlm, clock }: Context<AnyRateGroup>,
+  reportLongest?: (microseconds: number) => void,
+): RateGroup {
   const counter = new TickCounter();
   let cycles = 0;
   let slips = 0;
@@ -67,6 +70,7 @@ export function rateGroup({ config, out, log, tlm, clock }: Context<AnyRateGroup
         tlm.RgCycleSlips(slips >>> 0);
         tlm.CycleTime(latestTime);
         tlm.CycleCount(cycles >>> 0);
+        reportLongest?.(longestTime);
       },
     ),
   };

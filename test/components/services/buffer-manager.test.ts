@@ -33,7 +33,7 @@ test('BUF-2 an exhausted pool gives an empty buffer, an event and a count', asyn
   expect(t).toHaveLogged('NoBuffsAvailable', { size: 1 });
   give(refused);
   give(taken);
-  expect([levels(), t.in.bufferGetCallee.writable()]).toEqual([[1, 0, 1, 1], true]);
+  expect([levels(), t.in.bufferGetCallee.writable()]).toEqual([[1, 0, 1, 1, 1], true]);
 });
 
 test('BUF-3 a buffer shrunk to size 0 frees its slot', async () => {

@@ -36,7 +36,13 @@ test('SCH-3 a group calls its members in order, and reports how long they took',
     [2, 4],
   ]);
   await t.advance('1s');
-  expect(t.tlm).toEqual({ RgMaxTime: [4500], RgCycleSlips: [0], CycleTime: [1500], CycleCount: [2] });
+  expect(t.tlm).toEqual({
+    RgMaxTime: [4500],
+    MaxCycleTime: [4500],
+    RgCycleSlips: [0],
+    CycleTime: [1500],
+    CycleCount: [2],
+  });
 });
 
 test('SCH-4 an active group runs from its queue, and each cycle that finds one waiting is a slip', async () => {
