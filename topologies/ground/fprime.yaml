@@ -14,4 +14,5 @@ connections:
   - comFramer.framedOut -> comDriver.send
 
   - comDriver.recv -> comDeframer.framedIn
+  - comDeframer.linkLost -> comQueue.linkLostIn
   - comDeframer.comOut -> router.dataIn
