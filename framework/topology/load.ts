@@ -95,7 +95,7 @@ export async function loadTopology(
   const connections = written.concat(patterned.connections);
   numberPorts(instances, connections, everythingRead, faults);
   checkCrossings(connections, routes, draft, faults);
-  if (faults.any) throw faults.toError();
+  requireNoFault(faults);
 
   assignBaseIds(instances);
   // Every endpoint has its index now.
@@ -104,7 +104,7 @@ export async function loadTopology(
   const nodes = planNodes(draft, wire, instances, numbered, split, planSharedTime(patterned.timeFollowers));
   reviewInstances(instances, connections, nodes[0]!, faults);
   warnOfProducts(instances, connections, wire, faults);
-  if (faults.any) throw faults.toError();
+  requireNoFault(faults);
   return {
     name: draft.name,
     warnings: faults.warnings,
@@ -117,6 +117,10 @@ export async function loadTopology(
     connections: numbered,
     nodes,
   };
+}
+
+function requireNoFault(faults: Faults): void {
+  if (faults.any) throw faults.toError();
 }
 
 function withRuntimeInstances(declared: OpenInstance[], links: readonly Link[]): OpenInstance[] {

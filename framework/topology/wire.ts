@@ -33,7 +33,7 @@ async function readWire(
       ? WIRE_PROFILES[profile ?? DEFAULT_WIRE_PROFILE]
       : (await dictionaries.read(dictionary, field.child('dictionary').position(), profile))?.wire;
   if (!base) return undefined;
-  const given = Object.entries(parts).filter(([, value]) => value !== undefined);
+  const given = Object.entries<unknown>(parts).filter(([, value]) => value !== undefined);
   const wire: WireProfile = { ...base, ...Object.fromEntries(given) };
   const problem = problemOf(wire);
   if (problem === undefined) return wire;

@@ -19,8 +19,9 @@ export const LARGEST_PAYLOAD = 16 * 1024 * 1024;
 const LENGTH_AT = 8;
 
 export function peerOutputName(type: number, port: number): string {
+  const name = HUB_OUTPUTS[type]!;
   const isArray = type !== HUB_TYPE.event && type !== HUB_TYPE.telemetry;
-  return isArray ? `${HUB_OUTPUTS[type]!}[${port}]` : HUB_OUTPUTS[type]!;
+  return isArray ? `${name}[${port}]` : name;
 }
 
 export interface HubHeader {

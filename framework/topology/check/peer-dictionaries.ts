@@ -45,12 +45,13 @@ export async function attachPeerDictionaries(
   dictionaries: ProjectDictionaries,
   faults: Faults,
 ): Promise<void> {
-  let taken: Set<string> | undefined;
-  for (const instance of instances) {
+  const hubs = instances.filter((instance) => settingsOf(instance).dictionary !== undefined);
+  if (hubs.length === 0) return;
+  const used = new Set(instances.flatMap(ownNames));
+  for (const instance of hubs) {
     const { dictionary: file, prefix } = settingsOf(instance);
-    if (file === undefined) continue;
     const at = instance.written!.at(['peer', 'dictionary']).position();
-    const dictionary = await dictionaries.read(file, at);
+    const dictionary = await dictionaries.read(file!, at);
     if (!dictionary) continue;
     if (WIRE_PARTS.some((part) => dictionary.wire[part] !== wire[part])) {
       faults.warn(
@@ -62,7 +63,6 @@ export async function attachPeerDictionaries(
 
     instance.peer = peerOf(dictionary, prefix);
     const names = [...instance.peer.events, ...instance.peer.channels].map(({ name }) => name);
-    const used = (taken ??= new Set(instances.flatMap(ownNames)));
     const clash = names.find((name) => used.has(name));
     if (clash !== undefined)
       faults.add(at, `The name ${clash} in this dictionary is already in use. Give ${instance.name} a peer.prefix.`);
