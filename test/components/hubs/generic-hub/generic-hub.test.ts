@@ -16,10 +16,10 @@ import {
 } from 'tprime';
 import { TcpClient, TransportFault } from 'tprime/components';
 import { expect, test } from 'vitest';
-import { deploy, probe } from '../../support/deploy.js';
-import { frame, fromHex, hex, listen } from '../../support/network.js';
-import { readVectors } from '../../support/vectors.js';
-import { until } from '../../support/wait.js';
+import { deploy, probe } from '../../../support/deploy.js';
+import { frame, fromHex, hex, listen } from '../../../support/network.js';
+import { readVectors } from '../../../support/vectors.js';
+import { until } from '../../../support/wait.js';
 
 /** A hand-wired hub whose peer is a plain socket. `a` sends on each of its ports and receives from each. */
 async function hubWithPeer(ports, connections, wire = 'fprime-3.5', hub = {}) {
