@@ -21,6 +21,12 @@ function ratesOf({ reports }: PlayedNode, now: number): [string, number][] {
   return [...rates];
 }
 
+/** Those of a node whose file was cut stay for a moment, since they are what its user has come to see. */
+function hasFigures({ state, reports }: PlayedNode, now: number): boolean {
+  if (state !== 'silent') return state === 'running';
+  return now - (reports.at(-1)?.at ?? -Infinity) < 1000 * RATE_WINDOW_MS;
+}
+
 function linkState({ nodes }: Scene, { between }: LinkInfo): Update['links'][number] {
   const opinions = between.flatMap((name, side) => {
     const node = nodes.get(name);
@@ -42,8 +48,7 @@ export function figuresOf(
     const isOutOfReach = groundLink !== undefined && [...node.peers.values()].every((state) => state === 'down');
     return isOutOfReach ? 'down' : node.state;
   }
-  // What a node did just before its file was cut is what its user has come to see.
-  const alive = new Map([...scene.nodes].filter(([, { state }]) => state !== 'down'));
+  const alive = new Map([...scene.nodes].filter(([, node]) => hasFigures(node, scene.at)));
   const loads = new Map([...alive.values()].flatMap(({ reports }) => reports.at(-1)?.loads ?? []));
   return {
     nodes: nodes.map((name) => [name, stateOf(name)]),

@@ -130,7 +130,9 @@ export class Scene {
       }
       case 'loads': {
         const { reports, peers } = this.nodes.get(record.node) ?? NEW_LIFE;
+        // It runs, even if the record of its restart was lost in a gap.
         return this.#change(record.node, {
+          state: 'running',
           reports: [...reports, { ...record, at }].slice(-REPORTS),
           peers: new Map([...peers, ...record.peers]),
         });
