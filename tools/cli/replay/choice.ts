@@ -36,7 +36,7 @@ export function choiceOf(
   if (unknown !== undefined)
     throw new UsageError(`the recording has no node ${show(unknown)}. It has ${description.nodes.join(', ')}`);
   const patterns = texts.map(patternOf);
-  const known = patterns.length > 0 ? [...namesIn(description), ...description.nodes] : [];
+  const known = patterns.length > 0 ? namesIn(description) : [];
   for (const { text, form } of patterns)
     if (!known.some((name) => form.test(name)))
       warn(`--name ${show(text)} matches nothing that the recording describes.${new Faults().hint(text, known)}`);
