@@ -1,7 +1,7 @@
 import { DefinitionError, show } from '../types/errors.js';
-import type { Time } from '../types/time.js';
-import { shapeOf, type Type } from '../types/type.js';
+import type { Type } from '../types/type.js';
 import { formatFloat } from './floats.js';
+import { formatterOf } from './values.js';
 
 type Piece = (values: readonly unknown[]) => string;
 
@@ -31,9 +31,11 @@ export function compileFormat(format: string, types: readonly Type[]): Piece {
     }
     if (floatStyle !== undefined) {
       if (type.kind !== 'float') throw refuse(`${token} needs F32 or F64, not ${type.name}`);
-      return (values) => formatFloat(values[index] as number, floatStyle, Number(precision ?? 6));
+      const decimals = Number(precision ?? 6);
+      return (values) => formatFloat(values[index] as number, floatStyle, decimals);
     }
-    return (values) => formatValue(type, values[index], false);
+    const formatter = formatterOf(type);
+    return (values) => formatter(values[index]);
   });
   return (values) => {
     let text = '';
@@ -50,31 +52,4 @@ export function countFields(format: string): number {
 function formatInteger(value: number | bigint, style: string): string {
   if (style !== 'c') return value.toString(RADIX[style]);
   return value >= 0 && value <= 0x10ffff ? String.fromCodePoint(Number(value)).toWellFormed() : '\ufffd';
-}
-
-function formatValue(type: Type, value: unknown, nested: boolean): string {
-  const shape = shapeOf(type);
-  switch (shape.kind) {
-    case 'float':
-      return formatFloat(value as number);
-    case 'bool':
-      return value === true ? 'True' : 'False';
-    case 'string':
-    case 'enum':
-      return nested ? `'${(value as string).replace(/['\\]/g, '\\$&')}'` : (value as string);
-    case 'bytes':
-      return Buffer.from(value as Uint8Array).toString('hex');
-    case 'array':
-      return `[${(value as unknown[]).map((item) => formatValue(shape.element, item, true)).join(', ')}]`;
-    case 'struct': {
-      const members = Object.entries(shape.fields).map(
-        ([name, field]) => `'${name}': ${formatValue(field, (value as Record<string, unknown>)[name], true)}`,
-      );
-      return `{${members.join(', ')}}`;
-    }
-    case 'time':
-      return `${(value as Time).seconds}.${String((value as Time).microseconds).padStart(6, '0')}`;
-    default:
-      return String(value);
-  }
 }
