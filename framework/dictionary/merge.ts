@@ -23,7 +23,7 @@ export function merge(files: Files, packetSet: string | undefined): Dictionary {
   }
   if (packetSet !== undefined) requirePacketSet(files, packetSet);
 
-  merger.named('The wire setting', (file) => (file.isGuessed ? [] : wireSettingsOf(file)), String);
+  merger.named('The wire setting', wireSettingsOf, String);
   const dictionary: Dictionary = {
     name: [...new Set(files.map((file) => file.name))].join('+'),
     frameworkVersion: first.frameworkVersion,
@@ -81,8 +81,9 @@ function nameOfType({ type }: Entry & { readonly type: Type }): string {
   return type.name;
 }
 
-function wireSettingsOf({ wire, widths }: DictionaryFile): [string, unknown][] {
-  const settings = WIRE_PARTS.map((part): [string, unknown] => [part, wire[part]]);
+/** A profile that was only guessed gives way to the others. */
+function wireSettingsOf({ wire, widths, isGuessed }: DictionaryFile): [string, unknown][] {
+  const settings = isGuessed ? [] : WIRE_PARTS.map((part): [string, unknown] => [part, wire[part]]);
   return settings.concat(Object.entries(widths).map(([key, bytes]) => [`width of ${key}`, bytes]));
 }
 

@@ -301,6 +301,7 @@ describe('merging', () => {
 
   test('a file that does not tell its version takes that of the other', () => {
     expect(merged({ metadata: {} }, {})).toMatchObject({ wire: { name: 'fprime-4.1' }, warnings: [] });
+    expect(() => merged({ metadata: {} }, types(alias('FwOpcodeType', 'U8')))).toThrow('width of opcode differs');
   });
 });
 
