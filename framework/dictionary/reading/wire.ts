@@ -40,6 +40,7 @@ export function readWire(root: Place, types: ReadonlyMap<string, Type>, assumed?
   const base = WIRE_PROFILES[known ?? 'fprime-3.5'];
   const wire: WireProfile = {
     ...base,
+    // The ground can follow one byte too. A topology refuses that.
     descriptorBytes: (descriptorBytes ?? base.descriptorBytes) as WireProfile['descriptorBytes'],
     frameworkEnum: frameworkEnum ?? base.frameworkEnum,
     sizeBytes: sizeBytes ?? base.sizeBytes,

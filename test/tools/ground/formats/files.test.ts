@@ -1,17 +1,27 @@
 import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
+import { Com, output } from 'tprime';
+import { ComLogger } from 'tprime/components';
 import { describe, expect, test } from 'vitest';
 import { writeProduct } from '../../../../framework/codec/product-format.js';
 import { readComLog } from '../../../../tools/ground/formats/com-log.js';
 import { readDataProduct } from '../../../../tools/ground/formats/product-file.js';
 import { tprime } from '../../../support/cli.js';
 import { deploy, probe } from '../../../support/deploy.js';
-import { TIME, TIME_HEX, alias, dictionaryOf, dictionaryText, params, ref } from '../../../support/dictionaries.js';
+import {
+  TIME,
+  TIME_HEX,
+  alias,
+  constant,
+  dictionaryOf,
+  dictionaryText,
+  params,
+  ref,
+} from '../../../support/dictionaries.js';
 import { folderWith } from '../../../support/files.js';
 import { word } from '../../../support/ground.js';
 import { fromHex, hex } from '../../../support/network.js';
-import { Com, output } from 'tprime';
-import { ComLogger } from 'tprime/components';
 
 const LISTS = {
   commands: [{ name: 'a.GO', opcode: 1 }],
@@ -112,6 +122,20 @@ describe('a data product', () => {
       { kind: 'record', name: 'a.Note', value: 'hi' },
       { kind: 'record', name: 'a.Samples', value: [1, 2] },
       { kind: 'record', name: 'a.Samples', value: [] },
+    ]);
+  });
+
+  test('has the widths that its dictionary gives', async () => {
+    const narrow = dictionaryOf({
+      ...LISTS,
+      typeDefinitions: [alias('FwDpIdType', 'U16'), alias('FwDpPriorityType', 'U8')],
+      constants: [constant('Fw.DpCfg.CONTAINER_USER_DATA_SIZE', 1)],
+    });
+    const withCrc = (text) => text + word(crc32(bytesOf(text)));
+    const bytes = bytesOf(withCrc(`0005 0009 03 ${TIME_HEX} 00 07 00 0005`) + withCrc('0001 0001 41'));
+    expect(await itemsIn(readDataProduct, bytes, narrow)).toMatchObject([
+      { name: 'a.Scan', priority: 3, userData: Uint8Array.of(7) },
+      { name: 'a.Note', value: 'A' },
     ]);
   });
 
