@@ -166,6 +166,7 @@ export async function vehicle(version, { node, fixedTime, ...options } = {}) {
   return {
     t,
     demo,
+    driver,
     frames,
     raw,
     wrap,

@@ -1,3 +1,4 @@
+import { cpus } from 'node:os';
 import { Sched, output } from 'tprime';
 import { SystemResources } from 'tprime/components';
 import { testComponent } from 'tprime/testing';
@@ -14,6 +15,8 @@ test('CORE-10 system resources show a blocked event loop, and nothing in a simul
     return values('sys.EVENT_LOOP_LAG').at(-1) > 40 && values('sys.NON_VOLATILE_TOTAL').length;
   });
   expect(values('sys.MEMORY_TOTAL')[0]).toBeGreaterThan(values('sys.PROCESS_MEMORY')[0]);
+  const cores = Array.from({ length: 16 }, (_, core) => values(`sys.CPU_${String(core).padStart(2, '0')}`)[0]);
+  expect(cores.filter((load) => load >= 0 && load <= 100).length).toBe(Math.min(cpus().length, 16));
 
   const t = await testComponent(SystemResources);
   t.in.run({ context: 0 });
