@@ -1,3 +1,3 @@
 # The reference vehicle, for GDS 4.1.
 name: Ref
-include: [./gds.yaml, ./ref/vehicle.yaml]
+include: [./gds.yaml, ./data-products.yaml, ./ref/vehicle.yaml]

@@ -7,6 +7,7 @@ import {
   bool,
   channel,
   command,
+  container,
   defineComponent,
   defineEnum,
   defineStruct,
@@ -14,11 +15,13 @@ import {
   input,
   output,
   parameter,
+  record,
 } from 'tprime';
 import { z } from 'zod';
 
 const SHAPES = ['TRIANGLE', 'SQUARE', 'SINE', 'NOISE'] as const;
 const SignalType = defineEnum('Ref.SignalType', SHAPES, U8);
+const MAX_SAMPLES = 10_000;
 const Setup = defineStruct('Ref.SignalSetup', { type: SignalType, periodTicks: U32, running: bool });
 
 export const SignalGen = defineComponent({
@@ -31,6 +34,7 @@ export const SignalGen = defineComponent({
   commands: {
     Settings: command({ type: SignalType, periodTicks: U32 }, { description: 'Chooses the waveform' }),
     Toggle: command({}, { description: 'Stops the signal, or starts it again' }),
+    Capture: command({ samples: U32 }, { opcode: 4, description: 'Stores the next samples as a data product' }),
   },
   events: {
     SettingsChanged: event('ACTIVITY_HI', 'Now a {} with a period of {} ticks', { type: SignalType, periodTicks: U32 }),
@@ -42,8 +46,10 @@ export const SignalGen = defineComponent({
     Amplitude: channel(F32),
     Setup: channel(Setup, { update: 'on change' }),
   },
-  parameters: { Amplitude: parameter(F32, { default: 1 }) },
-}).implement(({ config, params, out, log, tlm, random }) => {
+  parameters: { Amplitude: parameter(F32, { default: 1, setOpcode: 2 }) },
+  records: { Setup: record(Setup), Samples: record(F32, { array: true }) },
+  containers: { Waveform: container({ priority: 10 }) },
+}).implement(({ config, params, out, log, tlm, products, random }) => {
   const waves = {
     TRIANGLE: (phase: number) => 1 - 4 * Math.abs(phase - 0.5),
     SQUARE: (phase: number) => (phase < 0.5 ? 1 : -1),
@@ -52,6 +58,16 @@ export const SignalGen = defineComponent({
   };
   const setup = { ...config, running: true };
   let ticks = 0;
+  let capture: { readonly wanted: number; readonly samples: number[] } | undefined;
+
+  function finishCapture(): void {
+    if (!capture?.samples.length) return;
+    const waveform = products.Waveform.open();
+    waveform.add.Setup(setup);
+    waveform.add.Samples(capture.samples);
+    waveform.send();
+    capture = undefined;
+  }
 
   return {
     inputs: {
@@ -60,7 +76,10 @@ export const SignalGen = defineComponent({
           const wave = waves[setup.type];
           const phase = (ticks / setup.periodTicks) % 1;
           ticks++;
-          tlm.Output(params.Amplitude * wave(phase));
+          const sample = params.Amplitude * wave(phase);
+          tlm.Output(sample);
+          capture?.samples.push(sample);
+          if (capture && capture.samples.length === capture.wanted) finishCapture();
         }
         tlm.Amplitude(params.Amplitude);
         tlm.Setup(setup);
@@ -79,7 +98,14 @@ export const SignalGen = defineComponent({
         log.Toggled(setup);
         return 'OK';
       },
+      Capture({ samples }) {
+        if (samples === 0 || samples > MAX_SAMPLES) return 'VALIDATION_ERROR';
+        if (capture) return 'BUSY';
+        capture = { wanted: samples, samples: [] };
+        return 'OK';
+      },
     },
+    stop: finishCapture,
     parameterUpdated: () => log.AmplitudeChanged({ amplitude: params.Amplitude }),
   };
 });

@@ -22,6 +22,13 @@ describe.each(['topologies/ref.yaml', 'topologies/ref-3.5.yaml'])('%s', (file) =
     await t.advance('1s');
     expect(t).toHaveTelemetry('SG1.Output', 3);
   });
+
+  test('a capture is stored as a data product', async () => {
+    const t = await testTopology(file, { set: ['SG1.type=SQUARE', 'SG1.periodTicks=4'] });
+    await t.command('SG1.Capture', { samples: 4 });
+    await t.waitForEvent('dpWriter.FileWritten');
+    expect(t.productsOf('SG1.Waveform')[0].records[1]).toEqual({ name: 'Samples', value: [1, 1, -1, -1] });
+  });
 });
 
 test('with a generator on a second node, a clean stop drops nothing', async () => {
