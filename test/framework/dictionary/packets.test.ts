@@ -67,7 +67,7 @@ test("an event's record is the one that the vehicle itself made", async () => {
   const dictionary = await demoDictionary('4.1');
   const { t, demo, down } = await vehicle('4.1');
   demo.log.Hot({ celsius: 21.25, mode: 'SAFE' });
-  await t.advance(100);
+  await t.waitFor(() => decoded(dictionary, ...down(2)).some(({ name }) => name === 'Demo.probe.Hot'));
   const [own] = t.eventsOf('Demo.probe.Hot');
   expect(decoded(dictionary, ...down(2))).toContainEqual({ ...own, node: 'main' });
 });
