@@ -6,6 +6,7 @@ import { measureContainers } from './containers.js';
 import { measureEcho } from './echo.js';
 import type { Row } from './measure.js';
 import { measureRates } from './rates.js';
+import { measureRecording } from './recording.js';
 import { measureRequests } from './requests.js';
 import { measureSimulation } from './simulation.js';
 import { measureStart } from './start.js';
@@ -23,6 +24,7 @@ const GROUPS: Readonly<Record<string, () => Row[] | Promise<Row[]>>> = {
   start: measureStart,
   built: measureBuiltNode,
   simulation: measureSimulation,
+  recording: measureRecording,
   containers: measureContainers,
 };
 
