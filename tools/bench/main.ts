@@ -4,6 +4,7 @@ import { measureBuiltNode } from './built.js';
 import { measureCalls } from './calls.js';
 import { measureContainers } from './containers.js';
 import { measureEcho } from './echo.js';
+import { measureGround } from './ground.js';
 import type { Row } from './measure.js';
 import { measureRates } from './rates.js';
 import { measureRecording } from './recording.js';
@@ -25,6 +26,7 @@ const GROUPS: Readonly<Record<string, () => Row[] | Promise<Row[]>>> = {
   built: measureBuiltNode,
   simulation: measureSimulation,
   recording: measureRecording,
+  ground: measureGround,
   containers: measureContainers,
 };
 
