@@ -20,8 +20,12 @@ export interface LeftOutside {
   readonly absent: Map<string, Fault>;
 }
 
+/** A node needs one class of the MCAP library, which does not say that its other modules can be left out. */
+const MCAP_MODULE = /[/\\]@mcap[/\\]core[/\\]/;
+
 /** tprime's modules are left out where nothing of theirs is used, except those that are there to set something up. */
-const isDroppable = (path: string): boolean => isInside(builtFile(''), path) && !path.endsWith('stack-traces.js');
+const isDroppable = (path: string): boolean =>
+  MCAP_MODULE.test(path) || (isInside(builtFile(''), path) && !path.endsWith('stack-traces.js'));
 
 /** Resolves as the loader of `tprime run` does, and leaves Node's modules and native packages outside. */
 export function resolver(sources: readonly ComponentSource[], { natives, absent }: LeftOutside): Plugin {
