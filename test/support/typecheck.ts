@@ -7,7 +7,7 @@ import { ROOT } from './files.js';
 export function install(folder) {
   mkdirSync(join(folder, 'node_modules'));
   symlinkSync(ROOT, join(folder, 'node_modules/tprime'));
-  for (const name of ['zod', '@types', 'vitest'])
+  for (const name of ['zod', '@mcap', '@types', 'vitest'])
     symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name));
   writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
 }
