@@ -1,4 +1,4 @@
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { NO_GRAPH } from '../../../tools/console/members.js';
 import { servePage } from '../../../tools/console/page-server.js';
 import { PlaybackView } from '../../../tools/console/playback/view.js';

@@ -40,8 +40,11 @@ function* unpack({ at, description }: Recorded, { node, bytes }: JournalRecord, 
 }
 
 /** As the recording's `read`, with calls in place of the journal. */
-export async function* readWithCalls(recording: Recording, query: Query): AsyncGenerator<readonly Shown[]> {
-  if (!query.kinds.includes('journal')) return yield* recording.read(query);
+export async function* readWithCalls(recording: Recording, query: Query): AsyncGenerator<readonly Shown[], void> {
+  if (!query.kinds.includes('journal')) {
+    yield* recording.read(query);
+    return;
+  }
   const { from, to } = query;
   const held: Shown[] = [];
 

@@ -26,34 +26,33 @@ function textCell(text: string): string {
 const headerCell = (label: string): string => (/^[a-z_][\w.[\]]*$/i.test(label) ? label : textCell(label));
 const timeCell = ({ seconds, microseconds }: Time): string => `${seconds}.${String(microseconds).padStart(6, '0')}`;
 
-function* columnsOf(type: Type, label: string, read = (value: unknown): unknown => value): Generator<Column> {
-  const shape = shapeOf(type);
-  const step = (key: string | number) => (value: unknown) => (read(value) as Record<string, unknown>)[key];
-  switch (shape.kind) {
-    case 'array':
-      for (let index = 0; index < shape.length; index++)
-        yield* columnsOf(shape.element, `${label}[${index}]`, step(index));
-      return;
-    case 'struct':
-      for (const [key, field] of Object.entries(shape.fields)) yield* columnsOf(field, `${label}.${key}`, step(key));
-      return;
-    case 'time':
-      return yield { label, cell: (value) => timeCell(read(value) as Time) };
-    case 'bool':
-      return yield { label, cell: (value) => (read(value) === true ? '1' : '0') };
-    case 'bytes':
-      return yield { label, cell: (value) => `0x${Buffer.from(read(value) as Uint8Array).toString('hex')}` };
+function cellOf(type: Type, value: unknown): string {
+  switch (type.kind) {
     case 'integer':
     case 'float':
-      return yield { label, cell: (value) => numberCell(read(value)) };
+      return String(value);
+    case 'bool':
+      return value === true ? '1' : '0';
+    case 'time':
+      return timeCell(value as Time);
+    case 'bytes':
+      return `0x${Buffer.from(value as Uint8Array).toString('hex')}`;
     default:
-      yield { label, cell: (value) => textCell(String(read(value))) };
+      return textCell(String(value));
   }
 }
 
-/** Even here a file may hold text. */
-function numberCell(value: unknown): string {
-  return typeof value === 'number' || typeof value === 'bigint' ? String(value) : textCell(String(value));
+function* columnsOf(type: Type, label: string, read = (value: unknown): unknown => value): Generator<Column> {
+  const shape = shapeOf(type);
+  const step = (key: string | number) => (value: unknown) => (read(value) as Record<string, unknown>)[key];
+  if (shape.kind === 'array') {
+    for (let index = 0; index < shape.length; index++)
+      yield* columnsOf(shape.element, `${label}[${index}]`, step(index));
+  } else if (shape.kind === 'struct') {
+    for (const [key, field] of Object.entries(shape.fields)) yield* columnsOf(field, `${label}.${key}`, step(key));
+  } else {
+    yield { label, cell: (value) => cellOf(type, read(value)) };
+  }
 }
 
 /** Each value is in the row of its time, whose other cells stay empty unless they were written at that time too. */
