@@ -85,7 +85,8 @@ export class TelemetryPanel {
     this.#list();
     // A dictionary does not say which channels are the user's own, and many are never sent.
     this.#awaitsValues = instances.length === 0;
-    if (!this.#awaitsValues) this.#plotFirst(this.#listed);
+    if (this.#awaitsValues) return;
+    this.#plotFirst(this.#listed);
     const small = this.#listed.find(
       ({ channel, twisty }) => twisty && !channel.builtIn && leafCount(channel.shape) <= MAX_LEAVES_OPEN_AT_FIRST,
     );

@@ -36,6 +36,12 @@ function linkState({ nodes }: Scene, { between }: LinkInfo): Update['links'][num
   return opinions.includes('down') ? 'down' : 'up';
 }
 
+function isGroundLinkUp({ values }: Scene, { peers }: PlayedNode): boolean {
+  const [state] = peers.values();
+  // The file that has its last change may have been removed, but values arrive only over a link.
+  return state === undefined ? values.size > 0 : state !== 'down';
+}
+
 /** `recorded` are the nodes that the recording has. The others are shown as `elsewhere`. */
 export function figuresOf(
   scene: Scene,
@@ -45,8 +51,7 @@ export function figuresOf(
   function stateOf(name: string): NodeState {
     const node = scene.nodes.get(name);
     if (!node) return recorded.includes(name) ? 'starting' : 'elsewhere';
-    const isOutOfReach = groundLink !== undefined && [...node.peers.values()].every((state) => state === 'down');
-    return isOutOfReach ? 'down' : node.state;
+    return groundLink === undefined || isGroundLinkUp(scene, node) ? node.state : 'down';
   }
   const alive = new Map([...scene.nodes].filter(([, node]) => hasFigures(node, scene.at)));
   const loads = new Map([...alive.values()].flatMap(({ reports }) => reports.at(-1)?.loads ?? []));
