@@ -57,7 +57,7 @@ export class Scribe implements Boundary {
       const ticket = ++this.#tickets;
       this.#batches.add(Kind.promise, row.number, ticket, 0, NO_PAYLOAD);
       // It may be settled already, and then takes its turn among the callbacks that the component has queued.
-      this.#hops.mark();
+      if (!row.packers.site.isWait) this.#hops.mark();
       return new Promise((resolve, reject) => {
         real.then(
           (value) => {
@@ -133,7 +133,7 @@ export class Scribe implements Boundary {
     const outer = this.#open;
     this.#batches.add(Kind.call, number, index, 0, packers.packArgs(args));
     this.#open = Kind.call;
-    this.#hops.mark();
+    if (!packers.site.isWait) this.#hops.mark();
     try {
       return perform(args as never);
     } catch (error) {

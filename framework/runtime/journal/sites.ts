@@ -22,6 +22,8 @@ export interface Site {
   /** Its arguments hold buffers that the receiver may fill, so `result` has a `value`, and those `args` afterwards. */
   readonly lends?: boolean;
   readonly isRequest?: boolean;
+  /** The call only waits. It runs no other component and never ends at once, so `Hops` needs no marker for it. */
+  readonly isWait?: boolean;
   /** The parts of an event's or a channel's declaration that decide what a call there leads to. */
   readonly declared?: string;
   /** A pattern left its values out. */
@@ -63,7 +65,7 @@ const COMMON_SITES: readonly Site[] = [
   { name: 'clock.defer', role: 'callback' },
   { name: 'contain', role: 'callback' },
   { name: 'disk.blocks', role: 'callback' },
-  { name: 'clock.sleep', role: 'call', args: F64 },
+  { name: 'clock.sleep', role: 'call', args: F64, isWait: true },
   { name: 'clock.cancel', role: 'call' },
   { name: 'queue.dispatch', role: 'call', result: U32 },
   { name: 'reportDrop', role: 'call' },
@@ -81,7 +83,7 @@ function sendingSites(name: string, member: string, port?: Port): Site[] {
   return [
     { name, role: 'call', member, ...(port && typesOf(port)) },
     { name: `${name}.writable`, role: 'read', result: bool },
-    { name: `${name}.ready`, role: 'call' },
+    { name: `${name}.ready`, role: 'call', isWait: true },
   ];
 }
 

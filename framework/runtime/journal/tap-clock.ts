@@ -14,11 +14,16 @@ export function tapClock(clock: Clock, boundary: Boundary): Clock {
   const readNow = (): number => clock.now();
 
   /** `finish` is for a timer that will not fire again, whose cancelling then does nothing. */
-  function timer(subscribe: (finish: () => void) => Subscription, arm: (fire: Subscription['fire']) => Cancellable) {
+  function timer(
+    subscribe: (finish: () => void) => Subscription,
+    arm: (fire: Subscription['fire']) => Cancellable,
+  ): Cancellable {
     let isPending = true;
     const finish = (): void => {
       isPending = false;
       subscription.end();
+      // Also after it has fired, since in a replay the clock did not fire it and still holds it.
+      armed.cancel();
     };
     const subscription = subscribe(finish);
     const armed = arm(subscription.fire);
@@ -27,7 +32,6 @@ export function tapClock(clock: Clock, boundary: Boundary): Clock {
         if (!isPending) return;
         finish();
         cancel(undefined, subscription.ticket, ignore);
-        armed.cancel();
       },
     };
   }

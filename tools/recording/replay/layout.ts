@@ -35,6 +35,7 @@ const storedSite = z.object({
   lends: z.boolean().optional(),
   isRequest: z.boolean().optional(),
   declared: z.string().optional(),
+  isWait: z.boolean().optional(),
   isLeftOut: z.boolean().optional(),
 });
 const storedLayout = z.object({

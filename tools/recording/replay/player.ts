@@ -24,6 +24,9 @@ function absentHook(site: string): Handler {
   return site === 'isBusy' ? () => false : ignore;
 }
 
+/** Unwinds today's code once its replay has ended. It is no failure of that code. */
+export class ReplayOver extends Error {}
+
 export interface PlayerEvents {
   /** Today's code makes a call, whether or not the recording has it. */
   call(site: string, args: unknown, index: number): void;
@@ -90,7 +93,7 @@ export class Player implements Boundary {
       if (step?.outcome) return result;
       if (!this.judge.needsResult(site)) return own;
       this.#noteUnanswered(site);
-      throw new Error(`the recording has no result for this call of ${site}`);
+      throw this.#noResult(site);
     };
   }
 
@@ -100,7 +103,7 @@ export class Player implements Boundary {
       const step = this.#match(site, index, args);
       if (step) this.#resultOf(step, args);
       else this.#noteUnanswered(site);
-      if (step) this.#hops.mark();
+      if (step && !step.packers.site.isWait) this.#hops.mark();
       return new Promise((resolve, reject) => {
         if (step?.outcome) this.#promises.set(step.outcome.index, { resolve, reject });
       });
@@ -219,7 +222,7 @@ export class Player implements Boundary {
 
     const wasPromise = step.outcome?.kind === Kind.promise;
     if (wasPromise) this.#hops.notePromise();
-    else this.#slower.push(step);
+    else if (step.outcome) this.#slower.push(step);
     const end = (value: unknown, isError: boolean): void => {
       this.judge.compareEnding(step, args, value, isError);
       if (wasPromise) this.#hops.hopNow();
@@ -236,7 +239,8 @@ export class Player implements Boundary {
     const step = this.judge.isIgnored(site) ? this.#takeIgnored(site, index) : this.#takeDue(site, index, args);
     if (!step || this.judge.isOver) return void this.#countUnanswered();
     this.judge.reach(step);
-    if (step.packers.site.role === 'call') this.#hops.mark();
+    const { role, isWait } = step.packers.site;
+    if (role === 'call' && !isWait) this.#hops.mark();
     this.#giveInnerInputs(step);
     if (!step.outcome) this.judge.exhaust();
     return step;
@@ -274,8 +278,7 @@ export class Player implements Boundary {
     const { name, lends } = packers.site;
     if (!outcome) return undefined;
     const value = this.judge.unpack(name, packers.result, outcome);
-    if (this.judge.isOver && value === undefined && outcome.bytes.length > 0)
-      throw new Error(`the recording has no result for this call of ${name}`);
+    if (this.judge.isOver && value === undefined && outcome.bytes.length > 0) throw this.#noResult(name);
     if (outcome.kind === Kind.throw) throw value;
     return lends && value !== undefined ? refillLent(args, value) : value;
   }
@@ -294,6 +297,11 @@ export class Player implements Boundary {
     else if (step.entry.kind === Kind.enter) this.#enter(step);
   }
 
+  #noResult(site: string): Error {
+    const message = `the recording has no result for this call of ${site}`;
+    return this.judge.isOver ? new ReplayOver(message) : new Error(message);
+  }
+
   #noteUnanswered(site: string): void {
     if (!this.judge.isOver) this.events.unanswered(site);
   }
@@ -302,6 +310,6 @@ export class Player implements Boundary {
     if (++this.#unanswered <= MAX_UNANSWERED) return;
     const reason = `today's code made over ${MAX_UNANSWERED} calls in one turn that the recording has no answer to`;
     this.judge.stop(reason);
-    throw new Error(reason);
+    throw new ReplayOver(reason);
   }
 }

@@ -12,6 +12,7 @@ import { InstanceReplay } from './instance-replay.js';
 import { readLayout, type Layout } from './layout.js';
 import { Life } from './life.js';
 import { forbidSockets } from './no-sockets.js';
+import { ReplayOver } from './player.js';
 import type { ReplayReport } from './report.js';
 
 export interface ReplayOptions {
@@ -37,7 +38,7 @@ export interface Journals {
 
 const START_IS_GONE =
   "the start of that life is not in the recording, so the instance's state is unknown. " +
-  'Give every file of the run, or record with a larger --record-size or more --record-files';
+  'Give every file of the run, or record with a larger --record-total';
 
 class Replay {
   readonly findings: Findings;
@@ -120,7 +121,9 @@ export async function replayJournals(
   const replay = new Replay(descriptions, topology, options);
   const { findings } = replay;
   // A component may leave a rejected request unhandled, as it did when it was recorded.
-  const noteRejection = (error: unknown): void => findings.addFailure(`unhandled: ${describeError(error)}`);
+  const noteRejection = (error: unknown): void => {
+    if (!(error instanceof ReplayOver)) findings.addFailure(`unhandled: ${describeError(error)}`);
+  };
   process.on('unhandledRejection', noteRejection);
   const allowSockets = forbidSockets();
   try {

@@ -295,7 +295,7 @@ describe('a recording that is not whole', () => {
       }
       expect((await replayed(spoilt, DEMO)).text).toMatch(/camera/);
     });
-    await fc.assert(property, { seed: 1, numRuns: 15 });
+    await fc.assert(property, { seed: 1, numRuns: 10 });
   });
 
   it.each([

@@ -2,6 +2,7 @@
 
 import { U32, channel, defineComponent, defineRequest, input, output } from 'tprime';
 import { describe, expect, it } from 'vitest';
+import { readBatch } from '../../../../framework/runtime/journal/batch-reader.js';
 import { reportText } from '../../../../tools/recording/replay/report.js';
 import { generateApplication, placeApplication } from '../../../support/generated-application.js';
 import { journaledRun, replayOf } from '../../../support/journaled.js';
@@ -127,4 +128,9 @@ it.each(sweepSeeds(4))('promise callbacks run in their recorded order among the 
   await t.finish();
   const { a } = await expectExactReplay(batches(), topology);
   expect(a.compared).toBeGreaterThan(20);
+
+  // A kill can end a journal after any entry.
+  const [{ bytes, ...first }] = batches();
+  const last = dice(seed, 'cut').pick(readBatch(bytes).entries).bytes;
+  await expectExactReplay([{ ...first, bytes: bytes.subarray(0, last.byteOffset + last.length) }], topology);
 });
