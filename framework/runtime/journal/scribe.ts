@@ -64,7 +64,7 @@ export class Scribe implements Boundary {
             const payload = isSecret ? SECRET : row.packers.packResult(value);
             this.#settle(Kind.resolve, row, ticket, payload, () => resolve(value));
           },
-          (error: Error) => this.#settle(Kind.reject, row, ticket, packPlain(error), () => reject(error)),
+          (error: unknown) => this.#settle(Kind.reject, row, ticket, packPlain(error), () => reject(error as Error)),
         );
       });
     };

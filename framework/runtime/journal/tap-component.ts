@@ -34,7 +34,7 @@ function tapHandlers(implementation: Implementation, boundary: Boundary): object
     });
   }
   tapped.hasRoom = mapMembers(hasRoom, (ask, name) => {
-    const handler = boundary.handler(`hasRoom.${name}`, (_, portNum) => Boolean(ask!(portNum)));
+    const handler = boundary.handler(`hasRoom.${name}`, (_, portNum) => Boolean(ask!(portNum) as unknown));
     return (portNum: number) => handler(undefined, portNum);
   });
 

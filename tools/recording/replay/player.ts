@@ -111,15 +111,15 @@ export class Player implements Boundary {
   }
 
   read(site: string): ReturnType<Boundary['read']> {
-    return <T>(index: number): T => {
+    return (index) => {
       const step = this.judge.isOver ? undefined : this.#cursor.takeAhead(site, index);
       if (step) {
         this.judge.reach(step);
-        return this.#valueOf(step) as T;
+        return this.#valueOf(step) as never;
       }
       this.#countUnanswered();
       if (site === 'random') this.#noteUnanswered(site);
-      return this.readings.guess(site, index) as T;
+      return this.readings.guess(site, index) as never;
     };
   }
 
