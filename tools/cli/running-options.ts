@@ -62,7 +62,7 @@ export const RECORD_OPTIONS: readonly OptionSpec[] = [
   { flags: '--record-size <size>', help: 'begin a new file at this size (default: 256MiB)', parse: parseSize },
   {
     flags: '--record-total <size>',
-    help: 'remove the oldest files to stay within this (default: 2GiB)',
+    help: 'remove the oldest files beyond this (default: 2GiB, or 8 files if more)',
     parse: parseSize,
   },
   { flags: '--record-overwrite', help: 'replace the recording if it exists' },

@@ -14,6 +14,8 @@ const MAX_DEPTH = 16;
 const STAR = 0x2a;
 
 const URL_CREDENTIALS = /(?<=:\/\/)[^\s/"']{1,512}(?=@)/g;
+/** People leave the scheme out, and do not escape a slash. */
+const URL_PASSWORD = /(?:^|:\/\/|[\s,=])[\w.%-]{0,64}:(?!\/\/|\d+\/)([^\s,]{1,512})@/g;
 const URL_PARAMETER = /(?<=[?&;])([\w-]{1,64})=([^\s&;#"']{1,4096})/g;
 /** These names are as often of something ordinary, such as the key of a map or the working directory. */
 const DOUBTFUL_NAME = /^(?:(?:.*_)?(?:key|pass|auth)s?|PWD)$/i;
@@ -35,16 +37,14 @@ function decoded(text: string): string {
 
 /** The password or token in each URL, both as it is written and as it is meant. */
 function secretsInUrls(text: string): string[] {
-  if (!text.includes('://')) return [];
-  const passwords = [...text.matchAll(URL_CREDENTIALS)].flatMap(([credentials]) => {
-    const colon = credentials.indexOf(':');
-    // With no colon, a short one is a user's name.
-    return colon < 0 && ORDINARY_VALUE.test(credentials) ? [] : [credentials.slice(colon + 1)];
-  });
+  if (!text.includes('@') && !text.includes('://')) return [];
+  const passwords = [...text.matchAll(URL_PASSWORD)].map(([, password]) => password!);
+  // With no colon, it is a token or only a user's name.
+  const tokens = (text.match(URL_CREDENTIALS) ?? []).filter((one) => !one.includes(':') && !ORDINARY_VALUE.test(one));
   const parameters = [...text.matchAll(URL_PARAMETER)].flatMap(([, name, value]) =>
     namesSecret(name!, value!) ? [value!] : [],
   );
-  return [...passwords, ...parameters].flatMap((secret) => [secret, decoded(secret)]);
+  return [...passwords, ...tokens, ...parameters].flatMap((secret) => [secret, decoded(secret)]);
 }
 
 /** Each string in a value, with the name of the member that holds it. */

@@ -4,7 +4,11 @@ import { systemTime, type TimeSource } from '../../framework/runtime/time-source
 /** A difference between the two clocks that is smaller than this is only the noise of reading them. */
 const SMALLEST_STEP = 20_000;
 
-export const microsecondsOf = (time: Time): number => time.seconds * 1e6 + time.microseconds;
+/** A component can be the source of time tags. One that MCAP could not hold gives 0. */
+export function microsecondsOf(time: Time): number {
+  const microseconds = Math.round(time.seconds * 1e6 + time.microseconds);
+  return Number.isSafeInteger(microseconds) && microseconds >= 0 ? microseconds : 0;
+}
 
 /** The machine's steady clock has one origin for all processes, and `performance.now()` one for each. */
 const processOriginMs = (): number => Number(process.hrtime.bigint()) / 1e6 - performance.now();

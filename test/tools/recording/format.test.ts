@@ -124,6 +124,17 @@ describe('values', () => {
     );
   });
 
+  test('a value that does not fit its type is a gap, and a time tag that makes no sense stops nothing', async () => {
+    const { recorder, feed, disk, write } = await recorderOf({ channels: { 'a.Row': Row } });
+    write('a.Row', undefined);
+    feed.publish({ kind: 'telemetry', node: 'main', time: { ...AT, seconds: NaN }, name: 'a.Row', value: [1, 2] });
+    await recorder.close();
+    expect(await readAll(disk, [PATH], { kinds: ['telemetry'] })).toMatchObject([
+      { kind: 'gap', count: 1 },
+      { value: [1, 2], time: { seconds: 0 } },
+    ]);
+  });
+
   test('a record that the description lacks is kept, with its own time tag', async () => {
     const { recorder, feed, disk } = await recorderOf();
     const args = { big: 2n ** 64n - 1n, odd: [NaN], data: Uint8Array.of(1, 2) };

@@ -19,10 +19,10 @@ test('secrets are found in configuration, in what it names, in URLs and in the e
     apiKeys: ['one-of-many'],
     passwordEnv: 'BROKER',
     tls: { keyFile: join(folder, 'pem'), pskFile: join(folder, 'missing') },
-    servers: ['nats://me:p%40ss-word@host', 'https://host/x?a=1&access_token=in-a-query'],
+    servers: ['nats://me:p%40ss-word@host', 'me:no/scheme@host', 'https://host/x?a=1&access_token=in-a-query'],
   };
   const secrets = secretsOf([{ config }]);
-  const all = ['hunter2', 'one-of-many', 'named-by-setting', 'first-key-line', 'p%40ss-word', 'p@ss-word'];
+  const all = ['hunter2', 'one-of-many', 'named-by-setting', 'first-key-line', 'p%40ss-word', 'p@ss-word', 'no/scheme'];
   for (const secret of [...all, 'in-a-query', 'from-environment', 'in-a-variable']) {
     const hidden = `<${'*'.repeat(secret.length)}>`;
     expect(secrets.hideInText(`<${secret}>`)).toBe(hidden);

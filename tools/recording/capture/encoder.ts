@@ -6,7 +6,10 @@ import { TOPICS, topicName, topicsOf, type NamedKind, type Topic } from '../form
 import type { LinkRecord, LoadsRecord, NodeRecord } from '../records.js';
 import type { Secrets } from '../secrets.js';
 import { microsecondsOf, type Timeline } from '../timeline.js';
-import type { MessageSink } from '../writer/backlog.js';
+import { gapInPlaceOf, type MessageSink } from '../writer/backlog.js';
+
+/** What a message is written from. Its topic says which of these it takes. */
+type Members = { readonly node: string } & Readonly<Record<string, unknown>>;
 
 /** Turns what nodes do into messages, at once, since the values may change later. */
 export class Encoder {
@@ -31,7 +34,7 @@ export class Encoder {
   event(record: EventRecord): void {
     const topic = this.#topicOf('event', record.name);
     if (topic === undefined) this.#untypedEvent(TOPICS.otherEvents, record);
-    else this.#add(topic, { stack: '', ...record }, record.time);
+    else this.#add(topic, { ...record, stack: record.stack ?? '' }, record.time);
   }
 
   supervision(event: EventRecord): void {
@@ -40,12 +43,12 @@ export class Encoder {
 
   telemetry(record: TelemetryRecord): void {
     const topic = this.#topicOf('telemetry', record.name);
-    if (topic !== undefined) return this.#add(topic, record, record.time);
+    if (topic !== undefined) return this.#add(topic, { node: record.node, value: record.value }, record.time);
     this.#add(TOPICS.otherTelemetry, { ...record, value: writeUntyped(record.value, this.#secrets) }, record.time);
   }
 
   log(record: LogRecord): void {
-    this.#add(TOPICS.logs, record, record.time);
+    this.#add(TOPICS.logs, { ...record }, record.time);
   }
 
   command(node: string, name: string, id: number, args: unknown): void {
@@ -100,13 +103,25 @@ export class Encoder {
   }
 
   #untypedEvent(topic: string, record: EventRecord): void {
-    this.#add(topic, { stack: '', ...record, args: writeUntyped(record.args, this.#secrets) }, record.time);
+    this.#add(
+      topic,
+      { ...record, stack: record.stack ?? '', args: writeUntyped(record.args, this.#secrets) },
+      record.time,
+    );
   }
 
-  #add<Members extends { node: string }>(topic: string, members: Members, time = this.#timeline.source.time()): void {
+  #add(topic: string, members: Members, time = this.#timeline.source.time()): void {
+    const { node } = members;
+    const at = this.#timeline.now();
     const exact: string[] = [];
-    const data = `{${this.#writerOf(topic)(members, exact)}${timeMembers(time)}${exactMember(exact)}}`;
-    this.#sink.add({ topic, node: members.node, at: this.#timeline.now(), time: microsecondsOf(time), data, count: 1 });
+    let data: string;
+    try {
+      data = `{${this.#writerOf(topic)(members, exact)}${timeMembers(time)}${exactMember(exact)}}`;
+    } catch {
+      // A value that does not fit its type must not fail the handler that gave it.
+      return this.#sink.add(gapInPlaceOf({ node, at, time: at, count: 1 }));
+    }
+    this.#sink.add({ topic, node, at, time: microsecondsOf(time), data, count: 1 });
   }
 
   #writerOf(topic: string): WriteJson {

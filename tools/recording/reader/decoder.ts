@@ -120,7 +120,7 @@ function recordOf(topic: Topic, members: Members, time: Time): RecordedRecord {
       return loadsOf(members, node, time);
     default: {
       const count = Number(members.count);
-      const text = `${count} record(s) of ${node} were dropped in ${Number(members.milliseconds)} ms, since they could not be written in time`;
+      const text = `${count} record(s) of ${node} were dropped in ${Number(members.milliseconds)} ms, since they could not be written`;
       return { kind: 'gap', node, cause: 'dropped', count, text };
     }
   }

@@ -37,6 +37,11 @@ function messageFor(node: string, { first, lastAt, count }: Gap): Message {
   return { topic: TOPICS.gaps, node, at: first.at, time: first.time, data, count };
 }
 
+/** What stands in the file for one message that cannot. */
+export function gapInPlaceOf(lost: Pick<Message, 'node' | 'at' | 'time' | 'count'>): Message {
+  return messageFor(lost.node, { first: lost, lastAt: lost.at, count: lost.count });
+}
+
 /** Messages that wait for a disk or a pipe, in order of time. What does not fit is counted, and the count takes its place. */
 export class Backlog implements MessageSink {
   readonly #capacity: number;
@@ -64,10 +69,8 @@ export class Backlog implements MessageSink {
   }
 
   add(message: Message): void {
-    if (sizeOf(message) > this.#capacity) {
-      // It would never fit, which is no reason to drop those after it.
-      return this.add(messageFor(message.node, { first: message, lastAt: message.at, count: message.count }));
-    }
+    // That it would never fit is no reason to drop those after it.
+    if (sizeOf(message) > this.#capacity) return this.add(gapInPlaceOf(message));
     const needed = this.#bytes + sizeOf(message);
     const fits = needed <= this.#capacity && !this.isDropping;
     if (fits || (message.topic === TOPICS.nodes && needed <= this.#capacity + RESERVE_BYTES)) this.#push(message);

@@ -4,7 +4,7 @@ import type { RecordOptions } from '../options.js';
 import type { IfPresent } from './shelf.js';
 
 const DEFAULT_FILE_BYTES = 256 * 1024 * 1024;
-/** Where only one of the two sizes is given, the total is this many times a file's. */
+/** A size that is not given is chosen so that the total holds at least so many files. */
 const USUAL_FILES = 8;
 
 export interface Settings {
@@ -30,5 +30,9 @@ export function settingsOf(options: RecordOptions, descriptionBytes: number): Se
     throw new UsageError(`each file describes the topology, so --record-size must be at least ${inKibibytes(least)}`);
   if (recordTotal < 2 * fileBytes)
     throw new UsageError(`--record-total must hold two files, so it must be at least ${inKibibytes(2 * fileBytes)}`);
-  return { fileBytes, totalBytes: options.recordTotal ?? USUAL_FILES * fileBytes, ifPresent: ifPresentOf(options) };
+  return {
+    fileBytes,
+    totalBytes: options.recordTotal ?? USUAL_FILES * Math.max(fileBytes, DEFAULT_FILE_BYTES),
+    ifPresent: ifPresentOf(options),
+  };
 }

@@ -57,7 +57,7 @@ export class RecordingWriter implements MessageSink {
   /** Taken from the backlog, and not yet in the file. */
   #held: readonly Message[] = [];
   #writing: Promise<void> | undefined;
-  #syncing: Promise<void> | undefined;
+  #isSyncing = false;
   #closing: Promise<void> | undefined;
   #timer: Cancellable | undefined;
   #flushes = 0;
@@ -195,10 +195,12 @@ export class RecordingWriter implements MessageSink {
   }
 
   #sync(): void {
-    this.#syncing ??= this.#rotation
+    if (this.#isSyncing) return;
+    this.#isSyncing = true;
+    void this.#rotation
       .sync()
       .catch((error: unknown) => this.#complain(messageOf(error)))
-      .finally(() => (this.#syncing = undefined));
+      .finally(() => (this.#isSyncing = false));
   }
 
   /** Each cause is told once. */
