@@ -28,7 +28,11 @@ export const Counter = defineComponent({
     clock.every(5, () => {
       tlm.Count(count);
       out.step({ count, note: config.password });
-      while (count === config.hangAt) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
+      // What the watchdog does to a node that is stuck here, without the wait.
+      if (count === config.hangAt) {
+        globalThis[Symbol.for('tprime.findStuckCode')]();
+        process.kill(process.pid, 'SIGKILL');
+      }
       count++;
     });
   },
@@ -92,7 +96,6 @@ test('when a node and then the supervisor are killed, each life is there from it
 
 test('a node that hangs and is ended leaves the call that led up to that', async () => {
   const { cwd, file } = project({
-    timeouts: { hangMs: 2000 },
     instances: { a: { type: 'Test.Counter', config: { hangAt: 3 } }, b: { type: 'Test.Sink' } },
   });
   const { status } = await tprime(['run', 'top.json', '--record', file], { cwd }).ended;
