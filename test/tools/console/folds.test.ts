@@ -23,7 +23,7 @@ test('a link is one box, which holds the parts of both its ends and their wiring
 
 test('the reference vehicle opens on its own instances, with the standard services folded', async () => {
   expect(boxesOf(await described('tprime:ref')).join(' ')).toBe(
-    '+ccsds +core +files +params +routing +sequencer +tcp SG1 SG2 fastGroup rateGroupDriver slowGroup timer',
+    '+ccsds +core +data-products +files +params +routing +sequencer +storage +tcp SG1 SG2 fastGroup rateGroupDriver slowGroup timer',
   );
 });
 

@@ -11,7 +11,7 @@ import { TWO_NODES, opened, scriptedRecording, twoNodeRun } from '../../support/
 
 const DURATION = 2500;
 /** Small files have small chunks, and a scene can be kept after each. */
-const SMALL_FILES = { recordSize: 128 * 1024, recordFiles: 100 };
+const SMALL_FILES = { recordSize: 128 * 1024, recordTotal: 2 ** 24 };
 const TIGHT = { spacingBytes: 1, memoryBytes: 1e6 };
 
 /** `a.Second` and an event count the seconds, and `a.Once` is written only at the start. */

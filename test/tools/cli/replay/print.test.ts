@@ -127,7 +127,7 @@ test('removed files and a cut end are named, whatever is searched for', async ()
       event('a.Tick', String(second));
     }
   };
-  const path = await scriptedRecording({}, script, { recordSize: 128 * 1024, recordFiles: 2 });
+  const path = await scriptedRecording({}, script, { recordSize: 128 * 1024, recordTotal: 256 * 1024 });
   const last = (await opened(path)).files.at(-1).path;
   truncateSync(last, Math.floor(statSync(last).size * 0.7));
   const { lines, errors } = await printed(path, { grep: 'no such text' });
