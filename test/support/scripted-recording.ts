@@ -40,9 +40,12 @@ export async function scriptedRecording({ channels = {}, commands = {}, ...rest 
     microseconds: microseconds % 1e6,
   });
   const timeline = new Timeline({ time, now: () => microseconds / 1000 });
+  // No real timer fires, so the writer does not give up on the disk of a busy machine.
+  const timers = { now: () => 0, after: () => ({ cancel() {} }) };
   const path = join(folderWith({}), 'run.mcap');
   const writer = await RecordingWriter.open({ record: path, recordSize: 2 ** 22, ...options }, description, {
     timeline,
+    timers,
   });
   const encoder = new Encoder(description, secretsOf([]), timeline, writer);
   script({
