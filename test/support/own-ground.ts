@@ -86,7 +86,10 @@ export const SMALL = {
     format: [key.split('.').at(-1), ...Object.keys(args).map(() => '{}')].join(' '),
     formalParams: parameters(args),
   })),
-  telemetryChannels: [{ name: 'app.Level', id: 1, type: U32 }],
+  telemetryChannels: [
+    { name: 'app.Level', id: 1, type: U32 },
+    { name: 'up.PacketsReceived', id: 2, type: U32 },
+  ],
 };
 
 export const smallDictionary = () => join(folderWith({ 'small.json': JSON.stringify(SMALL) }), 'small.json');

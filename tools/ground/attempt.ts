@@ -14,7 +14,7 @@ export class Attempt {
   readonly #withinMs: number;
   readonly #ended = new AbortController();
   #failure: Failure | undefined;
-  #awaited = { what: '', since: 0 };
+  #awaited: { readonly what: string; readonly since: number } | undefined;
   #timer: Cancellable | undefined;
 
   constructor({ clock, stopping }: { readonly clock: Clock; readonly stopping: AbortSignal }, withinMs: number) {
@@ -40,6 +40,11 @@ export class Attempt {
     this.#timer ??= this.#clock.after(this.#withinMs, () => this.#checkWait());
   }
 
+  /** For a wait that has a limit of its own. It lasts until the next `expect`. */
+  pause(): void {
+    this.#awaited = undefined;
+  }
+
   succeed(): void {
     this.#ended.abort();
   }
@@ -58,6 +63,8 @@ export class Attempt {
   }
 
   #checkWait(): void {
+    this.#timer = undefined;
+    if (!this.#awaited) return;
     const { what, since } = this.#awaited;
     const leftMs = since + this.#withinMs - this.#clock.now();
     if (leftMs > 0) this.#timer = this.#clock.after(leftMs, () => this.#checkWait());

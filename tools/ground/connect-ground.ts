@@ -18,7 +18,7 @@ import type {
 const USUAL_HISTORY = 100_000;
 
 /** A station with the testing kit's histories and waits. */
-class WatchedGround extends Watcher implements Omit<Ground, 'eventsOf' | 'waitForEvent'> {
+class WatchedGround extends Watcher implements Ground {
   readonly #station: Station;
   readonly #ownEvents: ReadonlySet<string>;
   readonly #listeners = { event: new Set<(record: never) => void>(), telemetry: new Set<(record: never) => void>() };

@@ -18,6 +18,12 @@ export function eventsBeside({ events }: Dictionary, member: string): EventEntry
   return events.all.filter(({ name }) => instances.has(instanceOf(name)));
 }
 
+/** The channel in which the vehicle's FileUplink counts the packets that it has taken from its queue. */
+export function uplinkCounter({ events, channels }: Dictionary): string | undefined {
+  const uplink = events.find('FileReceived');
+  return uplink && channels.find(`${instanceOf(uplink.name)}.PacketsReceived`)?.name;
+}
+
 /** tprime's services push back where F´'s assert, and never announce a damaged file. */
 export const isTprime = (dictionary: Dictionary): boolean => hasEvent(dictionary, 'tprime.Dropped');
 

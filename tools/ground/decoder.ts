@@ -15,6 +15,8 @@ import {
 } from '../../framework/index.js';
 
 const IDLE_DESCRIPTOR = 6;
+/** One turn of the event loop can read megabytes, during which no timer fires and no output is written. */
+const PACKETS_PER_TURN = 512;
 
 /** A packet has come from the vehicle. */
 export const Heard = definePort('Ground.Heard');
@@ -46,7 +48,14 @@ export function decoderFor(
   counts: GroundCounts,
   publish: (record: EventRecord | TelemetryRecord) => void,
 ): Component {
-  return Decoder.implement(({ node, out, reportDrop }) => {
+  return Decoder.implement(({ node, out, clock, reportDrop, signalRoom }) => {
+    let inThisTurn = 0;
+
+    function endTurn(): void {
+      inThisTurn = 0;
+      signalRoom();
+    }
+
     function drop(count: 'unknown' | 'bad', unit: string, detail: string): void {
       counts[count]++;
       const reason = count === 'unknown' ? `unknown ${unit}` : `bad ${unit}`;
@@ -70,6 +79,8 @@ export function decoderFor(
       inputs: {
         comIn(packet) {
           counts.packets++;
+          inThisTurn++;
+          if (inThisTurn === PACKETS_PER_TURN) clock.defer(endTurn);
           out.confirmSender();
           out.heard();
           if (decoder.decode(packet.data)) return;
@@ -78,7 +89,7 @@ export function decoderFor(
           else if (descriptor !== IDLE_DESCRIPTOR) drop('unknown', 'packet', `its descriptor is ${descriptor}`);
         },
       },
-      hasRoom: { comIn: () => out.fileOut.writable },
+      hasRoom: { comIn: () => inThisTurn < PACKETS_PER_TURN && out.fileOut.writable },
     };
   });
 }

@@ -19,7 +19,7 @@ import { FileFetcher, sendFileArguments, sendFileCommand } from './downlink/file
 import { driverFor, type Driver } from './driver.js';
 import { GroundError } from './ground-error.js';
 import { timeoutOf, type GroundOptions } from './options.js';
-import { allowanceFor, prepareSequence } from './sequences.js';
+import { allowanceFor, prepareSequence, type PreparedSequence } from './sequences.js';
 import { groundTopology } from './topology.js';
 import type { Deadline, DownlinkOptions, RunSequenceOptions, UplinkOptions } from './types.js';
 import { commandPacket, type Order } from './uplink/commands.js';
@@ -52,6 +52,8 @@ export class Station {
   observer: StationObserver | undefined;
   readonly #driver: Driver;
   readonly #timeoutMs: number;
+  /** By the command that starts it, which stands for its sequencer. */
+  readonly #latestSequences = new Map<CommandEntry, Promise<unknown>>();
   #plan!: NodePlan;
   #runtime!: NodeRuntime;
   #uplink!: UplinkParts;
@@ -162,8 +164,23 @@ export class Station {
     source: string | { readonly text: string },
     options: RunSequenceOptions = {},
   ): Promise<CommandStatus> {
-    const { bytes, destination, command, args } = await prepareSequence(this.dictionary, source, options);
+    const sequence = await prepareSequence(this.dictionary, source, options);
+    const { command, args } = sequence;
     this.check(command, args);
+    // One at a time, since a second could replace the first one's file before that has been loaded.
+    const earlier = this.#latestSequences.get(command) ?? Promise.resolve();
+    const running = earlier.then(() => this.#uplinkAndRun(sequence, options));
+    this.#latestSequences.set(
+      command,
+      running.catch(() => undefined),
+    );
+    return running;
+  }
+
+  async #uplinkAndRun(
+    { bytes, destination, command, args }: PreparedSequence,
+    options: RunSequenceOptions,
+  ): Promise<CommandStatus> {
     await this.uplink(bytes, { to: destination });
     const { within = allowanceFor(this.dictionary, bytes, this.#timeoutMs) } = options;
     return this.command(command.name, args, { within, leavesWithinMs: this.#timeoutMs });
@@ -205,7 +222,7 @@ export class Station {
 
   #takeVehicleRecord(record: EventRecord | TelemetryRecord): void {
     this.feed.publish(record);
-    if (record.kind !== 'event') return;
+    if (record.kind === 'telemetry') return this.#uplink.files.noteValue(record);
     this.#uplink.commands.note(record);
     this.#uplink.files.note(record);
     this.#fetcher.note(record);

@@ -10,13 +10,18 @@ import { Framer } from '../../components/framing/fprime/framer.js';
 import type { Dictionary } from '../../framework/dictionary/dictionary.js';
 import type { Component, TopologyDefinition } from '../../framework/index.js';
 import { UsageError } from '../launch/usage-error.js';
-import { isTprime, type Framing } from './conventions.js';
+import { isTprime, uplinkCounter, type Framing } from './conventions.js';
 import type { Driver } from './driver.js';
 
 /** The most that F´'s own ground system takes. A low limit keeps a corrupted length from holding up much. */
 const MAX_FPRIME_PAYLOAD = 4095;
-/** The pace of F´'s own ground system. C++ vehicles cannot push back, and assert when a queue overflows. */
+/** The gap and the chunks of F´'s own ground system. */
 const CAREFUL_GAP_MS = 10;
+const SMALL_CHUNK_BYTES = 256;
+/** Fits the 1,024-byte frames that F´ takes by default, in either framing. */
+const LARGE_CHUNK_BYTES = 960;
+/** F´'s FileUplink has a queue of 10, which also takes pings and a CANCEL. */
+const WINDOW_PACKETS = 8;
 
 type Parts = Required<Pick<TopologyDefinition, 'instances' | 'connections'>> & { readonly maxPacketBytes: number };
 
@@ -51,6 +56,18 @@ const FPRIME_PARTS: Parts = {
   connections: ['ground.deframer.comOut -> ground.decoder.comIn', 'ground.uplink.comOut -> ground.framer.comIn'],
 };
 
+/** A C++ vehicle cannot push back, and asserts when a queue overflows. A radio or a small board has small buffers. */
+function paceFor(dictionary: Dictionary, { medium, bytesPerSecond = 0 }: Driver): object {
+  const isRoomy = medium === 'tcp' && (dictionary.tmFrameBytes ?? Infinity) >= 1024;
+  const needsWindow = !isTprime(dictionary) && uplinkCounter(dictionary) !== undefined;
+  return {
+    gapMs: isTprime(dictionary) && medium === 'tcp' ? 0 : CAREFUL_GAP_MS,
+    bytesPerSecond: Math.ceil(bytesPerSecond),
+    chunkBytes: isRoomy ? LARGE_CHUNK_BYTES : SMALL_CHUNK_BYTES,
+    windowPackets: needsWindow ? WINDOW_PACKETS : 0,
+  };
+}
+
 interface Design {
   readonly dictionary: Dictionary;
   readonly driver: Driver;
@@ -67,8 +84,6 @@ export function groundTopology({
   components,
 }: Design): TopologyDefinition {
   const { instances, connections, maxPacketBytes } = framing === 'ccsds' ? ccsdsParts(dictionary) : FPRIME_PARTS;
-  const pushesBack = isTprime(dictionary) && driver.medium === 'tcp';
-  const pace = { gapMs: pushesBack ? 0 : CAREFUL_GAP_MS, bytesPerSecond: Math.ceil(driver.bytesPerSecond ?? 0) };
   return {
     name: 'Ground',
     // The framers need only the descriptor's width. The other widths are the dictionary's to apply.
@@ -77,7 +92,7 @@ export function groundTopology({
       'ground.link': { type: driver.type, config: driver.config },
       ...instances,
       'ground.decoder': { type: components.decoder },
-      'ground.uplink': { type: components.uplink, config: { ...pace, maxPacketBytes } },
+      'ground.uplink': { type: components.uplink, config: { ...paceFor(dictionary, driver), maxPacketBytes } },
       'ground.downlink': {
         type: components.downlink,
         config: downlinkFolder === undefined ? {} : { folder: downlinkFolder },

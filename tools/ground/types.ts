@@ -61,8 +61,14 @@ type Given<A> = string extends keyof A
 type CommandName<V extends VehicleTypes> = keyof V['commands'] & string;
 type ChannelName<V extends VehicleTypes> = keyof V['channels'] & string;
 type EventName<V extends VehicleTypes> = (keyof V['events'] & string) | `ground.${string}`;
-type EventArguments<V extends VehicleTypes, N> = N extends keyof V['events'] ? V['events'][N] : AnyArguments;
-type EventOf<V extends VehicleTypes, N> = EventRecord & { readonly args: EventArguments<V, N> };
+type EventArguments<V extends VehicleTypes, N> = string extends keyof V['events']
+  ? AnyArguments
+  : N extends keyof V['events']
+    ? V['events'][N]
+    : AnyArguments;
+type EventOf<V extends VehicleTypes, N> = string extends keyof V['events']
+  ? EventRecord
+  : EventRecord & { readonly args: EventArguments<V, N> };
 
 /** Without declarations a channel's type is the caller's word, as in a topology's test. */
 type WaitForValue<V extends VehicleTypes> =

@@ -63,12 +63,13 @@ describe.each(['tprime:ref', 'tprime:ref-3.5'])('%s', (topology) => {
     expect(paths).toEqual([join(downlinkFolder, 'a.bin'), join(downlinkFolder, 'deep/b.bin')]);
     expect(paths.map((path) => readFileSync(path).equals(content))).toEqual([true, true]);
     for (const told of [progress.up, progress.down]) {
-      expect([told.length > 100, told.at(-1)]).toEqual([true, { bytes: 70_001, totalBytes: 70_001 }]);
+      expect([told.length > 50, told.at(-1)]).toEqual([true, { bytes: 70_001, totalBytes: 70_001 }]);
     }
 
     expect(await ground.runSequence(join(folder, 'good.seq'))).toBe('OK');
     expect(ground).toHaveLogged('SG1.SettingsChanged', { periodTicks: 9 });
-    expect(await ground.runSequence({ text: `${steps} 0` })).toBe('EXECUTION_ERROR');
+    const both = [0, 5].map((ticks) => ground.runSequence({ text: `${steps} ${ticks}` }));
+    expect(await Promise.all(both)).toEqual(['EXECUTION_ERROR', 'OK']);
     await expect(ground.runSequence({ text: `${steps} x` })).rejects.toMatchObject({ faults: [{ line: 2 }] });
 
     await expect(ground.downlink('absent')).rejects.toThrow(/downlink of absent failed: fileDownlink\./);
@@ -202,11 +203,32 @@ describe('what comes down', () => {
     expect(ground.eventsOf('Rare')).toHaveLength(1);
   });
 
+  test('leaves the event loop its turns during a flood, and loses nothing by that', async () => {
+    const { ground, say } = await small();
+    let countAtNextTurn;
+    const stopListening = ground.on('event', ({ name }) => {
+      if (name !== 'app.Counted') return;
+      stopListening();
+      setImmediate(() => (countAtNextTurn = ground.counts.events));
+    });
+    say(...Array.from({ length: 2000 }, (_, count) => smallEvent('Counted', count)));
+    await ground.waitFor(() => ground.eventsOf('Counted').length === 2000 && countAtNextTurn > 0);
+    expect(countAtNextTurn).toBeLessThanOrEqual(512);
+  });
+
   test('fails the test if it is a FATAL event that was not expected', async () => {
     const { ground, say } = await small();
     say(smallEvent('Dead'));
     await ground.waitForEvent('Dead');
     await expect(ground.finish()).rejects.toThrow('app.Dead: Dead');
+  });
+
+  test('is not waited for once the ground has finished', async () => {
+    const { ground } = await small();
+    await ground.finish();
+    const late = [ground.command('GO'), ground.uplink(pattern(1), { to: 'a' }), ground.downlink('a')];
+    const reasons = await Promise.all(late.map((promise) => promise.catch((error) => error.reason)));
+    expect(reasons).toEqual(['unsent', 'unsent', 'stopped']);
   });
 
   test('is asked for by a name that fits one member', async () => {

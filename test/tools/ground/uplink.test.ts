@@ -13,7 +13,7 @@ async function uplink({ isUp = true, events = SMALL.events, config } = {}) {
   let parts;
   const t = await testComponent(
     uplinkFor(dictionary, (made) => (parts = made)),
-    { config: { gapMs: 0, bytesPerSecond: 0, maxPacketBytes: 1011, ...config } },
+    { config: { gapMs: 0, bytesPerSecond: 0, maxPacketBytes: 1011, chunkBytes: 256, windowPackets: 0, ...config } },
   );
   if (isUp) {
     t.in.heardIn();
@@ -53,6 +53,7 @@ async function uplink({ isUp = true, events = SMALL.events, config } = {}) {
       const content = { size, read: async (_, length) => new Uint8Array(length).fill(1) };
       return follow(parts.files.send({ content, source: 'a', destination, withinMs: 10_000 }).then(() => 'stored'));
     },
+    count: (value) => parts.files.noteValue({ name: 'up.PacketsReceived', value }),
     drop: () => t.in.faultIn({ kind: 'DRIVER_RECV', detail: '' }),
     loseFrame: () => t.in.faultIn({ kind: 'BAD_FRAME', detail: '' }),
   };
@@ -266,6 +267,28 @@ describe('a file', () => {
     expect([sent()[3], sent().at(-1), sending.result]).toEqual(['000000000001', '0003020000000496969696', 'pending']);
     await hear(['PacketDuplicate', 1], ['InvalidReceiveMode', 0], received('a.txt'));
     expect(sending.result).toBe('stored');
+  });
+
+  test("has no more packets in the vehicle's queue than that holds, and goes on slowly if it is not told", async () => {
+    const { t, file, count, sent } = await uplink({ config: { windowPackets: 8 } });
+    await file('a.txt', 100_000);
+    const totals = [];
+    for (const told of [undefined, 501, 504, undefined, undefined, undefined]) {
+      if (told) count(told);
+      await t.advance(1100);
+      totals.push(sent().length);
+    }
+    expect(totals).toEqual([1, 9, 12, 17, 20, 20]);
+  });
+
+  test('does not take a confirmation that the vehicle kept while the link was down', async () => {
+    const { t, file, hear } = await uplink({ isUp: false });
+    const sending = await file('a.txt');
+    t.in.readyIn();
+    await t.advance(100);
+    await hear(received('a.txt'));
+    await t.advance('11s');
+    expect(sending.result).toBe('timeout');
   });
 
   test('is known by a name that its event has cut short', async () => {

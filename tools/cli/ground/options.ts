@@ -39,8 +39,8 @@ function parseFraming(text: string): string {
 }
 
 function parseBaud(text: string): number {
-  if (/^\d{2,9}$/.test(text)) return Number(text);
-  throw new RangeError('Expected a whole number, such as 115200.');
+  if (/^\d{2,9}$/.test(text) && Number(text) >= 50) return Number(text);
+  throw new RangeError('Expected a whole number from 50, such as 115200.');
 }
 
 const AS_FOR_RUN = ['--for', '--control', '--json', '--no-telemetry'];

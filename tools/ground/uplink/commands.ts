@@ -7,9 +7,6 @@ import type { UplinkContext } from './definition.js';
 import type { Link, LinkNews } from './link.js';
 
 const MAX_WAITING = 1024;
-/** A new connection brings the events that the vehicle kept meanwhile. They are over once none has come for this long. */
-const BACKLOG_QUIET_MS = 200;
-const MAX_BACKLOG_MS = 2000;
 
 export interface Order {
   readonly command: CommandEntry;
@@ -53,16 +50,14 @@ export function commandPacket(
  * while an earlier one with its opcode is unanswered.
  */
 export class Commands {
-  readonly #context: Pick<UplinkContext, 'config' | 'clock' | 'log' | 'stopping'>;
+  readonly #context: UplinkContext;
   readonly #dictionary: Dictionary;
-  readonly #link: Pick<Link, 'isUp' | 'hasHeard' | 'on' | 'send'>;
+  readonly #link: Link;
   readonly #answers: Answers;
   readonly #waiting = new Set<Pending>();
   readonly #sent = new Set<Pending>();
   /** The first of those waiting, once the link has it. */
   #leaving: Pending | undefined;
-  #upAt = 0;
-  #backlogEndsAt = 0;
   #review: { readonly at: number; readonly timer: Cancellable } | undefined;
 
   constructor(context: UplinkContext, dictionary: Dictionary, link: Link) {
@@ -100,17 +95,12 @@ export class Commands {
   /** Takes each of the vehicle's events. */
   note(event: EventRecord): void {
     if (!this.#answers.note(event)) return;
-    const now = this.#context.clock.now();
-    if (now < this.#backlogEndsAt) this.#backlogEndsAt = Math.min(now + BACKLOG_QUIET_MS, this.#upAt + MAX_BACKLOG_MS);
-    if (this.#sent.size > 0) this.#reviewAt(now);
+    this.#link.prolongBacklog();
+    if (this.#sent.size > 0) this.#reviewAt(this.#context.clock.now());
   }
 
   #linkChanged(news: LinkNews): void {
-    if (news === 'up') {
-      this.#upAt = this.#context.clock.now();
-      this.#backlogEndsAt = this.#upAt + BACKLOG_QUIET_MS;
-      return this.#sendNext();
-    }
+    if (news === 'up') return this.#sendNext();
     this.#answers.interrupted();
     for (const pending of [...this.#sent]) {
       if (news === 'loss') pending.sawLoss = true;
@@ -122,7 +112,7 @@ export class Commands {
   #sendNext(): void {
     const [next] = this.#waiting;
     if (!next || this.#leaving || !this.#link.isUp || this.#context.stopping.aborted) return;
-    if (this.#context.clock.now() < this.#backlogEndsAt) return this.#reviewAt(this.#backlogEndsAt);
+    if (this.#context.clock.now() < this.#link.backlogEndsAt) return this.#reviewAt(this.#link.backlogEndsAt);
     if (this.#answers.ledgerOf(next.order.command.id).isInUse) return;
     this.#leaving = next;
     void this.#link.send(next.packet, next.ended.signal, () => this.#hasLeft(next));

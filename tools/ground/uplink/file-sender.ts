@@ -1,14 +1,15 @@
 import { reasonOf } from '../../../components/os/disk/disk-errors.js';
 import { addToChecksum, writeFilePacket, type FilePacket } from '../../../components/services/files/file-packets.js';
 import type { Dictionary } from '../../../framework/dictionary/dictionary.js';
-import type { EventRecord, OpenFile } from '../../../framework/index.js';
+import type { EventRecord, OpenFile, TelemetryRecord } from '../../../framework/index.js';
 import { Attempt } from '../attempt.js';
-import { eventsBeside, isTprime } from '../conventions.js';
+import { eventsBeside, isTprime, uplinkCounter } from '../conventions.js';
 import { GroundError } from '../ground-error.js';
 import { seldom, type Progress } from '../progress.js';
 import type { UplinkContext } from './definition.js';
 import { readUplinkEvent } from './file-events.js';
 import type { Link } from './link.js';
+import { PacketWindow } from './packet-window.js';
 
 const MAX_NAME_BYTES = 255;
 const MAX_FILE_BYTES = 0xffff_ffff;
@@ -17,6 +18,7 @@ const DATA_HEADER_BYTES = 11;
 /** After a failure, so that the rest of the vehicle's events about it are not taken for the next file's. */
 const PAUSE_MS = 1500;
 const CHUNKS_PER_READ = 256;
+const CHECK_MS = 20;
 const CANCEL_MS = 1000;
 
 export interface Upload {
@@ -42,6 +44,8 @@ export class FileSender {
   readonly #dictionary: Dictionary;
   readonly #link: Link;
   readonly #events: ReadonlySet<string>;
+  readonly #counter: string | undefined;
+  readonly #window: PacketWindow;
   #latest: Promise<unknown> = Promise.resolve();
   #sending: Sending | undefined;
 
@@ -50,7 +54,10 @@ export class FileSender {
     this.#dictionary = dictionary;
     this.#link = link;
     this.#events = new Set(eventsBeside(dictionary, 'FileReceived').map(({ name }) => name));
+    this.#counter = uplinkCounter(dictionary);
+    this.#window = new PacketWindow(context.clock, context.config.windowPackets);
     link.on((news) => {
+      if (news === 'down') this.#window.reset();
       const sending = this.#sending;
       if (!sending || sending.phase === 'waiting') return;
       if (news === 'down') sending.attempt.fail('disconnected', 'the link went down');
@@ -77,6 +84,11 @@ export class FileSender {
     // F´ announces a damaged file too, just after its warning.
     if (!sending.sawLoss || isTprime(this.#dictionary)) sending.attempt.succeed();
     else sending.attempt.fail('ambiguous', 'the vehicle has it, but frames were lost that may have told of damage');
+  }
+
+  /** Takes each of the vehicle's values. */
+  noteValue({ name, value }: TelemetryRecord): void {
+    if (name === this.#counter) this.#window.counted(Number(value));
   }
 
   async #sendOne(upload: Upload): Promise<void> {
@@ -107,7 +119,7 @@ export class FileSender {
       throw new Error(`its name on the vehicle must have 1 to ${MAX_NAME_BYTES} bytes`);
 
     attempt.expect('the link was down');
-    await this.#untilUp(attempt.ended);
+    await this.#untilReady(attempt.ended);
     await this.#send({ kind: 'START', index: 0, size, source, destination }, attempt, () => {
       sending.phase = 'sending';
       log.Started({ fileName: destination, totalBytes: size });
@@ -143,9 +155,12 @@ export class FileSender {
 
   /** Throws once the attempt has ended. */
   async #send(packet: FilePacket, attempt: Attempt, onSent?: () => void): Promise<void> {
+    attempt.pause();
+    await this.#window.untilRoom(attempt.ended);
     attempt.ended.throwIfAborted();
     attempt.expect('the link had no room');
     await this.#link.send(writeFilePacket(this.#dictionary.wire, packet), attempt.ended, onSent);
+    this.#window.sent();
     attempt.ended.throwIfAborted();
   }
 
@@ -155,20 +170,14 @@ export class FileSender {
     const giveUp = new AbortController();
     const timer = this.#context.clock.after(CANCEL_MS, () => giveUp.abort());
     await this.#link.send(writeFilePacket(this.#dictionary.wire, { kind: 'CANCEL', index }), giveUp.signal);
+    this.#window.sent();
     timer.cancel();
   }
 
-  #untilUp(ended: AbortSignal): Promise<void> {
-    return new Promise((resolve) => {
-      const check = (): void => {
-        if (!this.#link.isUp && !ended.aborted) return;
-        stopListening();
-        resolve();
-      };
-      const stopListening = this.#link.on(check);
-      ended.addEventListener('abort', check);
-      check();
-    });
+  async #untilReady(ended: AbortSignal): Promise<void> {
+    const { clock } = this.#context;
+    const isReady = (): boolean => this.#link.isUp && clock.now() >= this.#link.backlogEndsAt;
+    while (!isReady() && !ended.aborted) await clock.sleep(CHECK_MS, ended);
   }
 
   /** Resolves once the files that were given have all had their result. */

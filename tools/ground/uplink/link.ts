@@ -2,6 +2,9 @@ import type { UplinkContext } from './definition.js';
 
 /** The most that either framing adds to a packet. */
 const FRAMING_BYTES = 13;
+/** A new connection brings the events that the vehicle kept meanwhile. They are over once none has come for this long. */
+const BACKLOG_QUIET_MS = 200;
+const MAX_BACKLOG_MS = 2000;
 
 /** `loss` means that something from the vehicle has gone missing. */
 export type LinkNews = 'up' | 'down' | 'loss';
@@ -11,19 +14,20 @@ export class Link {
   isUp = false;
   /** Whether any packet has come since the link came up. */
   hasHeard = false;
+  /** Until then, an event may be about what was sent over an earlier connection. */
+  backlogEndsAt = 0;
   readonly #context: UplinkContext;
-  readonly #listeners = new Set<(news: LinkNews) => void>();
+  readonly #listeners: ((news: LinkNews) => void)[] = [];
   #latestSend: Promise<unknown> = Promise.resolve();
   #nextSendAt = -Infinity;
+  #changedAt = 0;
 
   constructor(context: UplinkContext) {
     this.#context = context;
   }
 
-  /** Returns a function that removes the listener. */
-  on(listener: (news: LinkNews) => void): () => void {
-    this.#listeners.add(listener);
-    return () => this.#listeners.delete(listener);
+  on(listener: (news: LinkNews) => void): void {
+    this.#listeners.push(listener);
   }
 
   tell(news: LinkNews): void {
@@ -31,8 +35,17 @@ export class Link {
       if (this.isUp === (news === 'up')) return;
       this.isUp = news === 'up';
       this.hasHeard = false;
+      this.#changedAt = this.#context.clock.now();
+      this.backlogEndsAt = this.#changedAt + BACKLOG_QUIET_MS;
     }
-    for (const listener of [...this.#listeners]) listener(news);
+    for (const listener of this.#listeners) listener(news);
+  }
+
+  /** An event has come that would matter if it were old. */
+  prolongBacklog(): void {
+    const now = this.#context.clock.now();
+    if (now >= this.backlogEndsAt) return;
+    this.backlogEndsAt = Math.min(now + BACKLOG_QUIET_MS, this.#changedAt + MAX_BACKLOG_MS);
   }
 
   /**
