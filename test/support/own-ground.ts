@@ -33,7 +33,8 @@ export async function realVehicle(topology, set, data = folderWith({})) {
 const integer = (size) => ({ name: `U${size}`, kind: 'integer', size, signed: false });
 const text = (size) => ({ name: 'string', kind: 'string', size });
 const RESPONSES = ['OK', 'INVALID_OPCODE', 'VALIDATION_ERROR', 'FORMAT_ERROR', 'EXECUTION_ERROR', 'BUSY'];
-const [U32, name] = [integer(32), text(40)];
+const U32 = integer(32);
+const name = text(40);
 
 const EVENTS = {
   'Core.disp.OpCodeDispatched': ['COMMAND', { Opcode: U32 }],

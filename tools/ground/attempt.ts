@@ -55,11 +55,9 @@ export class Attempt {
     this.#ended.abort();
   }
 
-  /** Fails with the vehicle's words. tprime follows F´'s warning with one that has the cause, which is the better. */
-  refuse({ name, text, args }: EventRecord): void {
-    const words = `${name}: ${text}`;
-    if (this.#failure?.reason === 'failed' && 'reason' in args) this.#failure = { reason: 'failed', text: words };
-    this.fail('failed', words);
+  /** Fails with the vehicle's own words. */
+  refuse({ name, text }: EventRecord): void {
+    this.fail('failed', `${name}: ${text}`);
   }
 
   #checkWait(): void {

@@ -1,6 +1,7 @@
 // What a dictionary shows of its vehicle. Projects name their instances freely, but F´'s services keep their members' names.
 
 import type { Dictionary, EventEntry } from '../../framework/dictionary/dictionary.js';
+import type { EventRecord } from '../../framework/index.js';
 
 export const FRAMINGS = ['ccsds', 'fprime'] as const;
 export type Framing = (typeof FRAMINGS)[number];
@@ -26,6 +27,11 @@ export function uplinkCounter({ events, channels }: Dictionary): string | undefi
 
 /** tprime's services push back where F´'s assert, and never announce a damaged file. */
 export const isTprime = (dictionary: Dictionary): boolean => hasEvent(dictionary, 'tprime.Dropped');
+
+/** tprime follows F´'s warning about a file with one that has the cause in words, which is the one to report. */
+export function awaitsCause(dictionary: Dictionary, { name, severity, args }: EventRecord): boolean {
+  return severity === 'WARNING_HI' && !('reason' in args) && memberOf(name) !== 'BadChecksum' && isTprime(dictionary);
+}
 
 /** The vehicle's own components tell best, since F´ 4 can be built with either. */
 export function framingOf(dictionary: Dictionary): Framing {

@@ -12,7 +12,7 @@ import type { NodePlan } from '../../framework/topology/model.js';
 import { millisecondsOf } from '../launch/duration.js';
 import { Feed } from '../launch/feed.js';
 import { createHost } from '../launch/loader/host.js';
-import { framingOf, memberOf, type Framing } from './conventions.js';
+import { awaitsCause, framingOf, memberOf, type Framing } from './conventions.js';
 import { decoderFor, type GroundCounts } from './decoder.js';
 import { downlinkFor } from './downlink/downlink.js';
 import { FileFetcher, sendFileArguments, sendFileCommand } from './downlink/file-fetcher.js';
@@ -224,6 +224,7 @@ export class Station {
     this.feed.publish(record);
     if (record.kind === 'telemetry') return this.#uplink.files.noteValue(record);
     this.#uplink.commands.note(record);
+    if (awaitsCause(this.dictionary, record)) return;
     this.#uplink.files.note(record);
     this.#fetcher.note(record);
   }

@@ -68,7 +68,7 @@ type EventArguments<V extends VehicleTypes, N> = string extends keyof V['events'
     : AnyArguments;
 type EventOf<V extends VehicleTypes, N> = string extends keyof V['events']
   ? EventRecord
-  : EventRecord & { readonly args: EventArguments<V, N> };
+  : Omit<EventRecord, 'args'> & { readonly args: EventArguments<V, N> };
 
 /** Without declarations a channel's type is the caller's word, as in a topology's test. */
 type WaitForValue<V extends VehicleTypes> =

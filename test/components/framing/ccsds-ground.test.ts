@@ -110,8 +110,10 @@ describe('TmDeframer', () => {
   });
 
   test('keeps virtual channels apart, or takes only the one that is named', async () => {
-    const [a, b] = [packet(2 * ROOM, 1), packet(2 * ROOM, 2)];
-    const [first, second] = [tmFrames([a], SIZE, { channel: 1 }), tmFrames([b], SIZE, { channel: 5 })];
+    const a = packet(2 * ROOM, 1);
+    const b = packet(2 * ROOM, 2);
+    const first = tmFrames([a], SIZE, { channel: 1 });
+    const second = tmFrames([b], SIZE, { channel: 5 });
     const mixed = [first[0], second[0], second[1], first[1]];
     const all = await deframing();
     all.feed(...mixed);

@@ -20,8 +20,12 @@ test('does its tasks in order, and after one that fails does no more and exits w
   const cwd = folderWith({ 'a.txt': 'hello', 's.seq': 'R00:00:00 SG1.Toggle' });
   const { ground, vehicle } = await operate(
     cwd,
-    ...['--uplink', 'a.txt=b.txt', '--send', 'CMD_NO_OP_STRING arg1="two words"', '--downlink', 'b.txt'],
-    ...['--sequence', 's.seq', '--send', 'SG1.Settings type=SINE periodTicks=0', '--send', 'SG2.Toggle'],
+    '--uplink=a.txt=b.txt',
+    '--send=CMD_NO_OP_STRING arg1="two words"',
+    '--downlink=b.txt',
+    '--sequence=s.seq',
+    '--send=SG1.Settings type=SINE periodTicks=0',
+    '--send=SG2.Toggle',
   );
   const { status, stderr } = await ground.ended;
   expect([status, stderr]).toEqual([

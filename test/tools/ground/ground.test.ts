@@ -128,7 +128,8 @@ describe('the link', () => {
 
   test('is not turned away from the vehicle by a stray datagram', async () => {
     const ground = await connectGround(smallDictionary(), { listen: 0, udp: true, framing: 'fprime' });
-    const [vehicle, stray] = [await udpPeer(), await udpPeer()];
+    const vehicle = await udpPeer();
+    const stray = await udpPeer();
     await vehicle.send(inFrames(smallEvent('Rare')), ground.port);
     await ground.waitForEvent('Rare');
     await stray.send('noise', ground.port);

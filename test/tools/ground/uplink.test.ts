@@ -5,7 +5,8 @@ import { uplinkFor } from '../../../tools/ground/uplink/uplink.js';
 import { hex } from '../../support/network.js';
 import { SMALL } from '../../support/own-ground.js';
 
-const [GO, SET] = [1, 2];
+const GO = 1;
+const SET = 2;
 
 /** The ground's uplink in virtual time, with the test in place of the vehicle. */
 async function uplink({ isUp = true, events = SMALL.events, config } = {}) {
@@ -318,7 +319,8 @@ describe('a file', () => {
 
   test('is canceled when the vehicle refuses it, and the next is not blamed', async () => {
     const { t, file, hear, sent } = await uplink({ config: { gapMs: 10 } });
-    const [first, second] = [await file('a.txt', 100_000), await file('b.txt', 0)];
+    const first = await file('a.txt', 100_000);
+    const second = await file('b.txt', 0);
     await hear(['up.FileOpenError', 'a.txt']);
     await t.advance('1s');
     await hear(['PacketOutOfOrder', 2]);

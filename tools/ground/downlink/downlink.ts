@@ -120,7 +120,7 @@ export function downlinkFor(
             return reportDrop({ port: 'comIn', unit: 'packet', reason: 'bad file packet', detail: reasonOf(error) });
           }
           if (packet.kind === 'START') await begin(packet);
-          else await carryOn(packet).catch((error) => discard(reasonOf(error)));
+          else await carryOn(packet).catch((error: unknown) => discard(reasonOf(error)));
         },
       },
       stop: () => discard('the ground stopped'),

@@ -58,7 +58,11 @@ export class FileFetcher {
   fetch(download: Download): Promise<string> {
     const earlier = this.#latest;
     let answered: Promise<unknown> | undefined;
-    const fetched = earlier.then(() => this.#fetchOne(download, (answer) => (answered = answer)));
+    const fetched = earlier.then(() =>
+      this.#fetchOne(download, (answer) => {
+        answered = answer;
+      }),
+    );
     // A second SendFile would wait for the first one's answer anyway, and hold up other commands meanwhile.
     this.#latest = fetched.catch(() => undefined).then(() => answered);
     return fetched;

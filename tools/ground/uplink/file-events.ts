@@ -15,9 +15,9 @@ export function readUplinkEvent(
   const named = values.find((value) => typeof value === 'string');
   const member = memberOf(name);
   if (member === 'FileReceived') return hasEnded && namesFile(named, fileName) ? 'stored' : undefined;
+  if (severity !== 'WARNING_HI' || member === 'PacketDuplicate') return undefined;
   // An END with no transfer open means that the START was lost. Other packets may be left over from an earlier file.
   if (member === 'InvalidReceiveMode') return hasEnded && values[0] === END_PACKET ? 'failed' : undefined;
-  if (severity !== 'WARNING_HI' || member === 'PacketDuplicate') return undefined;
   if (!('fileName' in args)) return 'failed';
   const isOfEarlierTry = String(args.reason).startsWith('another uplink began');
   return namesFile(args.fileName, fileName) && !isOfEarlierTry ? 'failed' : undefined;

@@ -68,8 +68,8 @@ export class FileSender {
   send(upload: Upload): Promise<void> {
     const { clock, stopping } = this.#context;
     const sent = this.#latest.then(() => this.#sendOne(upload));
-    this.#latest = sent.catch(async (error: GroundError) => {
-      if (error.reason !== 'unsent') await clock.sleep(PAUSE_MS, stopping);
+    this.#latest = sent.catch(async (error: unknown) => {
+      if ((error as GroundError).reason !== 'unsent') await clock.sleep(PAUSE_MS, stopping);
     });
     return sent;
   }
