@@ -1,26 +1,11 @@
 import { z } from 'zod';
 import { VERSION } from '../../../config/version.js';
-import {
-  U32,
-  U8,
-  channel,
-  command,
-  defineComponent,
-  defineEnum,
-  defineStruct,
-  event,
-  string,
-} from '../../../framework/index.js';
+import { U8, channel, command, defineComponent, defineEnum, event, string } from '../../../framework/index.js';
 import { Enabled } from '../../common/ping.js';
 import { channelsNamed } from '../channels-named.js';
 
 const VersionType = defineEnum('Svc.VersionType', ['PROJECT', 'FRAMEWORK', 'LIBRARY', 'CUSTOM', 'ALL'], U8);
 const version = string(80);
-const CustomVersion = defineStruct('Svc.Version.CustomVersionDb', {
-  version_enum: U32,
-  version_value: version,
-  version_status: defineEnum('Svc.VersionStatus', ['OK', 'FAILURE'], U8),
-});
 const NUMBERS = ['01', '02', '03', '04', '05', '06', '07', '08', '09', '10'] as const;
 const CUSTOM_CHANNELS = NUMBERS.map((number) => `CustomVersion${number}` as const);
 const LIBRARY_CHANNELS = NUMBERS.map((number) => `LibraryVersion${number}` as const);
@@ -45,7 +30,8 @@ export const Version = defineComponent({
   telemetry: {
     FrameworkVersion: channel(version),
     ProjectVersion: channel(version),
-    ...channelsNamed(CUSTOM_CHANNELS, channel(CustomVersion)),
+    // F´ has a struct for these. GDS 3.5's product decoder cannot load a dictionary with a string in a struct.
+    ...channelsNamed(CUSTOM_CHANNELS, channel(version)),
     ...channelsNamed(LIBRARY_CHANNELS, channel(version)),
   },
 }).implement(({ config, log, tlm }) => {
@@ -61,11 +47,11 @@ export const Version = defineComponent({
   function writeChannels(): void {
     tlm.FrameworkVersion(framework);
     tlm.ProjectVersion(config.project);
-    for (const [index, version_value] of config.custom.slice(0, NUMBERS.length).entries()) {
-      tlm[CUSTOM_CHANNELS[index]!]({ version_enum: index, version_value, version_status: 'OK' });
-    }
-    for (const [index, library] of config.libraries.slice(0, NUMBERS.length).entries()) {
-      tlm[LIBRARY_CHANNELS[index]!](library);
+    for (const [index, number] of NUMBERS.entries()) {
+      const custom = config.custom[index];
+      const library = config.libraries[index];
+      if (custom !== undefined) tlm[`CustomVersion${number}`](custom);
+      if (library !== undefined) tlm[`LibraryVersion${number}`](library);
     }
   }
 

@@ -161,11 +161,7 @@ test('the queues report the most that they have held', async () => {
 test('the first ten library and custom versions have channels', async () => {
   const libraries = [...'abcdefghijk'];
   const { tlm } = await testComponent(Version, { config: { libraries, custom: ['fpga 2'] } });
-  expect([tlm.LibraryVersion10, tlm.CustomVersion01, tlm.CustomVersion02]).toEqual([
-    ['j'],
-    [{ version_enum: 0, version_value: 'fpga 2', version_status: 'OK' }],
-    [],
-  ]);
+  expect([tlm.LibraryVersion10, tlm.CustomVersion01, tlm.CustomVersion02]).toEqual([['j'], ['fpga 2'], []]);
 });
 
 test('a packet log that cannot be begun says so', async () => {
