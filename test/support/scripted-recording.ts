@@ -41,7 +41,7 @@ export async function scriptedRecording({ channels = {}, commands = {}, ...rest 
   });
   const timeline = new Timeline({ time, now: () => microseconds / 1000 });
   // No real timer fires, so the writer does not give up on the disk of a busy machine.
-  const timers = { now: () => 0, after: () => ({ cancel() {} }) };
+  const timers = { now: () => 0, defer: setImmediate, after: () => ({ cancel() {} }) };
   const path = join(folderWith({}), 'run.mcap');
   const writer = await RecordingWriter.open({ record: path, recordSize: 2 ** 22, ...options }, description, {
     timeline,
