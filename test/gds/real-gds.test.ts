@@ -44,7 +44,7 @@ const options = { timeout: 300_000 };
 
 test.runIf(program)(`GDS ${version} operates the reference vehicle`, options, async () => {
   const { request, command, event, channel, fly, uplink, arrival, onBoard } = await station();
-  let vehicle = fly();
+  const vehicle = fly();
 
   await channel('SG1.Output');
   await channel('SG3.Setup', ({ val }) => val.type === 'SINE');
@@ -104,7 +104,7 @@ test.runIf(program)(`GDS ${version} operates the reference vehicle`, options, as
   expect((await vehicle.ended).status).toBe(0);
 
   const restartedAt = Date.now() / 1000;
-  vehicle = fly();
+  fly();
   const sinceRestart = ({ time }) => time.seconds + time.microseconds / 1e6 > restartedAt;
   expect((await channel('SG1.Amplitude', sinceRestart)).val).toBe(2.5);
   await channel('SG3.Amplitude', ({ val }) => val === 6.5);
