@@ -64,7 +64,8 @@ export class Scribe implements Boundary {
             const payload = isSecret ? SECRET : row.packers.packResult(value);
             this.#settle(Kind.resolve, row, ticket, payload, () => resolve(value));
           },
-          (error: unknown) => this.#settle(Kind.reject, row, ticket, packPlain(error), () => reject(error as Error)),
+          // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- it is passed on as it came
+          (error: unknown) => this.#settle(Kind.reject, row, ticket, packPlain(error), () => reject(error)),
         );
       });
     };
