@@ -43,7 +43,8 @@ function review({ name, config, topology, connections, warn }: Review): void {
   const sources = new Set(incoming.filter(({ to }) => to.name === 'CmdBuff').map(({ to }) => to.index));
   for (const { from, to, warn: warnThere } of connections) {
     const own = from.instance === name ? from : to;
-    if (sources.has(own.index)) continue;
+    const isStandardPort = own.name.startsWith('$');
+    if (isStandardPort || sources.has(own.index)) continue;
     warnThere(
       `${name}.${own.name}[${own.index}] is never used, as nothing calls CmdBuff[${own.index}]. Write the index.`,
     );

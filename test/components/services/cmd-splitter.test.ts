@@ -87,6 +87,16 @@ test('a command with no output to take it is answered', async () => {
   ]);
 });
 
+test('a splitter whose only source has the index 1 gets no warning', async () => {
+  const { warnings } = await load(`name: T
+include: [{ file: 'tprime:gds', vars: { TPRIME_COMMANDS_TO: 'splitter.CmdBuff[1]' } }]
+instances:
+  splitter: { type: Svc.CmdSplitter, config: { remoteBaseOpcode: 0x8000_0000 } }
+connections: ['splitter.LocalCmd[1] -> cmdDisp.seqCmdBuff[0]']
+`);
+  expect(warnings).toEqual([]);
+});
+
 test('behind the standard router, the check warns of a stray index and of local commands that would leave', async () => {
   const warningsOf = async (base, index) => {
     const { warnings } = await load(`name: T
