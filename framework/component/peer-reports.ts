@@ -1,6 +1,5 @@
 // The events and channels of a deployment on the far side of a hub, which only its dictionary can name.
 
-import type { WireProfile } from '../../config/wire-profiles.js';
 import type { Time } from '../types/time.js';
 import type { Type } from '../types/type.js';
 import type { ChannelSpec } from './dictionary-specs.js';
@@ -23,7 +22,6 @@ export interface PeerChannel extends Named, Pick<ChannelSpec, 'type' | 'format' 
 
 /** Plain data, so that an executable can hold it. */
 export interface PeerDictionary {
-  readonly wire: WireProfile;
   readonly events: readonly PeerEvent[];
   readonly channels: readonly PeerChannel[];
 }

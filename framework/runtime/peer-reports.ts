@@ -21,7 +21,7 @@ export function createPeerReports({ instance, node }: Shell, dictionary: PeerDic
 
   function read(name: string, type: Type, bytes: Uint8Array): unknown {
     try {
-      return decode(codecOf(type, dictionary.wire), bytes);
+      return decode(codecOf(type, node.wire), bytes);
     } catch (error) {
       throw within(name, error);
     }

@@ -1,7 +1,7 @@
 // A hub's `peer.dictionary` is read here and not by the hub, so that its names are known before anything runs, and so
 // that an executable or a simulation needs no file.
 
-import { WIRE_PARTS, describeWire, type WireProfile } from '../../../config/wire-profiles.js';
+import { WIRE_PARTS, describeWire, overriddenParts, type WireProfile } from '../../../config/wire-profiles.js';
 import type { PeerChannel, PeerDictionary } from '../../component/peer-reports.js';
 import type { ChannelEntry, Dictionary, Thresholds } from '../../dictionary/dictionary.js';
 import type { ProjectDictionaries } from '../dictionaries.js';
@@ -32,10 +32,16 @@ function withPlainLimits({ limits, ...channel }: ChannelEntry): PeerChannel {
   return limits ? { ...channel, limits: { low: rounded(limits.low), high: rounded(limits.high) } } : channel;
 }
 
-function peerOf({ wire, events, channels }: Dictionary, prefix: string | undefined): PeerDictionary {
+function peerOf({ events, channels }: Dictionary, prefix: string | undefined): PeerDictionary {
   const renamed = <Entry extends { name: string }>(entry: Entry): Entry =>
     prefix === undefined ? entry : { ...entry, name: `${prefix}.${entry.name}` };
-  return { wire, events: events.all.map(renamed), channels: channels.all.map(renamed).map(withPlainLimits) };
+  return { events: events.all.map(renamed), channels: channels.all.map(renamed).map(withPlainLimits) };
+}
+
+/** Before F´ 4.1 a dictionary need not state its widths, so it cannot contradict a topology that overrides one. */
+function contradicts({ wire: peer }: Dictionary, wire: WireProfile): boolean {
+  const excused = ['fprime-3.5', 'fprime-4.0'].includes(peer.name) ? overriddenParts(wire) : {};
+  return WIRE_PARTS.some((part) => peer[part] !== wire[part] && !(part in excused));
 }
 
 /** Gives each hub that names its peer's dictionary the events and channels in it. */
@@ -53,7 +59,7 @@ export async function attachPeerDictionaries(
     const at = instance.written!.at(['peer', 'dictionary']).position();
     const dictionary = await dictionaries.read(file!, at);
     if (!dictionary) continue;
-    if (WIRE_PARTS.some((part) => dictionary.wire[part] !== wire[part])) {
+    if (contradicts(dictionary, wire)) {
       faults.warn(
         at,
         `The peer of ${instance.name} has the wire profile ${describeWire(dictionary.wire)}, but this topology has ` +

@@ -29,6 +29,17 @@ test("the peer's events and channels are shown by name, and its FATAL does not s
   expect([t.valuesOf('Obc.power.Bus'), faults()]).toEqual([[12_000], []]);
 });
 
+test("with a dictionary that states no widths, the topology's overrides hold for the peer's events too", async () => {
+  const files = { 'obc.json': peerDictionary({}, { version: 'v3.5.0' }) };
+  const wire = { profile: 'fprime-3.5', sizeBytes: 4 };
+  const hub = { peer: { dictionary: join(folderWith(files), 'obc.json') } };
+  const { t, peerSends } = await hubAndPeer({ wire, hub });
+  await peerSends(message(2, 0, word(0x500) + TIME_HEX + word(2) + sized(sized('6f6b', 4), 4), 4));
+  expect(t.eventsOf('Obc.power.Tripped')).toMatchObject([{ text: 'Tripped at ok' }]);
+  const main = topologyFile(JSON.stringify(wire), { one: '{ dictionary: obc.json }' });
+  expect((await load({ 'main.yaml': main, ...files })).warnings).toEqual([]);
+});
+
 test('what the dictionary cannot explain is a fault, and is lost only if the output leads nowhere', async () => {
   const { t, a, peerSends, faults, dropped } = await hubAndPeer({
     hub: { peer: { dictionary: dictionaryFile(), prefix: 'left' } },
