@@ -51,7 +51,8 @@ const FAULTS = {
   'short header': (wanted, found) => `it has ${found} bytes, and a header takes ${wanted}`,
   descriptor: (wanted, found) =>
     `its descriptor is ${found} and not ${wanted}, so it is no data product or has another wire profile`,
-  'header CRC': (wanted, found) => `its header has the CRC ${hex(found)}, but its bytes give ${hex(wanted)}`,
+  'header CRC': (wanted, found) =>
+    `its header has the CRC ${hex(found)}, but its bytes give ${hex(wanted)}. It may have another wire profile`,
   time: (wanted, found) => `its time has ${found} microseconds, and the most is ${wanted}`,
   'short data': (wanted, found) => `it has ${found} bytes, and its header promises ${wanted}`,
   'data CRC': (wanted, found) => `its records have the CRC ${hex(found)}, but their bytes give ${hex(wanted)}`,

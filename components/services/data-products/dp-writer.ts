@@ -29,6 +29,7 @@ import { DpWritten, fileCount, folderKeys, productName } from './product-files.j
 import { ProductStore, StoreFull } from './product-store.js';
 
 const MiB = 1024 * 1024;
+const INTERRUPTED = 'a crash cut it short, and took any that waited behind it';
 const throttled = { throttle: 10 };
 const onChange = { update: 'on change' } as const;
 const sizes = { bufferSize: U64, minSize: U32 };
@@ -50,6 +51,7 @@ export const DpWriter = defineComponent({
   }),
   inputs: { bufferSendIn: input.async(BufferSend), schedIn: input.sync(Sched) },
   outputs: { dpWrittenOut: output(DpWritten, { optional: true }) },
+  internal: { open: input.internal({}, { depth: 1 }) },
   commands: { CLEAR_EVENT_THROTTLE: command({}, { kind: 'sync' }) },
   events: {
     InvalidBuffer: event('WARNING_HI', 'A product came in a buffer that is not valid', {}, throttled),
@@ -74,10 +76,13 @@ export const DpWriter = defineComponent({
     NumFailedWrites: channel(U32, onChange),
     NumErrors: channel(U32, onChange),
     NumDiscarded: channel(U32, { ...onChange, description: 'Products that were removed before they were sent' }),
-    StoredFiles: channel(U32, { ...onChange, description: 'The products in the folder at the latest write' }),
+    StoredFiles: channel(U32, {
+      ...onChange,
+      description: 'The products in the folder at the start or the latest write',
+    }),
     StoredBytes: channel(U64, { ...onChange, description: 'Their size' }),
   },
-}).implement(({ config, wire, disk, clock, out, log, tlm, reportDrop }) => {
+}).implement(({ config, wire, disk, clock, out, internal, log, tlm, reportDrop }) => {
   const counts = { written: 0, failed: 0, invalid: 0, discarded: 0 };
   let bytesWritten = 0n;
   const groundPath = (name: string): string => `${config.folder}/${name}`;
@@ -93,6 +98,11 @@ export const DpWriter = defineComponent({
       counts.discarded++;
       log.ProductDiscarded({ file: groundPath(name) });
       countLoss('it gave way to a newer one before it was sent');
+    },
+    onInterrupted(name) {
+      counts.failed++;
+      log.FileWriteError({ file: groundPath(name), reason: INTERRUPTED });
+      countLoss(INTERRUPTED);
     },
   });
 
@@ -174,12 +184,20 @@ export const DpWriter = defineComponent({
       },
       schedIn: report,
     },
+    internal: {
+      async open() {
+        await store.open();
+        report();
+      },
+    },
     commands: {
       CLEAR_EVENT_THROTTLE() {
         for (const event of Object.values(log)) event.resetThrottle();
         return 'OK';
       },
     },
+    // From the queue, so that a large folder does not hold up the start.
+    start: () => internal.open(),
     stop: reportIfChanged,
   };
 });

@@ -14,7 +14,7 @@ import { SENT_FOLDER, inspectProduct, isProductName, namesIn, productName, timeI
 /** The catalog and the ground move and remove files, so what is known of them is trusted only for this long. */
 const TRUST_MS = 10_000;
 /** What a crash in the middle of a write leaves. */
-const HALF_WRITTEN = /^\.Dp_.*\.fdp\.new$/;
+const HALF_WRITTEN = /^\.(Dp_.*\.fdp)\.new$/;
 /** Below the priority of any product. */
 const DAMAGED_PRIORITY = 2 ** 32;
 
@@ -28,6 +28,8 @@ interface StoreOptions {
   readonly wire: WireProfile;
   /** Called for each product that is removed before it was sent. */
   readonly onDiscard: (name: string) => void;
+  /** Called for each product that an earlier process left half-written. */
+  readonly onInterrupted: (name: string) => void;
 }
 
 interface StoredFile {
@@ -51,6 +53,8 @@ export class ProductStore {
   #sent = new Map<string, StoredFile>();
   #bytes = 0;
   #trustedUntil = -Infinity;
+  /** From then on, a half-written file may be left from a failure that has been reported. */
+  #hasBegunWriting = false;
 
   constructor(options: StoreOptions) {
     this.#options = options;
@@ -64,6 +68,11 @@ export class ProductStore {
     return this.#waiting.size + this.#sent.size;
   }
 
+  /** Learns what the folder holds. If the disk refuses, the next write tries again. */
+  async open(): Promise<void> {
+    await succeeds(this.#scan());
+  }
+
   /** Gives the name of the new file. Rejects with a StoreFull, or with the disk's error. */
   async write(header: ProductHeader, product: Uint8Array): Promise<string> {
     const { length } = product;
@@ -72,6 +81,7 @@ export class ProductStore {
     // Before any file goes, so that the ground never gets two of one name.
     const name = await this.#freeName(header);
     await this.#makeRoom(length, header.priority);
+    this.#hasBegunWriting = true;
     try {
       await this.#writeFile(name, product);
     } catch (error) {
@@ -186,7 +196,7 @@ export class ProductStore {
   }
 
   async #list(known: ReadonlyMap<string, StoredFile>, isSent: boolean): Promise<StoredFile[]> {
-    const { disk } = this.#options;
+    const { disk, onInterrupted } = this.#options;
     const files: StoredFile[] = [];
     for (const name of await namesIn(disk, this.#pathOf({ name: '', isSent }))) {
       const file = known.get(name);
@@ -196,7 +206,8 @@ export class ProductStore {
         const entry = await disk.entry(this.#pathOf({ name, isSent }));
         if (entry?.kind === 'file') files.push({ name, bytes: entry.size, isSent });
       } else if (HALF_WRITTEN.test(name)) {
-        await succeeds(disk.remove(this.#pathOf({ name, isSent })));
+        const isRemoved = await succeeds(disk.remove(this.#pathOf({ name, isSent })));
+        if (isRemoved && !this.#hasBegunWriting) onInterrupted(name.replace(HALF_WRITTEN, '$1'));
       }
     }
     return files;

@@ -128,6 +128,16 @@ describe('DpWriter', () => {
     expect(t.files.list(FOLDER)).toEqual(['notes.txt', `sent/${nameOf({})}`]);
   });
 
+  test('at its start it reports and counts the product that a crash cut short, and what is stored', async () => {
+    const halfWritten = { [`${FOLDER}/.${nameOf({ id: 2 })}.new`]: productFile().subarray(0, 9) };
+    const { t, write } = await writer({}, { ...filesOf([{ id: 1 }]), ...halfWritten });
+    await write();
+    expect(t.events.FileWriteError).toEqual([
+      { file: `DpCat/${nameOf({ id: 2 })}`, reason: expect.stringContaining('a crash cut it short') },
+    ]);
+    expect([t.dropped(), t.tlm.StoredFiles.at(-1), t.files.list(FOLDER)]).toEqual([1, 1, [nameOf({ id: 1 })]]);
+  });
+
   test('on a disk that is smaller than its limits, sent products give way too', async () => {
     const { t, write } = await writer();
     t.files.mount(root, { capacityBytes: 150 });
