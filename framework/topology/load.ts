@@ -3,6 +3,7 @@ import type { WireProfile } from '../../config/wire-profiles.js';
 import type { Component } from '../component/definition.js';
 import { RUNTIME_BASE_ID, RUNTIME_INSTANCE, RuntimeComponent } from '../component/runtime-component.js';
 import { assignBaseIds, checkBaseIds } from './check/base-ids.js';
+import { warnOfCcsdsSettings } from './check/ccsds-settings.js';
 import { ComponentTypes } from './check/component-types.js';
 import { resolveConnections } from './check/connections.js';
 import { openInstance, resolveInstances } from './check/instances.js';
@@ -51,7 +52,7 @@ export async function loadTopology(
   const draft = await gather(source, host, faults);
   const everythingRead = !draft.incomplete;
   const dictionaries = new ProjectDictionaries(host, faults);
-  const wire = await resolveWire(draft, dictionaries, faults);
+  const { wire, dictionary } = await resolveWire(draft, dictionaries, faults);
   for (const [name, fake] of Object.entries(options.fakes ?? {})) {
     const entry = draft.instances.get(name);
     if (entry) entry.fake = fake;
@@ -104,6 +105,7 @@ export async function loadTopology(
   const nodes = planNodes(draft, wire, instances, numbered, split, planSharedTime(patterned.timeFollowers));
   reviewInstances(instances, connections, nodes[0]!, faults);
   warnOfProducts(instances, connections, wire, faults);
+  if (dictionary) warnOfCcsdsSettings(instances, dictionary, faults);
   requireNoFault(faults);
   return {
     name: draft.name,

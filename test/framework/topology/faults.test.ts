@@ -30,7 +30,7 @@ connections:
 pattern: {}
 `;
   expect(await faultsOf(text)).toEqual([
-    `main.yaml:2:7: wire: expected 'fprime-3.5' or 'fprime-4.0' or 'fprime-4.1' or 'fprime-4.4', got 'fprime-4.2'. Did you mean "fprime-4.0"?`,
+    `main.yaml:2:7: There is no wire profile "fprime-4.2". The profiles are fprime-3.5, fprime-4.0, fprime-4.1, fprime-4.4, and F´ 4.2 has fprime-4.1. For another version, write wire: { dictionary: PATH }.`,
     'main.yaml:4:18: timer: unknown type "Svc.Timr". Did you mean "Svc.Timer"?',
     'main.yaml:5:54: Unknown key "gian" in sensor.config. Did you mean "gain"?',
     `main.yaml:5:69: sensor.config.mode: expected 'slow' or 'fast', got 'fsat'. Did you mean "fast"?`,

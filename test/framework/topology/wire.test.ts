@@ -38,9 +38,21 @@ test('a dictionary gives the widths, from beside the file that names it, and the
   expect(await wireOf(files('{ dictionary: obc.json, sizeBytes: 8 }'))).toMatchObject({ sizeBytes: 8, trueByte: 1 });
 });
 
+test('CCSDS framers that differ from the dictionary are warned of', async () => {
+  const constants = { 'ComCfg.SpacecraftId': 7, 'ComCfg.TmFrameFixedSize': 248 };
+  const files = { 'main.yaml': 'name: T\nwire: { dictionary: d.json }\ninclude: [tprime:gds]' };
+  const set = ['tmFramer.spacecraftId=7'];
+  const { warnings } = await load({ ...files, 'd.json': peerDictionary({}, { constants }) }, { set });
+  expect(warnings.map(({ message }) => message).sort()).toEqual([
+    expect.stringContaining('tcDeframer.spacecraftId is 68, but the dictionary that wire names has 7'),
+    expect.stringContaining('tmFramer.frameSize is 1024, but the dictionary that wire names has 248'),
+  ]);
+});
+
 test.each([
   ['{ sizeBytes: 3 }', '', /^main.yaml:2:20: wire.sizeBytes: expected 2 or 4 or 8/],
   ['{ sizebytes: 4 }', '', /Did you mean "sizeBytes"/],
+  ['{ profile: fprime-4.3 }', '', /^main.yaml:2:18: There is no wire profile .* wire: { dictionary: PATH }.$/],
   ['{ trueByte: 0 }', '', /trueByte and falseByte must differ/],
   ['{ dictionary: d.json }', '{ "metadata"', /^main.yaml:2:21: Cannot use the dictionary: d.json/],
   ['{ dictionary: d.json }', peerDictionary({ FwOpcodeType: 'U16' }), /FwOpcodeType has 2 byte\(s\), not 4/],
