@@ -4,6 +4,8 @@ export interface InstanceInfo {
   readonly node: string;
   /** @internal As in its component's spec. */
   readonly advisoryPing?: boolean;
+  /** @internal The type of the port that calls each of its serial inputs, from whichever node. */
+  readonly serialCallers?: readonly { readonly input: string; readonly index: number; readonly type: string }[];
   readonly commands: readonly { readonly name: string; readonly id: number }[];
   readonly events: readonly { readonly name: string; readonly id: number }[];
   readonly channels: readonly {

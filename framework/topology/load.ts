@@ -143,7 +143,7 @@ function planNodes(
   const instancesByNode = groupBy(startOrder(instances, split), ({ node }) => node);
   const connectionsByNode = groupBy(split, ({ from }) => from.instance.node);
 
-  const directory = directoryOf(draft.name, instances, wire);
+  const directory = directoryOf(draft.name, instances, connections, wire);
 
   // Nodes take the order that their applications would start in within one process. Relays come first.
   const applications = startOrder(instances, connections).filter((instance) => runLevelOf(instance) >= 0);

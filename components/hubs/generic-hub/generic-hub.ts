@@ -13,7 +13,7 @@ export const GenericHub = HubDefinition.implement((context) => {
   const format = new HubFormat(wire.sizeBytes);
   const { headerBytes, maxPayload } = format;
   const faults = new HubFaults(context);
-  const limits = config.peer && new PeerLimits(config.peer, wire);
+  const limits = config.peer && new PeerLimits(config.peer, context);
   const backlog = hasBacklog(config) ? new Backlog(context, format, faults) : undefined;
   const receiver = createReceiver(context, format, faults);
 

@@ -18,12 +18,12 @@ interface Content {
 
 function contentsOf({ instance, name, port, events = {} }: ReviewedEnd, type: number, review: Review): Content[] {
   const sizeOf = (of: Type): number => serializerOf(of, review.wire).maxBytes;
-  if (type === HUB_TYPE.event && name === '$log')
+  if (name === '$log')
     return Object.entries(events).map(([event, { args }]) => ({
       name: `${instance}.${event}`,
       maxBytes: sizeOf(args),
     }));
-  if (type === HUB_TYPE.telemetry && name === '$tlm') {
+  if (name === '$tlm') {
     const { channels = [] } = review.topology.instances.find((info) => info.name === instance) ?? {};
     return channels.map((channel) => ({ name: `${instance}.${channel.name}`, maxBytes: channel.maxBytes }));
   }
@@ -50,7 +50,7 @@ function risksOf(from: ReviewedEnd, to: ReviewedEnd, limits: PeerLimits, review:
     risks.push(`A hub of ${describeWire(review.wire)} asserts on what ${to.name} sends. Use a serial port instead.`);
   if (type === HUB_TYPE.port && serializerOf(from.port.args, review.wire).maxBytes === Infinity)
     risks.push(`${from.port.name} holds an FwBuffer, which C++ cannot read in a port call. Send it through bufferIn.`);
-  const limit = limits.sizeLimit(type);
+  const limit = limits.sizeLimit(type, to.index);
   const large = limit ? contentsOf(from, type, review).filter(({ maxBytes }) => maxBytes > limit.maxContent) : [];
   if (limit && large.length > 0) {
     risks.push(
@@ -88,6 +88,6 @@ function warnOfHoldingFramer({ name, connections, warn }: Review): void {
 
 export function reviewHub(review: Review): void {
   const config = review.config as HubConfig;
-  if (config.peer) warnOfConnections(review, new PeerLimits(config.peer, review.wire));
+  if (config.peer) warnOfConnections(review, new PeerLimits(config.peer, review));
   if (hasBacklog(config)) warnOfHoldingFramer(review);
 }

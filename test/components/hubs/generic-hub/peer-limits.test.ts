@@ -1,4 +1,19 @@
-import { BufferSend, Com, FwBuffer, Log, Sched, Serial, Tlm, channel, definePort, event, output, string } from 'tprime';
+import {
+  BufferSend,
+  Cmd,
+  Com,
+  FwBuffer,
+  Log,
+  Sched,
+  Serial,
+  Tlm,
+  channel,
+  definePort,
+  event,
+  output,
+  string,
+} from 'tprime';
+import { testTopology } from 'tprime/testing';
 import { expect, test } from 'vitest';
 import { loadTopology } from '../../../../framework/topology/load.js';
 import { createHost } from '../../../../tools/launch/loader/host.js';
@@ -12,6 +27,12 @@ const CALLS = {
   eventIn: [Log, (size) => ({ id: 1, time: TIME, severity: 'WARNING_LO', args: zeros(size) })],
   tlmIn: [Tlm, (size) => ({ id: 1, time: TIME, value: zeros(size) })],
   cmdDispIn: [Com, (size) => ({ data: zeros(size), context: 0 })],
+};
+const SERIAL_CALLS = {
+  Com: CALLS.cmdDispIn,
+  Log: CALLS.eventIn,
+  Tlm: CALLS.tlmIn,
+  Cmd: [Cmd, (size) => ({ opcode: 1, sequence: 2, args: zeros(size) })],
 };
 
 test.each([
@@ -40,6 +61,43 @@ test.each([
   if (wholeLimit) expect(reads[0].hex).toHaveLength(2 * wholeLimit);
   expect(faults()).toEqual([expect.stringMatching(`^TOO_LARGE: .*: ${most + 1} bytes .* against ${most}$`)]);
   expect([dropped('larger than peer.'), t.valuesOf('hub.Faults').at(-1)]).toEqual([1, 1]);
+});
+
+test.each([
+  ['fprime-4.1', 'Com', 128],
+  ['fprime-4.4', 'Cmd', 122],
+  ['fprime-3.5', 'Log', 120],
+  ['fprime-4.1', 'Tlm', 122],
+])(
+  'in %s, a %s on a serial port fits a com buffer of 128 with %i bytes, and is refused with more',
+  async (wire, name, most) => {
+    const [call, argsOf] = SERIAL_CALLS[name];
+    const { t, a, reads, faults } = await hubAndPeer({
+      wire,
+      hub: { peer: { comBufferBytes: 128 } },
+      ports: { call, other: Serial },
+      connections: ['a.call -> hub.serialIn[3]', 'a.other -> hub.serialIn[4]'],
+    });
+    a.out.call(argsOf(most + 1));
+    a.out.call(argsOf(most));
+    a.out.other({ data: zeros(500) });
+    await t.advance(100);
+    expect(reads).toHaveLength(2);
+    expect(faults()).toEqual([expect.stringContaining(`${most + 1} bytes for serialOut[3], against ${most}`)]);
+  },
+);
+
+test('a packet that comes from another node is held to the com buffer too', async () => {
+  const a = probe({ outputs: { packet: output(Com) } });
+  const driver = { type: 'Drv.Udp', node: 'near', config: { send: { host: '127.0.0.1', port: 50_500 } } };
+  const t = await testTopology(
+    topologyOf({ a: { type: a.type, node: 'far' }, driver }, ['a.packet -> hub.serialIn[0]'], {
+      include: [{ file: 'tprime:hub/datagram', node: 'near', config: { hub: { peer: { comBufferBytes: 128 } } } }],
+      links: [{ between: ['near', 'far'], tcp: { port: 50_100 } }],
+    }),
+  );
+  a.out.packet({ data: zeros(129), context: 0 });
+  expect((await t.waitForEvent('hub.Fault')).text).toContain('129 bytes for serialOut[0], against 128');
 });
 
 test('nothing is sent to an output that the peer has not connected, even the report of that', async () => {
@@ -91,6 +149,12 @@ test('the check warns of each connection that can break a limit, and of no other
     expect.stringMatching(/^a.Long \(up to 507 bytes\) can exceed the 506 bytes that peer.comBufferBytes leaves/),
     expect.stringMatching(/^a.Name \(up to 602 bytes\) can exceed the 506/),
     expect.stringMatching(/^a.text \(up to 1015 bytes\) can exceed the 1014 bytes that peer.datagramBytes/),
+  ]);
+});
+
+test('the check knows the events that go through a serial port', async () => {
+  expect(await warningsOf({ peer: { comBufferBytes: 512 } }, ['a.$log -> hub.serialIn'])).toEqual([
+    expect.stringMatching(/^a.Long \(up to 507 bytes\) can exceed the 506 bytes/),
   ]);
 });
 
