@@ -9,12 +9,14 @@ export const START_WORD = 0xdeadbeef;
 export const HEADER_BYTES = 8;
 export const OVERHEAD_BYTES = HEADER_BYTES + 4;
 
-/** The default fits the largest hub message: 10 bytes of header and 65,535 of data, behind a descriptor. */
+/** A descriptor, and a hub message with 65,535 bytes of data and the 16 bytes of header that it has with a U64 length. */
+export const DEFAULT_MAX_PAYLOAD = 4 + 16 + 0xffff;
+
 export const maxPayload = z
   .int()
   .min(4)
   .max(16 * 1024 * 1024)
-  .default(4 + 10 + 0xffff);
+  .default(DEFAULT_MAX_PAYLOAD);
 
 /** A `descriptorBytes` above 0 puts the file descriptor before `data`. */
 export function writeFrame(frame: Uint8Array, data: Uint8Array, dataBytes: number, descriptorBytes: 0 | 2 | 4): void {

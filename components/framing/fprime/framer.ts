@@ -5,7 +5,12 @@ import { ByteStreamSend } from '../../common/byte-stream-model.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { faultOutput, type FaultKind } from '../../common/transport-fault.js';
 import { FrameSender } from '../frame-sender.js';
-import { OVERHEAD_BYTES, maxPayload, writeFrame } from './frame.js';
+import { DEFAULT_MAX_PAYLOAD, OVERHEAD_BYTES, maxPayload, writeFrame } from './frame.js';
+
+/** With the default maxPayload, a backlog that was sized for a hub message with a U16 length is accepted, and rounded up. */
+function leastBacklog(maxPayload: number): number {
+  return (maxPayload === DEFAULT_MAX_PAYLOAD ? 4 + 10 + 0xffff : maxPayload) + OVERHEAD_BYTES;
+}
 
 /** `Svc.Framer` wraps packets in F´ frames, so that they can cross a byte stream. */
 export const Framer = defineComponent({
@@ -22,7 +27,7 @@ export const Framer = defineComponent({
         .max(2 ** 28)
         .default(2 ** 18),
     })
-    .refine((config) => config.backlogBytes >= config.maxPayload + OVERHEAD_BYTES, {
+    .refine((config) => config.backlogBytes >= leastBacklog(config.maxPayload), {
       path: ['backlogBytes'],
       error: `must hold the largest frame, which is maxPayload + ${OVERHEAD_BYTES}`,
     }),
@@ -35,7 +40,7 @@ export const Framer = defineComponent({
 }).implement((context) => {
   const { config, wire, out, reportDrop } = context;
   // The 4 extra bytes are for the queue's own header, so that a frame of backlogBytes fits.
-  const backlog = new MemoryQueue(config.backlogBytes + 4);
+  const backlog = new MemoryQueue(Math.max(config.backlogBytes, config.maxPayload + OVERHEAD_BYTES) + 4);
   const sender = new FrameSender(context, out.framedOut, backlog, (size) =>
     drop('framedOut', 'DRIVER_SEND', 'the driver refused it', size),
   );

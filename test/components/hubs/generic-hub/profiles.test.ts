@@ -1,4 +1,6 @@
 import { BufferSend, FwBuffer, Log, Tlm, bool, definePort, string } from 'tprime';
+import { Framer } from 'tprime/components';
+import { testComponent } from 'tprime/testing';
 import { expect, test } from 'vitest';
 import { word } from '../../../support/ground.js';
 import { TIME, TIME_HEX, hubAndPeer, message } from '../../../support/hub-peer.js';
@@ -37,6 +39,27 @@ test.each([
   expect(a.calls).toMatchObject({ note: [calls.note], log: [calls.log], tlm: [calls.tlm] });
   expect(hex(a.calls.buffer[0].buffer.data)).toBe('cafe');
   a.calls.buffer[0].buffer.release();
+});
+
+test.each(['stream', 'unframed'])('on %s, 65,535 bytes cross both ways with U64 lengths too', async (transport) => {
+  const hub = { peer: { datagramBytes: 70_000 } };
+  const { t, a, reads, peerSends, faults } = await hubAndPeer({
+    wire: 'fprime-4.4',
+    transport,
+    hub,
+    ports,
+    connections,
+  });
+  a.out.buffer({ buffer: new FwBuffer(new Uint8Array(0xffff)) });
+  await t.advance(100);
+  await peerSends(reads.map((read) => read.hex).join(''));
+  expect([a.calls.buffer.map(({ buffer }) => buffer.size), faults()]).toEqual([[0xffff], []]);
+  a.calls.buffer[0].buffer.release();
+});
+
+test('a framer whose backlog just holds a message with a U16 length is valid, and has room', async () => {
+  const t = await testComponent(Framer, { config: { backlogBytes: 65_561 } });
+  expect(t.in.bufferIn.writable()).toBe(true);
 });
 
 test('a U64 length is compared whole, and not by its lower half', async () => {
