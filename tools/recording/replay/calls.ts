@@ -3,6 +3,7 @@
 import { readBatch } from '../../../framework/runtime/journal/batch-reader.js';
 import { Form, Kind } from '../../../framework/runtime/journal/entries.js';
 import type { Site } from '../../../framework/runtime/journal/sites.js';
+import { snapshot } from '../../../framework/runtime/snapshot.js';
 import { readLayout } from './layout.js';
 
 export interface RecordedCall {
@@ -11,18 +12,12 @@ export interface RecordedCall {
   readonly portNum: number;
   /** By the node's clock, since 1970. */
   readonly timeMs: number;
-  /** Undefined if they were not recorded. Throws if they are damaged. */
+  /** Plain data, with a buffer as its bytes. Undefined if they were not recorded. Throws if they are damaged. */
   args(): unknown;
 }
 
 function isOutput({ name, member }: Site): boolean {
   return member !== undefined && name === `out.${member}`;
-}
-
-/** Each output whose calls the journal has, as `instance.port`. */
-export function recordedOutputs(description: unknown): string[] {
-  const outputs = readLayout(description).sites.filter(({ packers }) => isOutput(packers.site));
-  return outputs.map(({ instance, packers }) => `${instance}.${packers.site.member!}`);
 }
 
 /** Throws if the batch or the description is damaged. */
@@ -35,7 +30,7 @@ export function* callsIn(batch: Uint8Array, description: unknown): Iterable<Reco
       name: `${row.instance}.${row.packers.site.member!}`,
       portNum: entry.index,
       timeMs: entry.timeMs,
-      args: () => (entry.form === Form.withheld ? undefined : row.packers.args.unpack(entry)),
+      args: () => (entry.form === Form.withheld ? undefined : snapshot(row.packers.args.unpack(entry))),
     };
   }
 }
