@@ -42,3 +42,29 @@ export const Sink = defineComponent({
   kind: 'passive',
   inputs: { reading: input.sync(Reading) },
 }).implement(() => ({ inputs: { reading: ({ id, volts }) => take(id, volts) } }));
+
+/** Fills the queue of its receiver, and goes on whenever there is room. */
+export const PacedSource = defineComponent({
+  name: 'Bench.PacedSource',
+  kind: 'passive',
+  config: z.object({ calls: z.int() }),
+  outputs: { reading: output(Reading) },
+  events: { Done: event('ACTIVITY_HI', 'It took {} ms', { ms: F64 }) },
+}).implement(({ clock, config, log, out }) => {
+  async function callAll(): Promise<void> {
+    const began = clock.now();
+    for (let id = 0; id < config.calls; id++) {
+      if (!out.reading.writable) await out.reading.ready();
+      out.reading({ id, volts: 1.5 });
+    }
+    log.Done({ ms: clock.now() - began });
+  }
+
+  return { start: () => void clock.after(500, callAll) };
+});
+
+export const QueuedSink = defineComponent({
+  name: 'Bench.QueuedSink',
+  kind: 'active',
+  inputs: { reading: input.async(Reading) },
+}).implement(() => ({ inputs: { reading: ({ id, volts }) => take(id, volts) } }));

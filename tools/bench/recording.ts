@@ -21,17 +21,21 @@ interface Trial {
   readonly emits?: boolean;
   /** With a second node, each runs in a child process and the supervisor writes the file. */
   readonly isChild?: boolean;
+  /** The calls go through the queue of an active component. */
+  readonly isQueued?: boolean;
   readonly recording?: string;
 }
 
-async function topologyFor({ calls, emits = false, isChild }: Trial): Promise<object> {
+async function topologyFor({ calls, emits = false, isChild, isQueued }: Trial): Promise<object> {
   const [port] = await freePorts(1);
   return {
     name: 'Recording',
     components: [fileURLToPath(new URL('recording-load.js', import.meta.url))],
     instances: {
-      source: { type: 'Bench.Source', node: 'busy', config: { calls, emits } },
-      sink: { type: 'Bench.Sink', node: 'busy' },
+      source: isQueued
+        ? { type: 'Bench.PacedSource', node: 'busy', config: { calls } }
+        : { type: 'Bench.Source', node: 'busy', config: { calls, emits } },
+      sink: { type: isQueued ? 'Bench.QueuedSink' : 'Bench.Sink', node: 'busy' },
       other: { type: 'Bench.Sink', node: isChild ? 'idle' : 'busy' },
     },
     connections: ['source.reading -> sink.reading'],
@@ -76,8 +80,8 @@ export async function measureRecording(): Promise<Row[]> {
   const folder = mkdtempSync(join(tmpdir(), 'tprime-bench-'));
   const recording = join(folder, 'run.mcap');
 
-  async function millionsEachSecond(isChild: boolean): Promise<number> {
-    const ms = await run(folder, { calls: RECORDED_CALLS, isChild, recording });
+  async function millionsEachSecond(kind: Pick<Trial, 'isChild' | 'isQueued'>): Promise<number> {
+    const ms = await run(folder, { ...kind, calls: RECORDED_CALLS, recording });
     const found = await countCallsIn(recording);
     requireThat(found === RECORDED_CALLS, `${found} of ${RECORDED_CALLS} calls were recorded`);
     return RECORDED_CALLS / ms / 1000;
@@ -89,14 +93,16 @@ export async function measureRecording(): Promise<Row[]> {
 
   try {
     const rounds = await interleave(ROUNDS, {
-      here: () => millionsEachSecond(false),
-      child: () => millionsEachSecond(true),
+      here: () => millionsEachSecond({}),
+      child: () => millionsEachSecond({ isChild: true }),
+      queued: () => millionsEachSecond({ isQueued: true }),
       off: () => unrecordedNanoseconds(false),
       emit: () => unrecordedNanoseconds(true),
     });
     return [
       { name: 'Calls recorded, one node', unit: 'M/s', measured: figureOf(rounds.here), target: TARGET },
       { name: 'Calls recorded, from a child node', unit: 'M/s', measured: figureOf(rounds.child), target: TARGET },
+      { name: 'Queued calls recorded', unit: 'M/s', measured: figureOf(rounds.queued), target: TARGET },
       compared('Sync call with recording off', 'ns', rounds.off, 'EventEmitter', rounds.emit, { atMost: 1 }),
     ];
   } finally {
