@@ -59,7 +59,11 @@ function parseRecordPath(text: string): string {
 /** For every command that can write a recording. */
 export const RECORD_OPTIONS: readonly OptionSpec[] = [
   { flags: '--record <file>', help: 'record the run in this MCAP file, for tprime replay', parse: parseRecordPath },
-  { flags: '--record-size <size>', help: 'begin a new file at this size (default: 256MiB)', parse: parseSize },
+  {
+    flags: '--record-size <size>',
+    help: 'begin a new file at this size (default: 256MiB, or an eighth of the total if less)',
+    parse: parseSize,
+  },
   {
     flags: '--record-total <size>',
     help: 'remove the oldest files beyond this (default: 2GiB, or 8 files if more)',

@@ -11,7 +11,7 @@ export const METADATA_NAME = 'tprime.recording';
 export const DESCRIPTION_NAME = 'tprime/description.json';
 
 export const MAX_DESCRIPTION_BYTES = 128 * 1024 * 1024;
-export const MAX_CHUNK_BYTES = 64 * 1024 * 1024;
+const MAX_CHUNK_BYTES = 64 * 1024 * 1024;
 
 /** The base of a message's time tag, unless it names another. */
 export const WORKSTATION_TIME = 2;
