@@ -1,6 +1,6 @@
 import { Reader } from '../../codec/cursor.js';
 import { ValueError } from '../../types/errors.js';
-import { Form, HEADER_BYTES, Kind, type BatchHeader, type Entry } from './entries.js';
+import { Form, HAS_STARS, HEADER_BYTES, Kind, type BatchHeader, type Entry } from './entries.js';
 
 function readNumber(reader: Reader): number {
   let value = 0;
@@ -23,7 +23,8 @@ export function readBatch(batch: Uint8Array): BatchHeader & { readonly entries: 
   while (reader.remaining > 0) {
     const head = batch[reader.take(1)]!;
     const kind = (head >> 4) as Kind;
-    const form = (head & 0xf) as Form;
+    const form = (head & 0x7) as Form;
+    const hasStars = (head & HAS_STARS) !== 0;
     if (kind > Kind.end || form > Form.withheld) throw new ValueError(`no entry begins with 0x${head.toString(16)}`);
     const site = readNumber(reader);
     const index = readNumber(reader);
@@ -31,7 +32,7 @@ export function readBatch(batch: Uint8Array): BatchHeader & { readonly entries: 
     microseconds += readNumber(reader);
     const bytes = reader.view(readNumber(reader));
     const ms = microseconds / 1000;
-    entries.push({ kind, form, site, index, hops, bytes, nowMs: beganNowMs + ms, timeMs: beganTimeMs + ms });
+    entries.push({ kind, form, site, index, hops, bytes, hasStars, nowMs: beganNowMs + ms, timeMs: beganTimeMs + ms });
   }
   return { life: header.getUint32(0), number: header.getUint32(4), entries };
 }

@@ -34,9 +34,14 @@ export const Form = {
 } as const;
 export type Form = (typeof Form)[keyof typeof Form];
 
+/** The bit of an entry's first byte that lies between its kind and its form. */
+export const HAS_STARS = 0x8;
+
 export interface Payload {
   readonly form: Form;
   readonly bytes: Uint8Array;
+  /** The recorder has put stars in place of a secret in it. */
+  readonly hasStars?: boolean;
 }
 
 export const NO_PAYLOAD: Payload = { form: Form.none, bytes: new Uint8Array(0) };

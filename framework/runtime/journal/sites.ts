@@ -119,6 +119,9 @@ export function sitesOf({ definition: { spec, dictionary } }: Component): Site[]
       args,
       declared: `${severity} ${JSON.stringify(format)}${throttle === undefined ? '' : `, throttle ${JSON.stringify(throttle)}`}`,
     })),
+    ...each(dictionary.events, (member, { throttle }) =>
+      throttle === undefined ? [] : { name: `log.${member}.resetThrottle`, role: 'call', member },
+    ),
     ...each(dictionary.telemetry, (member, { type, update }) => ({
       name: `tlm.${member}`,
       role: 'call',

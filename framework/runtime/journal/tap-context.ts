@@ -53,6 +53,16 @@ function tapOutput(output: AnyOutput, port: Port, site: string, index: number, b
   }) as AnyOutput;
 }
 
+function tapEvent(event: EventLog<Args>, site: string, isThrottled: boolean, boundary: Boundary): EventLog<Args> {
+  const log = boundary.call(site);
+  const tapped = (args: Args = NO_ARGUMENTS): void => void log(args, 0, event);
+  const resetThrottle = (): void => event.resetThrottle();
+  if (!isThrottled) return Object.assign(tapped, { resetThrottle });
+  // A reset decides which events come out, so it is an output too.
+  const reset = boundary.call(`${site}.resetThrottle`);
+  return Object.assign(tapped, { resetThrottle: () => void reset(undefined, 0, resetThrottle) });
+}
+
 function tapQueue(queue: Queue, boundary: Boundary): Queue {
   const length = boundary.read('queue.length');
   const dispatch = boundary.call('queue.dispatch');
@@ -105,11 +115,9 @@ export function tapContext(context: AnyContext, spec: ComponentSpec, boundary: B
     internal: mapMembers(context.internal, (output, name) =>
       tapOutput(output, spec.internal![name]!.port, `queue.${name}.post`, 0, boundary),
     ),
-    log: mapMembers(context.log, (event, name) => {
-      const log = boundary.call(`log.${name}`);
-      const tapped = (args: Args = NO_ARGUMENTS): void => void log(args, 0, event);
-      return Object.assign(tapped, { resetThrottle: () => event.resetThrottle() });
-    }),
+    log: mapMembers(context.log, (event, name) =>
+      tapEvent(event, `log.${name}`, spec.events?.[name]?.throttle !== undefined, boundary),
+    ),
     tlm: mapMembers(context.tlm, (channel, name) => {
       const write = boundary.call(`tlm.${name}`);
       return (value: unknown) => void write(value, 0, channel);

@@ -1,4 +1,5 @@
 import type { EventRecord, LogRecord, TelemetryRecord, Time } from '../../../framework/index.js';
+import { censorBatch } from '../../../framework/runtime/journal/censor-batch.js';
 import type { RunDescription } from '../description.js';
 import { membersWriter, writeUntyped, type WriteJson } from '../format/json-values.js';
 import { WORKSTATION_TIME } from '../format/layout.js';
@@ -93,7 +94,7 @@ export class Encoder {
       node,
       at: this.#timeline.now(),
       time: microsecondsOf(this.#timeline.source.time()),
-      data: this.#secrets.hideInBytes(bytes),
+      data: censorBatch(bytes, (part) => this.#secrets.hideInBytes(part)),
       count,
     });
   }

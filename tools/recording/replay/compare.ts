@@ -8,6 +8,13 @@ export const TOLERANCE_MS = 10;
 /** What the recorder puts in place of a secret. */
 const STARS = /\*{6,}/;
 
+/** In which ways two values may differ and still count as the same. */
+export interface Leeway {
+  readonly areTimesInexact?: boolean;
+  /** Stars in the recorded value stand for a secret. Without this they are the component's own text or bytes. */
+  readonly hasStars?: boolean;
+}
+
 function isTime(value: unknown): value is Time {
   return isRecord(value) && Object.keys(value).join() === 'base,context,seconds,microseconds';
 }
@@ -30,33 +37,38 @@ function matchesText(recorded: string, today: string): boolean {
   return at >= 0 && today.length - last.length >= at && today.endsWith(last);
 }
 
+function isSameText(recorded: string, today: string, { hasStars }: Leeway): boolean {
+  return hasStars ? matchesText(recorded, today) : recorded === today;
+}
+
 function bytesIn(value: unknown): Buffer | undefined {
   const bytes = value instanceof FwBuffer && !value.released ? value.data : value;
   return bytes instanceof Uint8Array ? Buffer.from(bytes) : undefined;
 }
 
-function placeInBytes(recorded: Buffer, today: Buffer): string | undefined {
-  if (matchesText(recorded.toString('latin1'), today.toString('latin1'))) return undefined;
+function placeInBytes(recorded: Buffer, today: Buffer, leeway: Leeway): string | undefined {
+  if (isSameText(recorded.toString('latin1'), today.toString('latin1'), leeway)) return undefined;
   const at = recorded.findIndex((byte, index) => byte !== today[index]);
   return `[${at < 0 ? recorded.length : at}]`;
 }
 
 /** The path to the first place in which two decoded values differ, such as `.pose[2]`. Undefined if there is none. */
-export function placeOfDifference(recorded: unknown, today: unknown, areTimesInexact: boolean): string | undefined {
+export function placeOfDifference(recorded: unknown, today: unknown, leeway: Leeway): string | undefined {
   const verdict = (isSame: boolean): string | undefined => (isSame ? undefined : '');
-  if (typeof recorded === 'string' && typeof today === 'string') return verdict(matchesText(recorded, today));
+  if (typeof recorded === 'string' && typeof today === 'string') return verdict(isSameText(recorded, today, leeway));
   if (typeof recorded !== 'object' || typeof today !== 'object' || !recorded || !today)
     return verdict(Object.is(recorded, today));
+  // An error is packed with stars for whatever looks like a secret, so it has no mark.
   if (recorded instanceof Error && today instanceof Error) return verdict(matchesText(recorded.message, today.message));
-  if (areTimesInexact && isTime(recorded) && isTime(today)) return verdict(areClose(recorded, today));
+  if (leeway.areTimesInexact && isTime(recorded) && isTime(today)) return verdict(areClose(recorded, today));
   const recordedBytes = bytesIn(recorded);
   const todaysBytes = bytesIn(today);
-  if (recordedBytes && todaysBytes) return placeInBytes(recordedBytes, todaysBytes);
+  if (recordedBytes && todaysBytes) return placeInBytes(recordedBytes, todaysBytes, leeway);
   if (Object.getPrototypeOf(recorded) !== Object.getPrototypeOf(today) || recordedBytes || todaysBytes) return '';
 
   for (const key of new Set([...Object.keys(recorded), ...Object.keys(today)])) {
     const member = (value: object): unknown => (value as Record<string, unknown>)[key];
-    const place = placeOfDifference(member(recorded), member(today), areTimesInexact);
+    const place = placeOfDifference(member(recorded), member(today), leeway);
     if (place !== undefined) return (Array.isArray(recorded) ? `[${key}]` : `.${key}`) + place;
   }
   return undefined;

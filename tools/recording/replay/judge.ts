@@ -54,6 +54,7 @@ export class Judge {
   readonly #latestInputs: Step[] = [];
   #sinceThen: Step[] = [];
   #inputCount = 0;
+  #hasBeenGivenStars = false;
   #timeMs = 0;
   /** How today's handlers ended, where the recorded ones have not yet. */
   readonly #early = new WeakMap<Step, Ending>();
@@ -94,6 +95,8 @@ export class Judge {
   /** Takes note of a step that today's code has reached. */
   reach(step: Step): void {
     this.#timeMs = step.entry.timeMs;
+    const given = isInput(step) ? step.entry : step.outcome;
+    if (given?.hasStars) this.#hasBeenGivenStars = true;
     if (QUESTION.test(step.packers.site.name)) return;
     if (!isInput(step)) return keepLatest(this.#sinceThen, step);
     this.#inputCount++;
@@ -186,7 +189,7 @@ export class Judge {
     const parameters = Object.fromEntries(inForce);
     findings.addDifference({ ...this.#place, ...contrast, inputCount: this.#inputCount, leadUp, parameters });
     for (const note of suspectNotes(instance, findings.wasSimulated)) findings.addNote(note);
-    if (leadUp.some(({ text }) => text.includes('******')))
+    if (this.#hasBeenGivenStars)
       findings.addNote(`An input of ${instance.name} has stars in place of a secret, which was not recorded.`);
   }
 
@@ -238,6 +241,6 @@ export class Judge {
     const now = packer.unpack(today);
     const { areTimesInexact } = this.#readings;
     if (areTimesInexact && DELAY.test(site) && Math.abs(Number(before) - Number(now)) <= TOLERANCE_MS) return undefined;
-    return placeOfDifference(before, now, areTimesInexact);
+    return placeOfDifference(before, now, { areTimesInexact, hasStars: recorded.hasStars });
   }
 }

@@ -11,6 +11,7 @@ import {
   Time,
   U16,
   U32,
+  bytes,
   channel,
   command,
   defineComponent,
@@ -19,12 +20,15 @@ import {
   input,
   output,
   parameter,
+  string,
 } from 'tprime';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { Thermostat } from '../../../../deployments/demo/thermostat.js';
+import { censorBatch } from '../../../../framework/runtime/journal/censor-batch.js';
 import { HEADER_BYTES } from '../../../../framework/runtime/journal/entries.js';
 import { placeOfDifference } from '../../../../tools/recording/replay/compare.js';
+import { Secrets } from '../../../../tools/recording/secrets.js';
 import { folderWith } from '../../../support/files.js';
 import { journaledRun } from '../../../support/journaled.js';
 import { around, recordTicks, replayed, ticked } from './support.js';
@@ -129,6 +133,31 @@ describe('a change to the code', () => {
     server.close();
   });
 
+  it("shows where a component's own text or bytes are stars, but not where the recorder hid a secret", async () => {
+    const spec = { telemetry: { Text: channel(string(40)), Raw: channel(bytes(8)), Login: channel(string(40)) } };
+    const writing = ({ text = '****** on', fill = 42, password = 'stand-in' }) =>
+      unit(({ tlm }) => [tlm.Login(`pw=${password};`), tlm.Text(text), tlm.Raw(Buffer.alloc(8, fill))], { spec });
+    const secrets = new Secrets(['open-sesame']);
+    const batches = (await recordTicks(writing({ password: 'open-sesame' }))).map((batch) => ({
+      ...batch,
+      bytes: censorBatch(batch.bytes, (part) => secrets.hideInBytes(part)),
+    }));
+    expect(Buffer.concat(batches.map((batch) => batch.bytes)).includes('sesame')).toBe(false);
+    const todayIn = async (changes) => (await replayed(batches, writing(changes))).difference?.today;
+    expect(await todayIn({})).toBeUndefined();
+    expect(await todayIn({ text: 'not on' })).toBe("tlm.Text('not on')");
+    expect(await todayIn({ fill: 43 })).toContain('tlm.Raw(');
+  });
+
+  it("shows in the reset of an event's throttle", async () => {
+    const spec = { events: { Tick: event('ACTIVITY_LO', 'Tick', {}, { throttle: 1 }) } };
+    const resetting = (at) => unit(({ log }, tick) => [log.Tick(), tick === at && log.Tick.resetThrottle()], { spec });
+    const batches = await recordTicks(resetting(3));
+    expect((await replayed(batches, resetting(3))).difference).toBeUndefined();
+    expect((await replayed(batches, resetting(2))).difference.today).toBe('log.Tick.resetThrottle()');
+    expect((await replayed(batches, resetting(4))).difference.recorded).toBe('log.Tick.resetThrottle()');
+  });
+
   it('shows in the delay of a timer', async () => {
     const waiting = (ms) => unit(({ clock }) => clock.after(ms, () => {}));
     expect((await change(waiting(20), waiting(21))).difference.today).toBe('clock.after(21)');
@@ -167,16 +196,16 @@ describe('a change to the code', () => {
 
 it('allows times 10 ms, and only once the clock has been read differently', () => {
   const at = (microseconds) => ({ when: { base: 2, context: 0, seconds: 9, microseconds } });
-  expect(placeOfDifference(at(0), at(1), false)).toBe('.when.microseconds');
-  expect(placeOfDifference(at(0), at(10_000), true)).toBeUndefined();
-  expect(placeOfDifference(at(0), at(10_001), true)).toBe('.when');
+  expect(placeOfDifference(at(0), at(1), {})).toBe('.when.microseconds');
+  expect(placeOfDifference(at(0), at(10_000), { areTimesInexact: true })).toBeUndefined();
+  expect(placeOfDifference(at(0), at(10_001), { areTimesInexact: true })).toBe('.when');
 });
 
 it('takes any text for a secret that was starred out, and for nothing else', () => {
-  expect(placeOfDifference('as ******** now', 'as dummy now', false)).toBeUndefined();
-  expect(placeOfDifference('as ******** now', 'as dummy then', false)).toBe('');
-  expect(placeOfDifference(Buffer.from('k=******;'), Buffer.from('k=abcdef;'), false)).toBeUndefined();
-  expect(placeOfDifference('a***', 'abcd', false)).toBe('');
+  expect(placeOfDifference('as ******** now', 'as dummy now', { hasStars: true })).toBeUndefined();
+  expect(placeOfDifference('as ******** now', 'as dummy then', { hasStars: true })).toBe('');
+  expect(placeOfDifference(Buffer.from('k=******;'), Buffer.from('k=abcdef;'), { hasStars: true })).toBeUndefined();
+  expect(placeOfDifference('a***', 'abcd', { hasStars: true })).toBe('');
 });
 
 describe('a replay names', () => {
