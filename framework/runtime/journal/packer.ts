@@ -6,8 +6,8 @@ import { isRecord } from '../../types/rules.js';
 import { shapeOf, type Type } from '../../types/type.js';
 import { Form, NO_PAYLOAD, type Payload } from './entries.js';
 import { decodePlain, encodePlain } from './plain.js';
-import { mayHoldSecret } from './secrets.js';
 import { hasWideForm, wideCodecOf } from './wide-codec.js';
+import { mayHoldSecret } from './withholding.js';
 
 const MAX_VALUE_MIB = 4;
 

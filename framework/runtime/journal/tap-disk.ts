@@ -2,7 +2,7 @@ import { crc32 } from 'node:zlib';
 import type { Disk, OpenFile } from '../../component/disk.js';
 import { isRecord } from '../../types/rules.js';
 import type { Boundary } from './boundary.js';
-import { isSecretFile } from './secrets.js';
+import { isSecretFile } from './withholding.js';
 import { DISK_METHODS, FILE_METHODS } from './sites.js';
 
 type Method = (...args: unknown[]) => Promise<unknown>;

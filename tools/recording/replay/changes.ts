@@ -3,7 +3,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Component } from '../../../framework/component/definition.js';
 import type { Members } from '../../../framework/component/spec.js';
-import { HIDDEN, outlineOf } from '../../../framework/runtime/journal/secrets.js';
+import { HIDDEN, outlineOf } from '../../../framework/runtime/journal/outline.js';
 import { sitesOf, type Site } from '../../../framework/runtime/journal/sites.js';
 import type { Circumstances } from '../../../framework/runtime/journal/tap-component.js';
 import type { Instance } from '../../../framework/topology/model.js';

@@ -6,8 +6,8 @@ import { messageOf } from '../../../framework/types/errors.js';
 import { defaultNotes, settingNotes } from './changes.js';
 import type { ReplayObserver } from './findings.js';
 import { Judge, type Trial } from './judge.js';
-import { Player } from './player.js';
 import { Readings } from './readings.js';
+import { ReplayBoundary } from './replay-boundary.js';
 import { makeStandIn } from './stand-in.js';
 import { Tape } from './tape.js';
 
@@ -22,26 +22,26 @@ const storedCircumstances = z.object({
 export class InstanceReplay {
   readonly #tape = new Tape();
   readonly #judge: Judge;
-  readonly #player: Player;
+  readonly #boundary: ReplayBoundary;
 
   constructor(trial: Trial, plan: NodePlan, observer: ReplayObserver | undefined) {
     const { instance, findings } = trial;
     const readings = new Readings();
     const parameters = {};
     this.#judge = new Judge(trial, readings, parameters);
-    this.#player = new Player(this.#judge, readings, {
+    this.#boundary = new ReplayBoundary(this.#judge, readings, {
       call(site, args, index) {
         const port = observer && /^out\.(\w+)$/.exec(site)?.[1];
         if (port) observer.call(`${instance.name}.${port}`, args, index);
       },
       unanswered: (site) => findings.addNote(`${instance.name} uses ${site} where the recording has no answer to it.`),
     });
-    this.#player.handler('setup', (stored) => {
+    this.#boundary.handler('setup', (stored) => {
       const circumstances = storedCircumstances.safeParse(stored).data;
       if (!circumstances) return this.#judge.stop('its first entry is damaged');
       findings.wasSimulated = circumstances.isSimulated;
       for (const note of settingNotes(instance, circumstances)) findings.addNote(note);
-      makeStandIn({ instance, plan, boundary: this.#player, circumstances, readings, parameters, observer });
+      makeStandIn({ instance, plan, boundary: this.#boundary, circumstances, readings, parameters, observer });
       for (const note of defaultNotes(instance.name, parameters, circumstances)) findings.addNote(note);
     });
   }
@@ -51,7 +51,7 @@ export class InstanceReplay {
     if (this.#judge.isOver) return undefined;
     try {
       const turn = this.#tape.add(entry, packers);
-      return turn && this.#player.play(turn, false);
+      return turn && this.#boundary.play(turn, false);
     } catch (error) {
       return this.finish({ gap: messageOf(error) });
     }
@@ -61,7 +61,7 @@ export class InstanceReplay {
   async finish({ isWhole = false, gap }: { isWhole?: boolean; gap?: string | undefined }): Promise<void> {
     const turn = this.#tape.finish();
     if (this.#judge.isOver) return;
-    await this.#player.play(turn, !isWhole);
+    await this.#boundary.play(turn, !isWhole);
     this.#judge.finish(gap);
   }
 }

@@ -12,7 +12,7 @@ import { InstanceReplay } from './instance-replay.js';
 import { readLayout, type Layout } from './layout.js';
 import { Life } from './life.js';
 import { forbidSockets } from './no-sockets.js';
-import { ReplayOver } from './player.js';
+import { ReplayOver } from './replay-boundary.js';
 import type { ReplayReport } from './report.js';
 
 export interface ReplayOptions {

@@ -27,7 +27,7 @@ function absentHook(site: string): Handler {
 /** Unwinds today's code once its replay has ended. It is no failure of that code. */
 export class ReplayOver extends Error {}
 
-export interface PlayerEvents {
+interface CallListener {
   /** Today's code makes a call, whether or not the recording has it. */
   call(site: string, args: unknown, index: number): void;
   /** The recording cannot say what it would have been answered. */
@@ -35,7 +35,7 @@ export interface PlayerEvents {
 }
 
 /** Plays the runtime's part for one instance of today's code, from the turns of a recording. */
-export class Player implements Boundary {
+export class ReplayBoundary implements Boundary {
   readonly #handlers = new Map<string, Handler>();
   /** These two are by ticket. */
   readonly #callbacks = new Map<number, Handler>();
@@ -56,7 +56,7 @@ export class Player implements Boundary {
   constructor(
     private readonly judge: Judge,
     private readonly readings: Readings,
-    private readonly events: PlayerEvents,
+    private readonly listener: CallListener,
   ) {}
 
   get inHandler(): boolean {
@@ -235,7 +235,7 @@ export class Player implements Boundary {
 
   /** The recorded step for a call of today's, once the inputs that came inside it have been given. */
   #match(site: string, index: number, args: unknown): Step | undefined {
-    if (!this.judge.isOver) this.events.call(site, args, index);
+    if (!this.judge.isOver) this.listener.call(site, args, index);
     const step = this.judge.isIgnored(site) ? this.#takeIgnored(site, index) : this.#takeDue(site, index, args);
     if (!step || this.judge.isOver) return void this.#countUnanswered();
     this.judge.reach(step);
@@ -303,7 +303,7 @@ export class Player implements Boundary {
   }
 
   #noteUnanswered(site: string): void {
-    if (!this.judge.isOver) this.events.unanswered(site);
+    if (!this.judge.isOver) this.listener.unanswered(site);
   }
 
   #countUnanswered(): void {

@@ -1,0 +1,24 @@
+import { isPlainObject } from '../../topology/input/loose-text.js';
+import { isSecret } from '../../topology/input/secrets.js';
+
+export interface Setting {
+  readonly path: string;
+  /** It, or something above it, has the name of a secret. */
+  readonly isNamedSecret: boolean;
+  readonly value: unknown;
+}
+
+function leavesOf(leaf: Setting, parents: readonly unknown[] = []): Setting[] {
+  const { path, isNamedSecret, value } = leaf;
+  if (parents.includes(value)) return [];
+  if (!Array.isArray(value) && !isPlainObject(value)) return [leaf];
+  return Object.entries(value).flatMap(([key, item]) =>
+    leavesOf(
+      { path: path === '' ? key : `${path}.${key}`, isNamedSecret: isNamedSecret || isSecret(key, 'any'), value: item },
+      [...parents, value],
+    ),
+  );
+}
+
+/** Each single value in a configuration, at any depth. */
+export const settingsIn = (config: unknown): Setting[] => leavesOf({ path: '', isNamedSecret: false, value: config });
