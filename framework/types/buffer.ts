@@ -18,6 +18,8 @@ const REMOTE: BufferPool = { reclaim() {}, releasedTwice() {} };
  */
 export class FwBuffer {
   static readonly kind = 'buffer';
+  /** @internal Linked nodes compare it, and a bundler renames classes. */
+  static readonly name = 'FwBuffer';
   declare static readonly [valueType]?: FwBuffer;
 
   /** The pool that lent it, if one did. */

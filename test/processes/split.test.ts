@@ -50,6 +50,15 @@ test('check --expand shows what each node runs, hubs included', async () => {
   expect(flight.connections).toContain('flight_to_payload.hub.serialOut[0] -> thermostat.readingIn');
 });
 
+test('a buffer has the same name in a link under the command line as in a program', async () => {
+  const topology = `name: T
+instances: { a: { type: Svc.Deframer, node: a }, b: { type: Svc.BufferManager, node: b } }
+connections: [a.bufferOut -> b.bufferSendIn]
+links: [{ between: [a, b], local: {} }]`;
+  const { stdout } = await tprime(['check', 't.yaml', '--expand'], { cwd: folderWith({ 't.yaml': topology }) }).ended;
+  expect(stdout).toContain('{ buffer: FwBuffer }');
+});
+
 test.each([
   [{ tcp: { port: 1, listen: { host: '0.0.0.0' } } }, true],
   [{ udp: { port: 1, host: '198.51.100.1' } }, true],
