@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { bundle, type Bundle } from './bundle.js';
 import { Cargo, placeOfProgram } from './carry/cargo.js';
 import type { ComponentSource } from './component-sources.js';
+import { executableOf } from './executable.js';
 
 export interface BundledNode extends Omit<Bundle, 'items'> {
   readonly cargo: Cargo;
@@ -31,7 +32,7 @@ export async function bundleNode(
     }
   }
   return {
-    code: main.code,
+    code: executableOf(main.code),
     addons: main.addons,
     natives: new Map(bundles.flatMap(({ natives }) => [...natives])),
     warnings: bundles.flatMap(({ warnings }) => warnings),

@@ -5,11 +5,10 @@ import { packageFolder } from '../launch/loader/package-folder.js';
 import type { Item } from './carry/cargo.js';
 import type { Needs } from './carry/parsed-module.js';
 import { builtFile, type ComponentSource } from './component-sources.js';
+import { MARK } from './executable.js';
 import { moduleSource } from './module-source.js';
 import { resolver, type LeftOutside } from './resolver.js';
 import { sourceMapDeclaration } from './source-map.js';
-
-export const MARK = '#!/usr/bin/env node\n// A node built by tprime.\n';
 
 /** A node's executable, from its generated module, or a program that the node starts, from its file. */
 export type Entry = { readonly code: string; readonly sources: readonly ComponentSource[] } | { readonly file: string };
@@ -53,8 +52,8 @@ function frameOf(entry: Entry, toCarried: string): { input: BuildOptions; openin
   return {
     input: { stdin: { contents: entry.code, resolveDir: packageFolder() } },
     // A file with no extension is a module or a script by whichever package.json is above it, so this is valid as both.
-    opening: `${MARK}(async () => { 'use strict';${definitions(ownPath, toCarried)}`,
-    closing: '})();',
+    opening: `${MARK}(async (__onReady) => { 'use strict';${definitions(ownPath, toCarried)}`,
+    closing: '})',
   };
 }
 

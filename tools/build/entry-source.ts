@@ -49,7 +49,7 @@ export function entrySource(
     ...sources.map(
       ({ path }, number) => `import { ${quote(path[0]!)} as c${number} } from '${SOURCE_PREFIX}${number}';`,
     ),
-    `await runBuiltNode(${data}, ${quote(description)});`,
+    `await runBuiltNode(${data}, ${quote(description)}, __onReady);`,
   ];
   return { code: lines.join('\n'), sources };
 }

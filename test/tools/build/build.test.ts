@@ -1,4 +1,4 @@
-import { copyFileSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readFileSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { launch, tprime } from '../../support/cli.js';
@@ -36,6 +36,23 @@ test('each node of the demo is one executable with only its own components, and 
     { status: 0, stderr: '' },
     { status: 0, stderr: expect.stringContaining('timer runs on the node payload, so this has no effect here') },
   ]);
+
+  const cache = folderWith({});
+  async function startOf(TPRIME_CACHE = cache) {
+    const running = launch(join(out, 'payload'), ['--json'], { env: { TPRIME_CACHE } });
+    const { text } = await running.nth('payload_to_flight.driver.ConnectFailed');
+    running.signalGroup('SIGKILL');
+    return text;
+  }
+  const entries = () => readdirSync(cache).map((name) => [name, statSync(join(cache, name)).ino]);
+  expect(await startOf()).toContain('Cannot connect to');
+  const kept = entries();
+  expect([kept.length, await startOf(), entries()]).toEqual([1, expect.stringContaining('Cannot connect to'), kept]);
+  // V8 would take its old code for any text of the same length.
+  writeFileSync(join(out, 'payload'), text('payload').replaceAll('Cannot connect to', 'CANNOT CONNECT TO'));
+  expect(await startOf()).toContain('CANNOT CONNECT TO');
+  expect(await startOf('off')).toContain('CANNOT CONNECT TO');
+
   for (const wrong of [['--fro'], ['--for', 'ever'], ['-p'], ['extra']])
     expect(await run('payload', ...wrong).ended).toMatchObject({
       status: 2,

@@ -19,7 +19,8 @@ import { readArguments, usageOf } from './arguments.js';
 
 export { LooseText } from '../../../framework/topology/input/loose-text.js';
 
-export function runBuiltNode(packed: PackedPlan, description: string): Promise<void> {
+/** `onReady` is called once the instances are made, and before any of them has a cycle to keep. */
+export function runBuiltNode(packed: PackedPlan, description: string, onReady: () => void): Promise<void> {
   return runProgram(async () => {
     const options = readArguments();
     if (options.help) {
@@ -50,6 +51,7 @@ export function runBuiltNode(packed: PackedPlan, description: string): Promise<v
     onStopSignal(() => void node.stop());
     const format = { json, telemetry, nodeWidth: 0, colour: wantsColour(process.stdout) };
     const node = runHere(plan, feed, output, format, { prepare: (runtime) => recorder?.attach(runtime, plan) });
+    onReady();
     if (control) void node.started.then(control.open);
     const outcome = await runFor(node, options.for);
     await Promise.all([control?.close(), recorder?.close()]);

@@ -1,9 +1,8 @@
 // What has been compiled before. The cache only saves time, so no failure here is an error.
 
-import { isAbsolute, join } from 'node:path';
-
 // An `import` of these would evaluate all their lazy exports, which every start would pay for.
 const fs = process.getBuiltinModule('node:fs');
+const { isAbsolute, join } = process.getBuiltinModule('node:path');
 const { crc32 } = process.getBuiltinModule('node:zlib');
 
 export const CACHE_LIMITS = { entries: 2000, bytes: 64 * 1024 * 1024 };

@@ -1,13 +1,12 @@
 // The command line and each node's process run tprime from one file, with V8's compiled code from the last start. Node takes
 // several times as long to import the same code as hundreds of modules. tools/build/write-bundle.ts writes that file.
 
-import { userCache } from './cache.js';
+import { compileCached } from './cached-script.js';
 import type * as Running from './running-bundle.js';
 
 const { readFileSync } = process.getBuiltinModule('node:fs');
 const { createRequire, Module } = process.getBuiltinModule('node:module');
 const { fileURLToPath } = process.getBuiltinModule('node:url');
-const { Script } = process.getBuiltinModule('node:vm');
 
 /** What is written beside the bundle. Modules are named by their paths in dist. */
 export interface BundleManifest {
@@ -53,19 +52,11 @@ function shareWithRequire(require: NodeJS.Require, path: string): void {
 export function openBundle(purpose: string): void {
   const manifest = JSON.parse(readFileSync(new URL(`${FOLDER}manifest.json`), 'utf8')) as BundleManifest;
   const filename = fileURLToPath(`${FOLDER}tprime.js`);
-  const key = [filename, manifest.id, process.version, process.arch, purpose].join('\n');
-  const cache = userCache();
-  const cachedData = cache.read(key);
-  const script = new Script(readFileSync(filename, 'latin1'), { filename, cachedData });
+  const { script, saveCode } = compileCached(readFileSync(filename, 'latin1'), filename, `${manifest.id} ${purpose}`);
   const require = createRequire(filename);
   modules = (script.runInThisContext() as Link)(require, importFromBundle, importMetaOf);
   for (const path of manifest.entryPoints) shareWithRequire(require, path);
 
-  let isSaved = !cache.isOn || (cachedData !== undefined && !script.cachedDataRejected);
-  function saveCode(): void {
-    if (!isSaved) cache.write(key, script.createCachedData());
-    isSaved = true;
-  }
   process.once('exit', (status) => {
     if (status === 0) saveCode();
   });

@@ -1,0 +1,27 @@
+import { buildSync } from 'esbuild';
+import { builtFile } from './component-sources.js';
+import { asComment } from './inside/program-comment.js';
+
+export const MARK = '#!/usr/bin/env node\n// A node built by tprime.\n';
+
+/** It needs no `require`, since a file with no extension is a module or a script by whichever package.json is above it. */
+function launcher(): string {
+  const { outputFiles } = buildSync({
+    entryPoints: [builtFile('tools/build/inside/launcher.js')],
+    bundle: true,
+    write: false,
+    format: 'iife',
+    platform: 'node',
+    minify: true,
+    lineLimit: 200,
+    tsconfigRaw: {},
+  });
+  return outputFiles[0]!.text;
+}
+
+/** The text of a node's executable. `program` is a function expression, and takes what to call once the node is made. */
+export function executableOf(program: string): string {
+  // V8 cannot run `import()` from cached code.
+  if (/\bimport\s*\(/.test(program)) return `${program}(() => undefined);\n`;
+  return MARK + launcher() + asComment(program);
+}
