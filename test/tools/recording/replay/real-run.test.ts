@@ -12,14 +12,16 @@ import { freePort } from '../../../support/network.js';
 const DEMO = 'topologies/demo.yaml';
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
 
-async function hasReadingAfterRestart(file) {
+/** Calls reach the file after the events that they led to, so this waits for a batch of them too. */
+async function hasCallsAfterRestart(file) {
   const recording = await openRecording([file]);
   const names = [];
-  for await (const batch of recording.read({ kinds: ['event', 'telemetry'] }))
-    names.push(...batch.map(({ record }) => record.name));
+  for await (const batch of recording.read({ kinds: ['event', 'telemetry', 'journal'] }))
+    names.push(...batch.map(({ record }) => record.name ?? `calls of ${record.node}`));
   await recording.close();
   const restart = names.indexOf('thermostat.NodeRestarted');
-  return restart >= 0 && names.slice(restart).filter((name) => name === 'thermostat.Readings').length > 5;
+  const since = restart < 0 ? [] : names.slice(restart, names.lastIndexOf('calls of flight') + 1);
+  return since.filter((name) => name === 'thermostat.Readings').length > 5;
 }
 
 it('replays a real run of the demo that was killed, and catches a changed line of the thermostat', async () => {
@@ -37,7 +39,7 @@ it('replays a real run of the demo that was killed, and catches a changed line o
   const { sequence } = (await run.nth('thermostat.TooCold')).args;
   await run.nth('tprime.NodeStarted', 2);
   process.kill(run.named('tprime.NodeStarted').find(({ node }) => node === 'payload').args.pid, 'SIGKILL');
-  await expect.poll(() => hasReadingAfterRestart(file), { timeout: 50_000, interval: 250 }).toBe(true);
+  await expect.poll(() => hasCallsAfterRestart(file), { timeout: 50_000, interval: 250 }).toBe(true);
   run.signalGroup('SIGKILL');
   await run.ended;
 
