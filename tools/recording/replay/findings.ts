@@ -21,7 +21,11 @@ export class Findings {
   readonly #failures = new Set<string>();
   readonly #notes = new Set<string>();
 
-  constructor(instances: readonly string[]) {
+  /** `hide` stars out today's secrets, since a report ends up in build logs. */
+  constructor(
+    instances: readonly string[],
+    private readonly hide: (text: string) => string,
+  ) {
     this.#totals = new Map(instances.map((name) => [name, { lives: 0, inputs: 0, compared: 0 }]));
   }
 
@@ -49,7 +53,7 @@ export class Findings {
   }
 
   addDifference(difference: ReplayDifference): void {
-    this.#differences.set(difference.instance, difference);
+    this.#differences.set(difference.instance, { ...difference, today: this.hide(difference.today) });
   }
 
   addGap(gap: ReplayGap): void {
@@ -58,7 +62,7 @@ export class Findings {
   }
 
   addFailure(failure: string): void {
-    if (this.#failures.size < MAX_KEPT) this.#failures.add(failure);
+    if (this.#failures.size < MAX_KEPT) this.#failures.add(this.hide(failure));
   }
 
   addNote(note: string): void {

@@ -6,6 +6,7 @@ import { readBatch } from '../../../framework/runtime/journal/batch-reader.js';
 import { describeError } from '../../../framework/runtime/stacks.js';
 import type { Instance, Topology } from '../../../framework/topology/model.js';
 import type { GapRecord } from '../records.js';
+import { secretsOf } from '../secrets.js';
 import { chooseInstances } from './choose.js';
 import { Findings, type ReplayObserver } from './findings.js';
 import { InstanceReplay } from './instance-replay.js';
@@ -54,7 +55,8 @@ class Replay {
     const recorded = descriptions.flatMap((description) => readLayout(description).instances);
     const { instances, notes } = chooseInstances(recorded, topology, options.instances ?? []);
     this.#instances = new Map(instances.map((instance) => [instance.name, instance]));
-    this.findings = new Findings([...this.#instances.keys()]);
+    const secrets = secretsOf(topology.instances);
+    this.findings = new Findings([...this.#instances.keys()], (text) => secrets.hideInText(text));
     for (const note of notes) this.findings.addNote(note);
   }
 

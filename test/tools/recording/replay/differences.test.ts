@@ -149,6 +149,16 @@ describe('a change to the code', () => {
     expect(await todayIn({ fill: 43 })).toContain('tlm.Raw(');
   });
 
+  it("is shown without today's secrets", async () => {
+    const spec = { config: z.object({ password: z.string() }), telemetry: { Login: channel(string(40)) } };
+    const writing = (run) => unit(run, { spec, config: { password: 'sesame' } });
+    const { difference } = await change(
+      writing(({ tlm }) => tlm.Login('none')),
+      writing(({ tlm, config }) => tlm.Login(`with ${config.password}`)),
+    );
+    expect(difference.today).toBe("tlm.Login('with ******')");
+  });
+
   it("shows in the reset of an event's throttle", async () => {
     const spec = { events: { Tick: event('ACTIVITY_LO', 'Tick', {}, { throttle: 1 }) } };
     const resetting = (at) => unit(({ log }, tick) => [log.Tick(), tick === at && log.Tick.resetThrottle()], { spec });
