@@ -36,7 +36,7 @@ export function layoutOf(plan: NodePlan, patterns: readonly string[]): JournalLa
 }
 
 function toJson(_key: string, value: unknown): unknown {
-  if (value === FwBuffer) return { kind: FwBuffer.kind, name: 'FwBuffer' };
+  if (value === FwBuffer) return { kind: FwBuffer.kind, name: FwBuffer.name };
   return typeof value === 'bigint' ? String(value) : value;
 }
 

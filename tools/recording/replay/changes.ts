@@ -7,7 +7,7 @@ import { HIDDEN, outlineOf } from '../../../framework/runtime/journal/outline.js
 import { sitesOf, type Site } from '../../../framework/runtime/journal/sites.js';
 import type { Circumstances } from '../../../framework/runtime/journal/tap-component.js';
 import type { Instance } from '../../../framework/topology/model.js';
-import { signatureOf, type Type } from '../../../framework/types/type.js';
+import { signatureOf } from '../../../framework/types/type.js';
 import type { RecordedInstance } from './layout.js';
 import { valueText } from './wording.js';
 
@@ -19,13 +19,10 @@ export interface TypeChange {
   readonly today: string;
 }
 
-/** A buffer's type is its class, which a bundler renames. */
-const typeText = (type: Type): string => signatureOf(type).replace(/\b_FwBuffer\b/g, 'FwBuffer');
-
 function signatureText({ args, result, isRequest, declared }: Site): string {
-  const gives = result ? ` that gives ${typeText(result)}` : '';
+  const gives = result ? ` that gives ${signatureOf(result)}` : '';
   const terms = declared === undefined ? '' : ` (${declared})`;
-  return `${isRequest ? 'a request with ' : ''}${args ? typeText(args) : 'no arguments'}${gives}${terms}`;
+  return `${isRequest ? 'a request with ' : ''}${args ? signatureOf(args) : 'no arguments'}${gives}${terms}`;
 }
 
 /** By the name of the site. */
