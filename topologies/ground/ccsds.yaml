@@ -1,5 +1,5 @@
 # A ground link in CCSDS frames, the default of GDS 4.x. Declare any byte stream driver under the name `comDriver`.
-include: [./routing.yaml]
+include: [./frame-pace.yaml, ./routing.yaml]
 
 instances:
   tcDeframer:
@@ -7,7 +7,7 @@ instances:
     baseId: 0x02004000
     config: { keepalive: sitting well, gapMs: 1000 }
   spacePacketDeframer: { type: Svc.Ccsds.SpacePacketDeframer, baseId: 0x02005000 }
-  # F´'s pace. GDS 4.1 corrupts what it sends while it is reading a frame, so fewer frames do less harm.
+  # F´'s pace: GDS 4.1 corrupts what it sends while it is reading a frame, so fewer frames do less harm.
   tmFramer: { type: Svc.Ccsds.TmFramer, baseId: 0x02007000, config: { flushMs: 1000 } }
   spacePacketFramer: { type: Svc.Ccsds.SpacePacketFramer, baseId: 0x02008000 }
 

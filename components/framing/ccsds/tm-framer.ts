@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Com, defineComponent, input, output, type Cancellable } from '../../../framework/index.js';
+import { Com, Sched, defineComponent, input, output, type Cancellable } from '../../../framework/index.js';
 import { MemoryQueue, writeMessage } from '../../../framework/io/index.js';
 import { readUnsigned, writeUnsigned } from '../../common/big-endian.js';
 import { ByteStreamSend } from '../../common/byte-stream-model.js';
@@ -29,7 +29,7 @@ export const TmFramer = defineComponent({
     frameSize: z.int().min(32).max(65_535).default(1024),
     flushMs: z.int().min(0).max(3_600_000).default(10),
   }),
-  inputs: { comIn: input.sync(Com) },
+  inputs: { comIn: input.sync(Com), timeout: input.sync(Sched, { afterStop: true }) },
   outputs: { framedOut: output(ByteStreamSend), linkLost: output(LinkLost, { optional: true }) },
 }).implement((context) => {
   const { config, out, clock, reportDrop } = context;
@@ -42,6 +42,8 @@ export const TmFramer = defineComponent({
   let used = HEADER_BYTES;
   let frames = 0;
   let timer: Cancellable | undefined;
+  let begunAt = 0;
+  let tickedAt = clock.now();
 
   /** The ground system cannot rejoin a split packet, and what is left over must hold an idle one. */
   const fits = (from: number, size: number): boolean =>
@@ -83,7 +85,16 @@ export const TmFramer = defineComponent({
         while (!fits(used, data.length)) finishFrame();
         frame.set(data, used);
         used += data.length;
-        timer ??= clock.after(config.flushMs, finishFrame);
+        if (timer) return;
+        begunAt = clock.now();
+        timer = clock.after(config.flushMs, finishFrame);
+      },
+      // A frame that would fall due before the next tick leaves now, which keeps frames in step with the ticks.
+      timeout() {
+        const now = clock.now();
+        const nextTick = now + (now - tickedAt);
+        tickedAt = now;
+        if (begunAt + config.flushMs <= nextTick) finishFrame();
       },
     },
     hasRoom: { comIn: () => finished.empty && out.framedOut.writable },

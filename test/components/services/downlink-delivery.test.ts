@@ -87,7 +87,7 @@ test('a file that has left the queue is a success at a stop', async () => {
   expect([answers, marks()]).toEqual([['OK'], ['START', 'END']]);
 });
 
-test('an idle vehicle sends at most a frame a second, however often it has events', async () => {
+test('an idle vehicle sends about a frame a second, however often it has events', async () => {
   const { t, demo, frames } = await station('4.1');
   await t.advance('3s');
   frames.length = 0;
@@ -95,7 +95,28 @@ test('an idle vehicle sends at most a frame a second, however often it has event
     demo.log.CountSet({ count });
     await t.advance(100);
   }
-  expect(frames.length).toBeOneOf([9, 10]);
+  expect(frames.length).toBeOneOf([9, 10, 11]);
+});
+
+test("a command's answer reaches the ground before the telemetry of the next tick", async () => {
+  const { t, up, frames } = await station('4.1');
+  await t.advance(3300);
+  frames.length = 0;
+  await up('000001000000');
+  await t.advance(800);
+  const [answer, ...later] = frames.map((frame) => frame.toString('hex'));
+  const COMPLETED = '000201000001';
+  const COMMANDS_DISPATCHED = '000101000000';
+  expect([answer.includes(COMPLETED), answer.includes(COMMANDS_DISPATCHED), later]).toEqual([true, false, []]);
+});
+
+test('a longer flushMs still holds', async () => {
+  const { t, demo, frames } = await station('4.1', { set: ['tmFramer.flushMs=5000'] });
+  await t.advance('10s');
+  frames.length = 0;
+  demo.log.CountSet({ count: 1 });
+  await t.advance('3s');
+  expect(frames).toEqual([]);
 });
 
 test('a real driver that loses its connection fails a downlink on another node', async () => {
