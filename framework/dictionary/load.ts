@@ -1,6 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import type { WireProfileName } from '../../config/wire-profiles.js';
 import { profileOf } from '../codec/profile.js';
+import { decodeText } from '../io/text-file.js';
 import { messageOf } from '../types/errors.js';
 import type { Dictionary } from './dictionary.js';
 import { DictionaryError } from './error.js';
@@ -34,7 +35,7 @@ export function parseDictionary(sources: Source | readonly Source[], options: Di
 }
 
 /** Reads by chunks, since a pipe or a device does not tell its size. */
-export function readDictionaryText(file: string): string {
+function readDictionaryText(file: string): string {
   const chunks: Buffer[] = [];
   let size = 0;
   let descriptor: number | undefined;
@@ -43,7 +44,7 @@ export function readDictionaryText(file: string): string {
     const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
     while (size <= DICTIONARY_LIMITS.fileBytes) {
       const count = readSync(descriptor, chunk);
-      if (count === 0) return Buffer.concat(chunks).toString();
+      if (count === 0) return decodeText(Buffer.concat(chunks));
       chunks.push(Buffer.from(chunk.subarray(0, count)));
       size += count;
     }

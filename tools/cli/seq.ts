@@ -1,8 +1,8 @@
 import { stat, writeFile } from 'node:fs/promises';
 import { format, parse } from 'node:path';
 import { reasonOf, unlessMissing } from '../../components/os/disk/disk-errors.js';
-import { FileWindow } from '../ground/formats/file-window.js';
-import { LONGEST_SEQUENCE, SequenceError, compileSequence } from '../ground/formats/sequence.js';
+import { readSequenceSource } from '../ground/formats/sequence-source.js';
+import { SequenceError, compileSequence } from '../ground/formats/sequence.js';
 import { EXIT } from '../launch/process/process-end.js';
 import { UsageError } from '../launch/usage-error.js';
 import type { DictionaryFlags } from './dictionary-options.js';
@@ -54,14 +54,9 @@ async function attempt<T>(action: string, work: () => Promise<T>): Promise<T> {
 }
 
 async function readText(file: string): Promise<string> {
-  const window = await FileWindow.open(file);
-  try {
-    await window.fill(LONGEST_SEQUENCE + 1);
-    if (window.bytes.length > LONGEST_SEQUENCE) throw new Error(`it is larger than ${LONGEST_SEQUENCE} bytes`);
-    return new TextDecoder().decode(window.bytes);
-  } finally {
-    await window.close();
-  }
+  const source = await readSequenceSource(file);
+  if (typeof source !== 'string') throw new Error('it is binary, so it may have been compiled already');
+  return source;
 }
 
 async function isSameFile(input: string, output: string): Promise<boolean> {

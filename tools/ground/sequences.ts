@@ -1,12 +1,13 @@
 // What the ground needs to run a sequence on its vehicle: the binary file, and the command that starts it.
 
 import { basename, extname } from 'node:path';
-import { realDisk } from '../../components/os/disk/real-disk.js';
-import { readSequence } from '../../components/services/cmd-sequencer/sequence-file.js';
+import { explained } from '../../components/os/disk/disk-errors.js';
 import type { CommandEntry, Dictionary } from '../../framework/dictionary/dictionary.js';
 import { fieldsOf } from '../../framework/dictionary/shapes.js';
 import { shapeOf } from '../../framework/types/type.js';
-import { compileSequence } from './formats/sequence.js';
+import { readSequenceSource } from './formats/sequence-source.js';
+import { compileSequence, timesIn } from './formats/sequence.js';
+import type { SequenceSource } from './types.js';
 
 /** The constants by which versions of F´ ask for an answer at the sequence's end. */
 const BLOCKING = ['BLOCK', 'WAIT'];
@@ -18,11 +19,11 @@ export interface PreparedSequence {
   readonly args: object;
 }
 
-async function binaryOf(dictionary: Dictionary, source: string | { readonly text: string }): Promise<Uint8Array> {
+async function binaryOf(dictionary: Dictionary, source: SequenceSource): Promise<Uint8Array> {
+  if (source instanceof Uint8Array) return source;
   if (typeof source !== 'string') return compileSequence(dictionary, source.text);
-  const bytes = await realDisk.readFile(await realDisk.realPath(source));
-  // A binary one starts with its size, whose first byte is 0. No text does.
-  return bytes[0] === 0 ? bytes : compileSequence(dictionary, Buffer.from(bytes).toString(), { file: source });
+  const content = await explained('read', source, () => readSequenceSource(source));
+  return typeof content === 'string' ? compileSequence(dictionary, content, { file: source }) : content;
 }
 
 function runArguments(command: CommandEntry, destination: string): object {
@@ -35,7 +36,7 @@ function runArguments(command: CommandEntry, destination: string): object {
 
 export async function prepareSequence(
   dictionary: Dictionary,
-  source: string | { readonly text: string },
+  source: SequenceSource,
   { to, instance }: { readonly to?: string; readonly instance?: string },
 ): Promise<PreparedSequence> {
   const command = dictionary.commands.get(instance === undefined ? 'CS_RUN' : `${instance}.CS_RUN`);
@@ -44,14 +45,15 @@ export async function prepareSequence(
 }
 
 /** How long it may take: its own waits, and `timeoutMs` for each of its commands and for starting it. */
-export function allowanceFor({ wire }: Dictionary, bytes: Uint8Array, timeoutMs: number): number {
-  let endsAt = Date.now();
+export function allowanceFor(dictionary: Dictionary, bytes: Uint8Array, timeoutMs: number): number {
+  const now = Date.now();
+  let endsAt = now;
   try {
-    for (const { absolute, seconds } of readSequence(wire, bytes).records) {
-      endsAt = (absolute ? Math.max(endsAt, seconds * 1000) : endsAt + seconds * 1000) + 1000 + timeoutMs;
+    for (const { isAbsolute, seconds } of timesIn(dictionary, bytes)) {
+      endsAt = (isAbsolute ? Math.max(endsAt, seconds * 1000) : endsAt + seconds * 1000) + 1000 + timeoutMs;
     }
   } catch {
     // The vehicle is the judge of a binary file, and refuses a bad one at once.
   }
-  return Math.max(0, endsAt - Date.now()) + timeoutMs;
+  return endsAt - now + timeoutMs;
 }

@@ -26,6 +26,9 @@ export interface DownlinkOptions extends Deadline {
   readonly onProgress?: (progress: Progress) => void;
 }
 
+/** The path of a sequence's file, its text, or what `compileSequence` made of it. */
+export type SequenceSource = string | { readonly text: string } | Uint8Array;
+
 /** How `runSequence` runs a sequence. */
 export interface RunSequenceOptions {
   /** The binary file's path on the vehicle. Default: the source's name, ending in `.bin`. */
@@ -104,7 +107,7 @@ export interface Ground<V extends VehicleTypes = AnyVehicle> extends AsyncDispos
   /** Fetches a file from the vehicle. Gives its path on the ground, once its checksum has matched. */
   downlink(source: string, options?: DownlinkOptions): Promise<string>;
   /** Compiles a sequence unless it is binary, uplinks it and runs it. Gives `OK` once all its commands have succeeded. */
-  runSequence(source: string | { readonly text: string }, options?: RunSequenceOptions): Promise<CommandStatus>;
+  runSequence(source: SequenceSource, options?: RunSequenceOptions): Promise<CommandStatus>;
 
   /** The events of that name, oldest first. The list grows as they come. */
   eventsOf<N extends EventName<V>>(name: N): EventOf<V, N>[];

@@ -66,6 +66,13 @@ describe('what it reads', () => {
     expect(channels.byId(7).limits).toEqual({ low: { red: -3 } });
   });
 
+  test('a file in UTF-16, as PowerShell writes it, but not one in a code page', () => {
+    const text = dictionaryText({ commands: [{ name: 'a.GO', opcode: 1, annotation: '25°C' }] });
+    const folder = folderWith({ wide: Buffer.from(`\ufeff${text}`, 'utf16le'), old: Buffer.from(text, 'latin1') });
+    expect(loadDictionary(join(folder, 'wide')).commands.get('GO').description).toBe('25°C');
+    expect(() => loadDictionary(join(folder, 'old'))).toThrow('line 10 is not valid UTF-8');
+  });
+
   test('a format that does not fit is a warning, and the values are still shown', () => {
     const dictionary = dictionaryOf(event({ format: '{.2f}', formalParams: params({ count: 'U8' }) }));
     expect(dictionary.warnings).toEqual([

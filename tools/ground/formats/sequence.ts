@@ -1,9 +1,9 @@
 import { crc32 } from 'node:zlib';
-import { Writer } from '../../../framework/codec/cursor.js';
+import { Reader, Writer } from '../../../framework/codec/cursor.js';
 import { encodeCommand } from '../../../framework/dictionary/commands.js';
 import type { CommandEntry, Dictionary } from '../../../framework/dictionary/dictionary.js';
 import { DictionaryError } from '../../../framework/dictionary/error.js';
-import { writeUnsigned } from '../../../framework/dictionary/headers.js';
+import { readUnsigned, writeUnsigned } from '../../../framework/dictionary/headers.js';
 import { fieldsOf } from '../../../framework/dictionary/shapes.js';
 import { ValueError, show, within } from '../../../framework/types/errors.js';
 import { readSequenceTime, type SequenceTime } from './sequence-times.js';
@@ -18,6 +18,7 @@ const ANY_TIME_BASE = 0xffff;
 const ANY_CONTEXT = 0xff;
 const ABSOLUTE = 0;
 const RELATIVE = 1;
+const END = 2;
 const CRC_BYTES = 4;
 
 /** How to compile a sequence. */
@@ -135,4 +136,22 @@ function fileOf({ widths }: Dictionary, steps: readonly Step[], timeBase: number
 
   writeUnsigned(writer, CRC_BYTES, crc32(content));
   return Buffer.concat([content, writer.finish()]);
+}
+
+/** The time of each command in a compiled sequence. Throws a ValueError if the bytes end too soon. */
+export function timesIn({ widths }: Dictionary, bytes: Uint8Array): SequenceTime[] {
+  const reader = new Reader(bytes);
+  reader.take(4);
+  const count = readUnsigned(reader, 4);
+  reader.take(widths.timeBase + widths.timeContext);
+  const times: SequenceTime[] = [];
+  while (times.length < count) {
+    const kind = readUnsigned(reader, 1);
+    if (kind === END) break;
+    const seconds = readUnsigned(reader, 4);
+    const microseconds = readUnsigned(reader, 4);
+    reader.take(readUnsigned(reader, 4));
+    times.push({ isAbsolute: kind === ABSOLUTE, seconds, microseconds });
+  }
+  return times;
 }
