@@ -1,6 +1,8 @@
 import { loadDictionary } from '../../framework/dictionary/load.js';
-import type { CommandStatus, EventRecord, TelemetryRecord } from '../../framework/index.js';
+import { fieldsOf } from '../../framework/dictionary/shapes.js';
+import type { CommandStatus, EventRecord, TelemetryRecord, Type } from '../../framework/index.js';
 import { Faults } from '../../framework/topology/fault.js';
+import { show } from '../../framework/types/errors.js';
 import { Watcher, realTime } from '../testing/topology/watcher.js';
 import type { GroundCounts } from './decoder.js';
 import { checkOptions, timeoutOf, type GroundOptions } from './options.js';
@@ -11,6 +13,7 @@ import type {
   DownlinkOptions,
   Ground,
   RunSequenceOptions,
+  SequenceSource,
   UplinkOptions,
   VehicleTypes,
 } from './types.js';
@@ -20,7 +23,8 @@ const USUAL_HISTORY = 100_000;
 /** A station with the testing kit's histories and waits. */
 class WatchedGround extends Watcher implements Ground {
   readonly #station: Station;
-  readonly #ownEvents: ReadonlySet<string>;
+  /** The arguments of each of the ground's own events. */
+  readonly #ownEvents: ReadonlyMap<string, Type>;
   readonly #listeners = { event: new Set<(record: never) => void>(), telemetry: new Set<(record: never) => void>() };
 
   constructor(station: Station, options: GroundOptions) {
@@ -28,7 +32,7 @@ class WatchedGround extends Watcher implements Ground {
     const limit = options.history ?? USUAL_HISTORY;
     super({ feed, time: realTime(), origin: 'over the ground link', limit, within: timeoutOf(options) });
     this.#station = station;
-    this.#ownEvents = new Set(station.ownEvents.map(({ name }) => name));
+    this.#ownEvents = new Map(station.ownEvents.map(({ name, args }) => [name, args]));
     feed.on('telemetry', (record) => this.#tell(record));
     feed.on('event', (record) => {
       if (record.name === 'ground.HandlerFailed') this.verdict.add(`${record.name}: ${record.text}`);
@@ -64,13 +68,28 @@ class WatchedGround extends Watcher implements Ground {
     return this.#station.downlink(source, options);
   }
 
-  runSequence(source: string | { readonly text: string }, options?: RunSequenceOptions): Promise<CommandStatus> {
+  runSequence(source: SequenceSource, options?: RunSequenceOptions): Promise<CommandStatus> {
     return this.#station.runSequence(source, options);
   }
 
   on(kind: 'event' | 'telemetry', listener: (record: never) => void): () => void {
+    if (!Object.hasOwn(this.#listeners, kind))
+      throw new TypeError(`Expected 'event' or 'telemetry', not ${show(kind)}.`);
     this.#listeners[kind].add(listener);
     return () => this.#listeners[kind].delete(listener);
+  }
+
+  /** Refuses at once an argument that the event does not have, since that wait could only time out. */
+  override async waitForEvent(
+    name: string,
+    options: Deadline & { readonly args?: Readonly<Record<string, unknown>> } = {},
+  ): Promise<EventRecord> {
+    const fullName = this.fullName('event', name);
+    const type = this.#ownEvents.get(fullName) ?? this.#station.dictionary.events.get(fullName).args;
+    const known = Object.keys(fieldsOf(type));
+    const unknown = Object.keys(options.args ?? {}).find((key) => !known.includes(key));
+    if (unknown === undefined) return super.waitForEvent(name, options);
+    throw new Error(`${fullName} has no argument ${show(unknown)}. It has ${known.join(', ') || 'none'}.`);
   }
 
   /** For the matcher `toHaveSent`. */
@@ -83,7 +102,7 @@ class WatchedGround extends Watcher implements Ground {
     if (kind === 'channel') return channels.get(name).name;
     if (this.#ownEvents.has(name)) return name;
     if (events.find(name) || !name.startsWith('ground.')) return events.get(name).name;
-    throw new Error(`The ground has no event "${name}".${new Faults().hint(name, [...this.#ownEvents])}`);
+    throw new Error(`The ground has no event "${name}".${new Faults().hint(name, this.#ownEvents)}`);
   }
 
   protected stopAll(): Promise<unknown> {

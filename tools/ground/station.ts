@@ -1,4 +1,6 @@
 import { basename } from 'node:path';
+import { confine } from '../../components/os/disk/confinement.js';
+import { explained } from '../../components/os/disk/disk-errors.js';
 import { withFile } from '../../components/os/disk/open-files.js';
 import { realDisk } from '../../components/os/disk/real-disk.js';
 import { DEFAULTS } from '../../config/defaults.js';
@@ -14,17 +16,17 @@ import { Feed } from '../launch/feed.js';
 import { createHost } from '../launch/loader/host.js';
 import { awaitsCause, framingOf, memberOf, type Framing } from './conventions.js';
 import { decoderFor, type GroundCounts } from './decoder.js';
-import { downlinkFor } from './downlink/downlink.js';
+import { downlinkFor, type DownlinkContext } from './downlink/downlink.js';
 import { FileFetcher, sendFileArguments, sendFileCommand } from './downlink/file-fetcher.js';
 import { driverFor, type Driver } from './driver.js';
 import { GroundError } from './ground-error.js';
 import { timeoutOf, type GroundOptions } from './options.js';
 import { allowanceFor, prepareSequence, type PreparedSequence } from './sequences.js';
 import { groundTopology } from './topology.js';
-import type { Deadline, DownlinkOptions, RunSequenceOptions, UplinkOptions } from './types.js';
+import type { Deadline, DownlinkOptions, RunSequenceOptions, SequenceSource, UplinkOptions } from './types.js';
 import { commandPacket, type Order } from './uplink/commands.js';
 import type { UplinkContext } from './uplink/definition.js';
-import type { Upload } from './uplink/file-sender.js';
+import { checkUpload, type Upload } from './uplink/file-sender.js';
 import { uplinkFor, type UplinkParts } from './uplink/uplink.js';
 
 /** The `node` of every record, as in a deployment that has one. */
@@ -36,7 +38,11 @@ const SOURCE_NAME_BYTES = 40;
 /** A tprime vehicle has events of the runtime too, so the ground's own go by another name. */
 const ownName = (name: string): string => name.replace(`${RUNTIME_INSTANCE}.`, 'ground.');
 
-export interface StationObserver {
+async function withSource(path: string, use: (content: Upload['content']) => Promise<void>): Promise<void> {
+  return withFile(realDisk.open(await realDisk.realPath(path), 'read'), use);
+}
+
+interface StationObserver {
   /** Is called as a command leaves, and gives what to call with its status. */
   command(name: string, args: unknown): (status: string) => void;
   link(state: 'up' | 'down'): void;
@@ -118,8 +124,21 @@ export class Station {
 
   /** Throws a ValueError for arguments that could not be sent. */
   check(command: CommandEntry, args: unknown): void {
-    const { config } = this.#plan.instances.find(({ name }) => name === 'ground.uplink')!;
-    commandPacket(this.dictionary, command, args, (config as UplinkContext['config']).maxPacketBytes);
+    const { maxPacketBytes } = this.#configOf('ground.uplink') as UplinkContext['config'];
+    commandPacket(this.dictionary, command, args, maxPacketBytes);
+  }
+
+  /** Rejects for a file that could not be sent. */
+  async checkUplink(source: string, { to = basename(source) }: UplinkOptions): Promise<void> {
+    await withSource(source, ({ size }) => Promise.resolve(checkUpload(size, to)));
+  }
+
+  /** Rejects for a file that could not be asked for, or would have no place in the folder. */
+  async checkDownlink(source: string, { to: destination = basename(source) }: DownlinkOptions): Promise<void> {
+    const command = sendFileCommand(this.dictionary, undefined);
+    this.check(command, sendFileArguments({ command, source, destination }));
+    const { folder } = this.#configOf('ground.downlink') as DownlinkContext['config'];
+    await explained('store', `${destination} in ${folder}`, () => confine(realDisk, folder, destination, 'entry'));
   }
 
   async command(
@@ -148,7 +167,7 @@ export class Station {
         withinMs: this.#limitOf(options),
         onProgress: options.onProgress,
       });
-    if (typeof source === 'string') return withFile(realDisk.open(await realDisk.realPath(source), 'read'), send);
+    if (typeof source === 'string') return withSource(source, send);
     return send({ size: source.length, read: (at, length) => Promise.resolve(source.subarray(at, at + length)) });
   }
 
@@ -160,10 +179,7 @@ export class Station {
     return this.#fetcher.fetch(download);
   }
 
-  async runSequence(
-    source: string | { readonly text: string },
-    options: RunSequenceOptions = {},
-  ): Promise<CommandStatus> {
+  async runSequence(source: SequenceSource, options: RunSequenceOptions = {}): Promise<CommandStatus> {
     const sequence = await prepareSequence(this.dictionary, source, options);
     const { command, args } = sequence;
     this.check(command, args);
@@ -184,6 +200,10 @@ export class Station {
     await this.uplink(bytes, { to: destination });
     const { within = allowanceFor(this.dictionary, bytes, this.#timeoutMs) } = options;
     return this.command(command.name, args, { within, leavesWithinMs: this.#timeoutMs });
+  }
+
+  #configOf(instance: string): unknown {
+    return this.#plan.instances.find(({ name }) => name === instance)!.config;
   }
 
   #limitOf({ within = this.#timeoutMs }: Deadline): number {

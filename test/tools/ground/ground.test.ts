@@ -237,6 +237,10 @@ describe('what comes down', () => {
     await expect(ground.command('SET', { level: 1 })).rejects.toThrow('fits 2 commands: app.SET, other.SET');
     expect(() => ground.eventsOf('app.Countd')).toThrow('Did you mean "app.Counted"?');
     expect(() => ground.eventsOf('ground.link.Conected')).toThrow('Did you mean "ground.link.Connected"?');
+    await expect(ground.waitForEvent('Counted', { args: { cout: 1 } })).rejects.toThrow(
+      "no argument 'cout'. It has count",
+    );
+    expect(() => ground.on('events', () => undefined)).toThrow("Expected 'event' or 'telemetry'");
     await expect(ground.waitForValue('Level', 1, { within: 1 })).rejects.toThrow('It has no value yet');
   });
 });
@@ -298,7 +302,7 @@ describe('a file that comes down', () => {
   });
 
   test.each([
-    ['timeout', () => undefined, 1000],
+    ['timeout', () => undefined, 200],
     ['disconnected', (socket) => socket.destroy(), 30_000],
   ])('ends as %s when its packets stop', async (reason, happen, within) => {
     const { ground, socket, say } = await small();

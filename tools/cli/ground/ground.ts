@@ -85,9 +85,9 @@ async function operate(station: Station, tasks: Task[], flags: GroundFlags, outp
   const working = runTasks(tasks).finally(() => stays || void station.stop());
   const running = { started: Promise.resolve(true), stopped: station.stopped, stop: () => station.stop() };
   const status = exitStatus(await runFor(running, flags.for), output);
-  if (!(await working)) return EXIT.failure;
+  const allSucceeded = await working;
   if (station.counts.packets === 0) complain(`no packet came from the vehicle (${station.linkText})`);
-  return status;
+  return allSucceeded ? status : EXIT.failure;
 }
 
 export async function ground(file: string, flags: GroundFlags): Promise<number> {

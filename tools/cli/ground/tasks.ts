@@ -1,20 +1,18 @@
 // What the command line asks the ground to do. All of it is checked before the link opens.
 
-import { withFile } from '../../../components/os/disk/open-files.js';
-import { realDisk } from '../../../components/os/disk/real-disk.js';
 import type { CommandStatus } from '../../../framework/index.js';
 import { fromJson } from '../../../framework/runtime/json-arguments.js';
 import { messageOf } from '../../../framework/types/errors.js';
 import { describeType } from '../../console/shapes.js';
-import { sendFileArguments, sendFileCommand } from '../../ground/downlink/file-fetcher.js';
 import { GroundError } from '../../ground/ground-error.js';
 import { prepareSequence } from '../../ground/sequences.js';
 import type { Station } from '../../ground/station.js';
+import { checkUpload } from '../../ground/uplink/file-sender.js';
 import { complain } from '../../launch/process/complain.js';
-import { UsageError } from '../../launch/usage-error.js';
 import { readCommandArguments } from '../send/arguments.js';
 import { usageOf } from '../send/listing.js';
 import { wordsOf } from '../send/words.js';
+import { refuseWithLines } from '../usage-lines.js';
 import { TASK_KINDS, type GroundFlags, type TaskKind } from './options.js';
 
 export interface Task {
@@ -54,22 +52,22 @@ const PREPARATIONS: Record<TaskKind, Preparation> = {
 
   async uplink(station, text) {
     const { source, to } = namesIn(text);
-    await withFile(realDisk.open(await realDisk.realPath(source), 'read'), () => Promise.resolve());
+    await station.checkUplink(source, { to });
     return () => station.uplink(source, { to });
   },
 
-  downlink(station, text) {
+  async downlink(station, text) {
     const { source, to } = namesIn(text);
-    const command = sendFileCommand(station.dictionary, undefined);
-    station.check(command, sendFileArguments({ command, source, destination: to ?? '' }));
+    await station.checkDownlink(source, { to });
     return () => station.downlink(source, { to });
   },
 
   async sequence(station, text) {
     const { source, to } = namesIn(text);
-    const { command, args } = await prepareSequence(station.dictionary, source, { to });
+    const { bytes, destination, command, args } = await prepareSequence(station.dictionary, source, { to });
+    checkUpload(bytes.length, destination);
     station.check(command, args);
-    return async () => requireOk(`the sequence ${source}`, await station.runSequence(source, { to }));
+    return async () => requireOk(`the sequence ${source}`, await station.runSequence(bytes, { to: destination }));
   },
 };
 
@@ -82,11 +80,7 @@ export async function prepareTasks(station: Station, flags: GroundFlags): Promis
     try {
       tasks.push({ label, run: await PREPARATIONS[kind](station, text, flags) });
     } catch (error) {
-      // A UsageError is printed on one line, and a sequence has a line for each fault.
-      const lines = `${label}: ${messageOf(error)}`.split('\n');
-      const last = lines.pop()!;
-      lines.forEach(complain);
-      throw new UsageError(last);
+      refuseWithLines(`${label}: ${messageOf(error)}`);
     }
   }
   return tasks;

@@ -38,6 +38,13 @@ interface Sending {
   sawLoss: boolean;
 }
 
+/** Throws for a file that F´'s packets cannot describe. */
+export function checkUpload(size: number, destination: string): void {
+  if (size > MAX_FILE_BYTES) throw new Error('it is larger than 4 GiB');
+  if (destination === '' || Buffer.byteLength(destination) > MAX_NAME_BYTES)
+    throw new Error(`its name on the vehicle must have 1 to ${MAX_NAME_BYTES} bytes`);
+}
+
 /** Sends files one after another. A file has arrived only once the vehicle says so, with no warning about it. */
 export class FileSender {
   readonly #context: UplinkContext;
@@ -114,9 +121,7 @@ export class FileSender {
     const { config, clock, log } = this.#context;
     const { attempt } = sending;
     const { size } = content;
-    if (size > MAX_FILE_BYTES) throw new Error('it is larger than 4 GiB');
-    if (destination === '' || Buffer.byteLength(destination) > MAX_NAME_BYTES)
-      throw new Error(`its name on the vehicle must have 1 to ${MAX_NAME_BYTES} bytes`);
+    checkUpload(size, destination);
 
     attempt.expect('the link was down');
     await this.#untilReady(attempt.ended);
