@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { loadDictionary } from '../../../framework/dictionary/load.js';
 import { prepareTasks } from '../../../tools/cli/ground/tasks.js';
+import { send } from '../../../tools/cli/send/send.js';
 import { wordsOf } from '../../../tools/cli/send/words.js';
 import { Station } from '../../../tools/ground/station.js';
 import { tprime } from '../../support/cli.js';
@@ -37,13 +38,16 @@ test('does its tasks in order, and after one that fails does no more and exits w
   expect([vehicle.logged('SG1.Toggled').length, vehicle.logged('SG2.Toggled').length]).toEqual([1, 0]);
 });
 
-test('serves the console and records until it is stopped, and then exits with 0', async () => {
+test('serves the console and its socket, and records until it is stopped, and then exits with 0', async () => {
   const cwd = folderWith({});
-  const { ground } = await operate(cwd, '--send', 'SG1.Toggle', '--console', '--record', 'pass.mcap');
+  const { ground } = await operate(cwd, '--send=SG1.Toggle', '--console', '--control=g.sock', '--record=pass.mcap');
   await ground.nth('ground.uplink.CommandAnswered');
   await ground.nth('SG2.Amplitude');
   const url = await until(() => /^Console: (\S+)$/m.exec(ground.stderr)?.[1]);
   expect((await fetch(url)).status).toBe(200);
+  const socket = join(cwd, 'g.sock');
+  await expect(send(socket, 'Toggle', [], {})).rejects.toThrow('fits 2 commands: SG1.Toggle, SG2.Toggle');
+  expect(await tprime(['send', socket, 'CMD_NO_OP']).ended).toMatchObject({ status: 0, stdout: 'OK\n' });
   ground.signalGroup('SIGINT');
   expect((await ground.ended).status).toBe(0);
 
@@ -63,6 +67,8 @@ test.each([
   ['send', 'other.SET text="open', 'is not closed'],
   ['send', `other.SET text=${'x'.repeat(1004)}`, 'a frame holds 1011'],
   ['uplink', 'absent.txt', 'absent.txt'],
+  ['uplink', `package.json=${'n'.repeat(256)}`, '1 to 255 bytes'],
+  ['downlink', 'a=../b', 'Cannot store ../b in downlink: it lies outside'],
   ['downlink', 'n'.repeat(41), 'sourceFileName'],
   ['sequence', 'a.seq', 'has no command'],
 ])('refuses a --%s that cannot be done before the link opens (%#)', async (kind, text, message) => {

@@ -1,3 +1,4 @@
+import { Catalog } from '../../../framework/dictionary/catalog.js';
 import { escapeControls } from '../../../framework/io/index.js';
 import { Faults } from '../../../framework/topology/fault.js';
 import { ValueError, messageOf } from '../../../framework/types/errors.js';
@@ -25,9 +26,21 @@ function list(commands: readonly CommandInfo[], wanted = ''): number {
   return EXIT.clean;
 }
 
-function find(commands: readonly CommandInfo[], wanted: string): CommandInfo {
+/** A ground takes the short names of its dictionary. */
+function findByShortName(commands: readonly CommandInfo[], wanted: string): CommandInfo {
+  const entries = commands.map((command, id) => ({ ...command, id }));
+  try {
+    return new Catalog('command', entries).get(wanted);
+  } catch (error) {
+    throw new UsageError(messageOf(error));
+  }
+}
+
+async function find(client: ControlClient, wanted: string): Promise<CommandInfo> {
+  const commands = await client.commands();
   const command = commands.find(({ name }) => name === wanted);
   if (command) return command;
+  if ((await client.describe()).groundLink !== undefined) return findByShortName(commands, wanted);
   const hint = new Faults().hint(
     wanted,
     commands.map(({ name }) => name),
@@ -58,5 +71,5 @@ export async function send(
   const client = new ControlClient(path, options.timeout ?? USUAL_TIMEOUT_MS);
   if (options.list) return list(await client.commands(), name);
   if (name === undefined) throw new UsageError('name a command, or add --list to see them all');
-  return sendOne(client, find(await client.commands(), name), words);
+  return sendOne(client, await find(client, name), words);
 }
