@@ -10,7 +10,13 @@ import { start } from './deploy.js';
 import { folderWith } from './files.js';
 
 /** Settings that take out the waits which keep a vehicle to the pace of F´'s ground system. */
-export const QUICK = ['fileDownlink.bytesPerSecond=0', 'fileDownlink.settleMs=0', 'coreTimer.hz=20'];
+export const QUICK = [
+  'fileDownlink.bytesPerSecond=0',
+  'fileDownlink.settleMs=0',
+  'coreTimer.hz=20',
+  // At that rate, half a second of a slow disk would be a FATAL event.
+  'health.fatalCycles=0',
+];
 
 const texts = new Map();
 
