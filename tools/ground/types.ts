@@ -69,9 +69,11 @@ type EventArguments<V extends VehicleTypes, N> = string extends keyof V['events'
   : N extends keyof V['events']
     ? V['events'][N]
     : AnyArguments;
+/** Any name can be read from `Record<string, never>`, which is how declarations write no arguments. */
+type Closed<A> = A extends Record<string, never> ? object : A;
 type EventOf<V extends VehicleTypes, N> = string extends keyof V['events']
   ? EventRecord
-  : Omit<EventRecord, 'args'> & { readonly args: EventArguments<V, N> };
+  : Omit<EventRecord, 'args'> & { readonly args: Closed<EventArguments<V, N>> };
 
 /** Without declarations a channel's type is the caller's word, as in a topology's test. */
 type WaitForValue<V extends VehicleTypes> =
