@@ -1,7 +1,7 @@
 import type { Cancellable, Clock, EventRecord } from '../../framework/index.js';
 import type { GroundError } from './ground-error.js';
 
-export interface Failure {
+interface Failure {
   readonly reason: GroundError['reason'];
   readonly text: string;
 }

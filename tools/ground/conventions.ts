@@ -19,24 +19,37 @@ export function eventsBeside({ events }: Dictionary, member: string): EventEntry
   return events.all.filter(({ name }) => instances.has(instanceOf(name)));
 }
 
-/** The channel in which the vehicle's FileUplink counts the packets that it has taken from its queue. */
-export function uplinkCounter({ events, channels }: Dictionary): string | undefined {
-  const uplink = events.find('FileReceived');
-  return uplink && channels.find(`${instanceOf(uplink.name)}.PacketsReceived`)?.name;
+/** Whether this FileUplink or FileDownlink is tprime's. Merged dictionaries can have both kinds. */
+function isTprimeService({ events }: Dictionary, instance: string): boolean {
+  return ['UplinkFailed', 'DownlinkFailed'].some((member) => events.find(`${instance}.${member}`) !== undefined);
 }
 
-/** tprime's services push back where F´'s assert, and never announce a damaged file. */
-export const isTprime = (dictionary: Dictionary): boolean => hasEvent(dictionary, 'tprime.Dropped');
+function cppUplinks(dictionary: Dictionary): string[] {
+  const instances = dictionary.events.matching('FileReceived').map(({ name }) => instanceOf(name));
+  return instances.filter((instance) => !isTprimeService(dictionary, instance));
+}
+
+/** The channel in which a C++ FileUplink counts the packets that it has taken from its queue. */
+export function uplinkCounter(dictionary: Dictionary): string | undefined {
+  const [uplink] = cppUplinks(dictionary);
+  return uplink && dictionary.channels.find(`${uplink}.PacketsReceived`)?.name;
+}
+
+/** tprime's uplink pushes back where F´'s asserts, and never announces a damaged file. */
+export function hasTprimeUplink(dictionary: Dictionary): boolean {
+  return hasEvent(dictionary, 'FileReceived') && cppUplinks(dictionary).length === 0;
+}
 
 /** tprime follows F´'s warning about a file with one that has the cause in words, which is the one to report. */
 export function awaitsCause(dictionary: Dictionary, { name, severity, args }: EventRecord): boolean {
-  return severity === 'WARNING_HI' && !('reason' in args) && memberOf(name) !== 'BadChecksum' && isTprime(dictionary);
+  if (severity !== 'WARNING_HI' || 'reason' in args || memberOf(name) === 'BadChecksum') return false;
+  return isTprimeService(dictionary, instanceOf(name));
 }
 
 /** The vehicle's own components tell best, since F´ 4 can be built with either. */
 export function framingOf(dictionary: Dictionary): Framing {
   if (hasEvent(dictionary, 'UnexpectedSequenceCount')) return 'ccsds';
-  if (hasEvent(dictionary, 'InvalidStartWord') || isTprime(dictionary)) return 'fprime';
+  if (hasEvent(dictionary, 'InvalidStartWord') || hasEvent(dictionary, 'tprime.Dropped')) return 'fprime';
   return dictionary.wire.name === 'fprime-3.5' ? 'fprime' : 'ccsds';
 }
 

@@ -10,7 +10,7 @@ import { Framer } from '../../components/framing/fprime/framer.js';
 import type { Dictionary } from '../../framework/dictionary/dictionary.js';
 import type { Component, TopologyDefinition } from '../../framework/index.js';
 import { UsageError } from '../launch/usage-error.js';
-import { isTprime, uplinkCounter, type Framing } from './conventions.js';
+import { hasTprimeUplink, uplinkCounter, type Framing } from './conventions.js';
 import type { Driver } from './driver.js';
 
 /** The most that F´'s own ground system takes. A low limit keeps a corrupted length from holding up much. */
@@ -59,9 +59,9 @@ const FPRIME_PARTS: Parts = {
 /** A C++ vehicle cannot push back, and asserts when a queue overflows. A radio or a small board has small buffers. */
 function paceFor(dictionary: Dictionary, { medium, bytesPerSecond = 0 }: Driver): object {
   const isRoomy = medium === 'tcp' && (dictionary.tmFrameBytes ?? Infinity) >= 1024;
-  const needsWindow = !isTprime(dictionary) && uplinkCounter(dictionary) !== undefined;
+  const needsWindow = uplinkCounter(dictionary) !== undefined;
   return {
-    gapMs: isTprime(dictionary) && medium === 'tcp' ? 0 : CAREFUL_GAP_MS,
+    gapMs: hasTprimeUplink(dictionary) && medium === 'tcp' ? 0 : CAREFUL_GAP_MS,
     bytesPerSecond: Math.ceil(bytesPerSecond),
     chunkBytes: isRoomy ? LARGE_CHUNK_BYTES : SMALL_CHUNK_BYTES,
     windowPackets: needsWindow ? WINDOW_PACKETS : 0,

@@ -26,7 +26,7 @@ export type DownlinkNews = { readonly source: string; readonly destination: stri
 
 const path = string(4096);
 
-export const Downlink = defineComponent({
+const Downlink = defineComponent({
   name: 'Ground.Downlink',
   description: 'Stores the files that the vehicle sends, inside one folder.',
   kind: 'active',

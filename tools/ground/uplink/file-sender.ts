@@ -3,7 +3,7 @@ import { addToChecksum, writeFilePacket, type FilePacket } from '../../../compon
 import type { Dictionary } from '../../../framework/dictionary/dictionary.js';
 import type { EventRecord, OpenFile, TelemetryRecord } from '../../../framework/index.js';
 import { Attempt } from '../attempt.js';
-import { eventsBeside, isTprime, uplinkCounter } from '../conventions.js';
+import { eventsBeside, hasTprimeUplink, uplinkCounter } from '../conventions.js';
 import { GroundError } from '../ground-error.js';
 import { seldom, type Progress } from '../progress.js';
 import type { UplinkContext } from './definition.js';
@@ -89,7 +89,7 @@ export class FileSender {
     if (outcome === 'failed') sending.attempt.refuse(event);
     if (outcome !== 'stored') return;
     // F´ announces a damaged file too, just after its warning.
-    if (!sending.sawLoss || isTprime(this.#dictionary)) sending.attempt.succeed();
+    if (!sending.sawLoss || hasTprimeUplink(this.#dictionary)) sending.attempt.succeed();
     else sending.attempt.fail('ambiguous', 'the vehicle has it, but frames were lost that may have told of damage');
   }
 
