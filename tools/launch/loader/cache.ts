@@ -2,7 +2,7 @@
 
 // An `import` of these would evaluate all their lazy exports, which every start would pay for.
 const fs = process.getBuiltinModule('node:fs');
-const { isAbsolute, join } = process.getBuiltinModule('node:path');
+const paths = process.getBuiltinModule('node:path');
 const { crc32 } = process.getBuiltinModule('node:zlib');
 
 export const CACHE_LIMITS = { entries: 2000, bytes: 64 * 1024 * 1024 };
@@ -31,7 +31,7 @@ function isOnlyMine({ uid, mode }: { uid: number; mode: number }): boolean {
 function isInMyFolder(path: string): boolean {
   try {
     const stats = fs.statSync(path, { throwIfNoEntry: false });
-    if (!stats) return isInMyFolder(join(path, '..'));
+    if (!stats) return isInMyFolder(paths.join(path, '..'));
     return process.geteuid === undefined || stats.uid === process.geteuid();
   } catch {
     return false;
@@ -41,10 +41,11 @@ function isInMyFolder(path: string): boolean {
 export function findCacheFolder(environment: NodeJS.ProcessEnv): string | undefined {
   const { TPRIME_CACHE, XDG_CACHE_HOME, LOCALAPPDATA, HOME, TMPDIR } = environment;
   if (TPRIME_CACHE) return TPRIME_CACHE !== 'off' && isPrivate(TPRIME_CACHE) ? TPRIME_CACHE : undefined;
-  const bases = [XDG_CACHE_HOME, LOCALAPPDATA, HOME && join(HOME, '.cache')];
-  const base = bases.find((path) => path !== undefined && isAbsolute(path));
-  if (base !== undefined && isInMyFolder(base) && isPrivate(join(base, 'tprime'))) return join(base, 'tprime');
-  const temporary = join(TMPDIR || '/tmp', `tprime-cache-${process.geteuid?.() ?? 'user'}`);
+  const bases = [XDG_CACHE_HOME, LOCALAPPDATA, HOME && paths.join(HOME, '.cache')];
+  const base = bases.find((path) => path !== undefined && paths.isAbsolute(path));
+  if (base !== undefined && isInMyFolder(base) && isPrivate(paths.join(base, 'tprime')))
+    return paths.join(base, 'tprime');
+  const temporary = paths.join(TMPDIR || '/tmp', `tprime-cache-${process.geteuid?.() ?? 'user'}`);
   return isPrivate(temporary) ? temporary : undefined;
 }
 
@@ -91,7 +92,7 @@ export class Cache {
   }
 }
 
-const pathOf = (folder: string, key: string): string => join(folder, `${crc32(key).toString(16)}.tprime`);
+const pathOf = (folder: string, key: string): string => paths.join(folder, `${crc32(key).toString(16)}.tprime`);
 
 /** The folder could have been swapped since it was checked, so the open file is checked too. */
 function readOwnFile(path: string): Buffer {
@@ -110,14 +111,15 @@ function prune(folder: string): void {
     .readdirSync(folder)
     .filter((name) => ENTRY_NAME.test(name))
     .flatMap((name) => {
-      const stats = fs.lstatSync(join(folder, name), { throwIfNoEntry: false });
+      const stats = fs.lstatSync(paths.join(folder, name), { throwIfNoEntry: false });
       return stats ? [{ name, size: stats.size, written: stats.mtimeMs }] : [];
     })
     .sort((a, b) => b.written - a.written);
   let bytes = 0;
   for (const [index, { name, size }] of entries.entries()) {
     bytes += size;
-    if (index >= CACHE_LIMITS.entries || bytes > CACHE_LIMITS.bytes) fs.rmSync(join(folder, name), { force: true });
+    if (index >= CACHE_LIMITS.entries || bytes > CACHE_LIMITS.bytes)
+      fs.rmSync(paths.join(folder, name), { force: true });
   }
 }
 

@@ -71,7 +71,9 @@ test('an answer leaves from the read that caused it, in one packet with the ackn
   const { call, answers, values, echoes } = await answersTo(2);
   expect(answers.map((packet) => packet[0])).toEqual([CALLS_WITH_RECEIPT]);
   const record = '000000020707';
-  const [echo, next, edition] = [hex(call.subarray(9, 13)), '00000001', '00000000'];
+  const echo = hex(call.subarray(9, 13));
+  const next = '00000001';
+  const edition = '00000000';
   expect(hex(answers[0].subarray(21))).toBe(record + echo + next + edition);
   await until(() => values('d.CallsSent').at(-1) === 1n && values('d.Unacknowledged').at(-1) === 0);
   expect(echoes).toEqual(['0707']);
