@@ -1,7 +1,7 @@
 import { Ping, input } from '../../framework/index.js';
 
 /** For a service that has no queue, or whose handlers can rightly hold its queue for long. */
-export const directPingInput = { pingIn: input.sync(Ping, { afterStop: true }) } as const;
+export const directPingInput = { pingIn: input.sync(Ping, { afterStop: true, added: true }) } as const;
 
 /** Holds a ping while the disk is at work, until that work next advances. So a long operation is no fault, but a stuck one is. */
 export class DiskPing {

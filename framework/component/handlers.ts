@@ -38,6 +38,16 @@ type CommandHandlers<G> = {
 
 type Hooked<G> = { [K in keyof G as G[K] extends { options: { onFull: 'hook' } } ? K : never]: G[K] };
 
+/** The inputs that a built-in component gained after a release, whose handlers can be left out, and the others. */
+type Added<G> = { [K in keyof G as G[K] extends { options: { added: true } } ? K : never]: G[K] };
+type Original<G> = { [K in keyof G as G[K] extends { options: { added: true } } ? never : K]: G[K] };
+
+type InputsSection<G> = keyof Added<G> extends never
+  ? Section<'inputs', PortHandlers<G>>
+  : keyof Original<G> extends never
+    ? { readonly inputs?: Partial<PortHandlers<G>> }
+    : { readonly inputs: PortHandlers<Original<G>> & Partial<PortHandlers<Added<G>>> };
+
 /** A group is required exactly when the definition declares members for it. */
 type Section<Key extends string, H> = keyof H extends never
   ? { readonly [K in Key]?: Record<string, never> }
@@ -65,7 +75,7 @@ interface Hooks<S> {
  * calls for, and any of these hooks.
  */
 export type Handlers<S extends ComponentSpec> = Hooks<S> &
-  Section<'inputs', PortHandlers<Group<S, 'inputs'>>> &
+  InputsSection<Group<S, 'inputs'>> &
   Section<'internal', PortHandlers<Group<S, 'internal'>>> &
   Section<'commands', CommandHandlers<Group<S, 'commands'>>> &
   Section<'overflow', PortHandlers<Hooked<Group<S, 'inputs'> & Group<S, 'internal'>>>>;

@@ -22,6 +22,8 @@ export interface QueueOptions {
 export interface InputOptions {
   /** Makes it a port array. */
   readonly size?: PortArraySize;
+  /** @internal An input that a built-in component gained after a release, so other implementations need no handler for it. */
+  readonly added?: true;
 }
 
 export interface DirectOptions extends InputOptions {
@@ -68,6 +70,9 @@ export function checkQueueOptions({ priority, depth, onFull }: QueueOptions, own
   if (onFull !== undefined) requireOneOf(onFull, ['drop-newest', 'drop-oldest', 'hook', 'fatal'], `${owner}: onFull`);
 }
 
+/** It is left out of the advice for a wrong key. */
+const addedKey = (options: unknown): string[] => (isRecord(options) && options.added === true ? ['added'] : []);
+
 function checkPort(owner: string, port: Port, options: InputOptions, keys: readonly string[]): void {
   requirePort(port, owner);
   requireKnownKeys(options, ['size', ...keys], `${owner}(${port.name})`);
@@ -81,7 +86,7 @@ function direct<Kind extends 'sync' | 'guarded'>(kind: Kind) {
     port: P,
     options: O = {} as O,
   ): InputSpec<P, Settled<O>, Kind> => {
-    checkPort(`input.${kind}`, port, options, ['afterStop', 'independent']);
+    checkPort(`input.${kind}`, port, options, ['afterStop', 'independent', ...addedKey(options)]);
     return { declares: 'input', kind, port, options };
   };
 }
@@ -99,7 +104,7 @@ export const input = {
     port: P,
     options: O = {} as O,
   ): InputSpec<P, Settled<O>, 'async'> => {
-    checkPort('input.async', port, options, QUEUE_KEYS);
+    checkPort('input.async', port, options, [...QUEUE_KEYS, ...addedKey(options)]);
     checkQueueOptions(options, `input.async(${port.name})`);
     if (port.returns) throw new DefinitionError(`input.async(${port.name}): a queued call cannot return a value`);
     if (port.request && options.onFull === 'hook')

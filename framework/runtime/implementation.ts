@@ -44,11 +44,13 @@ export function checkImplementation({ definition: { spec } }: Component, returne
   const hooks = 'refusalOf' in returned ? [...HOOKS, 'refusalOf'] : HOOKS;
   requireKnownKeys(returned, [...Object.keys(declared), ...hooks], 'its implementation');
 
-  const implementation = bindAll(returned, hooks, '', false);
+  const implementation = bindAll(returned, hooks, '', () => false);
   for (const [group, names] of Object.entries(declared)) {
     const handlers = returned[group] ?? {};
+    const isRequired = (name: string): boolean =>
+      group === 'inputs' ? !spec.inputs![name]!.options.added : group !== 'hasRoom';
     requireKnownKeys(handlers, names, `its ${group}`);
-    implementation[group] = bindAll(handlers as Record<string, unknown>, names, `${group}.`, group !== 'hasRoom');
+    implementation[group] = bindAll(handlers as Record<string, unknown>, names, `${group}.`, isRequired);
   }
   return implementation as unknown as Implementation;
 }
@@ -58,14 +60,14 @@ function bindAll(
   owner: Record<string, unknown>,
   names: string[],
   prefix: string,
-  required: boolean,
+  isRequired: (name: string) => boolean,
 ): Record<string, unknown> {
   const bound = Object.create(null) as Record<string, unknown>;
   for (const name of names) {
     const handler = owner[name];
     const inherited = name in Object.prototype && !Object.hasOwn(owner, name);
     if (typeof handler === 'function' && !inherited) bound[name] = handler.bind(owner);
-    else if (required || (handler !== undefined && !inherited)) {
+    else if (isRequired(name) || (handler !== undefined && !inherited)) {
       throw new DefinitionError(`the handler ${prefix}${name} is missing, or is not a function`);
     }
   }

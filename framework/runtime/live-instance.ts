@@ -5,6 +5,7 @@ import type { PeerChange } from '../component/peers.js';
 import { portsOf } from '../component/port-table.js';
 import type { ComponentSpec, Members } from '../component/spec.js';
 import { adapt } from './adapters.js';
+import { standInHandler } from './added-inputs.js';
 import { Commands } from './commands.js';
 import { createEventLog } from './events.js';
 import { checkImplementation, type Implementation } from './implementation.js';
@@ -108,7 +109,8 @@ export class LiveInstance {
     const { shell, implementation } = this;
     for (const [name, input] of Object.entries(spec.inputs ?? {})) {
       const inletOf = input.port.request ? requestInlet : inputInlet;
-      this.inlets.set(name, inletOf(shell, name, input, implementation));
+      const inputs = { [name]: implementation.inputs[name] ?? standInHandler(shell, input) };
+      this.inlets.set(name, inletOf(shell, name, input, { ...implementation, inputs }));
     }
     for (const [name, inlet] of this.commands.inlets()) this.inlets.set(name, inlet);
     this.inlets.set('$prmValue', this.#parameters.inlet);

@@ -85,7 +85,7 @@ export async function loadTopology(
   const targets = resolveTargets(draft, faults);
   // A link's hub speaks for the link. The counters of its other parts would crowd a slow one.
   const quiet = new Set(ends.flatMap((end) => end.instances.filter((instance) => instance !== end.hub)));
-  const written = resolveConnections(checking);
+  const written = resolveConnections(checking, host.builtIns);
   const patterned = applyPatterns(
     checking,
     instances,

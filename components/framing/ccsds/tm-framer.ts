@@ -29,7 +29,7 @@ export const TmFramer = defineComponent({
     frameSize: z.int().min(32).max(65_535).default(1024),
     flushMs: z.int().min(0).max(3_600_000).default(10),
   }),
-  inputs: { comIn: input.sync(Com), timeout: input.sync(Sched, { afterStop: true }) },
+  inputs: { comIn: input.sync(Com), timeout: input.sync(Sched, { afterStop: true, added: true }) },
   outputs: { framedOut: output(ByteStreamSend), linkLost: output(LinkLost, { optional: true }) },
 }).implement((context) => {
   const { config, out, clock, reportDrop } = context;

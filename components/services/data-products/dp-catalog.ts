@@ -1,6 +1,7 @@
 import { MAX_WAITING_STARTS, catalogDefinition } from './catalog-definition.js';
 import { Catalog, type Answer } from './catalog.js';
 
+/** Downlinks stored data products, the most urgent first, and carries on after a restart. */
 export const DpCatalog = catalogDefinition.implement((context) => {
   const { out, internal, stopping } = context;
   const catalog = new Catalog(context);

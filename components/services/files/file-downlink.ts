@@ -76,8 +76,8 @@ export const FileDownlink = defineComponent({
   config: configSchema,
   review,
   inputs: {
-    sendFileIn: input.sync(SendFileRequest),
-    receiptIn: input.sync(QueueReceipt, { afterStop: true }),
+    sendFileIn: input.sync(SendFileRequest, { added: true }),
+    receiptIn: input.sync(QueueReceipt, { afterStop: true, added: true }),
     ...directPingInput,
   },
   outputs: {

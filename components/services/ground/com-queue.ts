@@ -66,7 +66,7 @@ export const ComQueue = defineComponent({
   inputs: {
     comPacketQueueIn: input.sync(Com, { size: { config: 'comQueues' }, independent: true }),
     bufferQueueIn: input.sync(BufferSend, { size: { config: 'bufferQueues' }, independent: true }),
-    linkLostIn: input.sync(LinkLost, { afterStop: true, independent: true }),
+    linkLostIn: input.sync(LinkLost, { afterStop: true, independent: true, added: true }),
   },
   outputs: {
     dataOut: output(Com),

@@ -1,3 +1,4 @@
+import type { Component } from '../../component/definition.js';
 import { portsOf, type PortEntry } from '../../component/port-table.js';
 import { isSerial } from '../../component/port.js';
 import { signatureOf } from '../../types/type.js';
@@ -5,6 +6,7 @@ import { resolveName, type Entry, type Scope } from '../draft.js';
 import type { Field } from '../input/field.js';
 import { validate } from '../input/validate.js';
 import { SCHEMA } from '../schema.js';
+import { leaveOutIfAdded } from './added-ports.js';
 import { portName, type Checking, type OpenConnection, type OpenEndpoint, type OpenInstance } from './parts.js';
 
 export interface WrittenEndpoint {
@@ -36,11 +38,15 @@ export function findInstance(
   return full === undefined ? undefined : instances.get(full);
 }
 
-export function resolveConnections(checking: Checking): OpenConnection[] {
-  return checking.draft.connections.flatMap((entry) => resolveConnection(checking, entry) ?? []);
+export function resolveConnections(checking: Checking, builtIns: readonly Component[]): OpenConnection[] {
+  return checking.draft.connections.flatMap((entry) => resolveConnection(checking, entry, builtIns) ?? []);
 }
 
-function resolveConnection(checking: Checking, entry: Entry): OpenConnection | undefined {
+function resolveConnection(
+  checking: Checking,
+  entry: Entry,
+  builtIns: readonly Component[],
+): OpenConnection | undefined {
   const { field } = entry;
   const { faults } = checking;
   const text = validate(SCHEMA.text, field.cleaned(), 'connection', faults, null).data;
@@ -56,6 +62,7 @@ function resolveConnection(checking: Checking, entry: Entry): OpenConnection | u
     return undefined;
   }
 
+  if (leaveOutIfAdded(checking, entry.scope, [source, target], builtIns)) return undefined;
   const from = resolveEndpoint(checking, entry, source, 'outputs');
   const to = resolveEndpoint(checking, entry, target, 'inputs');
   const mismatch = from && to && describeMismatch(from, to);
