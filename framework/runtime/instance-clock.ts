@@ -1,4 +1,5 @@
 import type { Cancellable, Clock } from '../component/clock.js';
+import { IntrusiveList, ListNode } from '../containers/intrusive-list.js';
 import { show } from '../types/errors.js';
 import type { TimeSource } from './time-source.js';
 
@@ -12,33 +13,41 @@ function requireDelay(ms: number, method: string): void {
   if (!valid) throw new RangeError(`clock.${method} needs a time in milliseconds, not ${show(ms)}`);
 }
 
+/** A timer of the source, in the list of those that a stop has to cancel. A Set would cost more than the timer does. */
+class Pending extends ListNode {
+  timer: Cancellable | undefined;
+}
+
 /** One instance's clock, and a function that cancels its timers for good. */
 export function createClock(source: TimeSource, contain: Contain): [clock: Clock, close: () => void] {
-  const pending = new Set<Cancellable>();
+  const pending = new IntrusiveList<Pending>();
   let closed = false;
 
   function track(arm: (fire: () => void) => Cancellable, callback: () => void): Cancellable {
     if (closed) return { cancel() {} };
+    const entry = new Pending();
     const timer = arm(() => {
-      pending.delete(timer);
+      pending.delete(entry);
       callback();
     });
-    pending.add(timer);
+    entry.timer = timer;
+    pending.push(entry);
     return {
       cancel() {
-        pending.delete(timer);
+        pending.delete(entry);
         timer.cancel();
       },
     };
   }
 
+  const deferOnSource = (fire: () => void): Cancellable => source.defer(fire);
   const after = (ms: number, callback: () => void): Cancellable =>
     track((fire) => source.after(Math.max(ms, 0), fire), callback);
 
   const clock: Clock = {
     now: () => source.now(),
     time: () => source.time(),
-    defer: (callback) => track((fire) => source.defer(fire), contain('clock.defer', callback)),
+    defer: (callback) => track(deferOnSource, contain('clock.defer', callback)),
 
     after(ms, callback) {
       requireDelay(ms, 'after');
@@ -90,7 +99,7 @@ export function createClock(source: TimeSource, contain: Contain): [clock: Clock
 
   const close = (): void => {
     closed = true;
-    for (const timer of pending) timer.cancel();
+    for (const { timer } of pending) timer?.cancel();
     pending.clear();
   };
   return [clock, close];

@@ -12,7 +12,10 @@ export class Waiting extends ListNode {
  * timer for each would cost more than all the rest of a request.
  */
 export class Deadlines<Item extends Waiting> {
-  readonly #items = new IntrusiveList<Item>();
+  /** Those of this turn. Their time starts at its end, since most are gone by then and reading the clock is dear. */
+  readonly #fresh = new IntrusiveList<Item>();
+  readonly #timed = new IntrusiveList<Item>();
+  #awaitsEndOfTurn = false;
   #timer: Cancellable | undefined;
   /** Once set, the timer no longer outlasts the items, since it would keep the process alive. */
   #ending = false;
@@ -25,35 +28,48 @@ export class Deadlines<Item extends Waiting> {
   ) {}
 
   get size(): number {
-    return this.#items.size;
+    return this.#fresh.size + this.#timed.size;
   }
 
   add(item: Item): void {
-    item.deadline = this.time.now() + this.ms;
-    this.#items.push(item);
-    this.#timer ??= this.#timerFor(item);
+    this.#fresh.push(item);
+    if (this.#awaitsEndOfTurn) return;
+    this.#awaitsEndOfTurn = true;
+    this.time.defer(() => this.#startTiming());
   }
 
   /** Returns whether it was still waiting. */
   delete(item: Item): boolean {
-    const wasWaiting = this.#items.delete(item);
-    if (this.#ending && this.#items.empty) this.#cancelTimer();
+    const wasWaiting = item.unlink();
+    if (this.#ending && this.#timed.empty) this.#cancelTimer();
     return wasWaiting;
   }
 
   /** `end` must delete its item. */
   endAll(end: (item: Item) => void): void {
     this.#ending = true;
-    for (const item of [...this.#items]) end(item);
-    if (this.#items.empty) this.#cancelTimer();
+    for (const item of [...this.#timed, ...this.#fresh]) end(item);
+    if (this.#timed.empty) this.#cancelTimer();
   }
 
-  #timerFor({ deadline }: Item): Cancellable {
+  #startTiming(): void {
+    this.#awaitsEndOfTurn = false;
+    const deadline = this.time.now() + this.ms;
+    for (let item = this.#fresh.shift(); item; item = this.#fresh.shift()) {
+      item.deadline = deadline;
+      this.#timed.push(item);
+    }
+    this.#timer ??= this.#timerForOldest();
+  }
+
+  #timerForOldest(): Cancellable | undefined {
+    const items = this.#timed;
+    const deadline = items.first?.deadline;
+    if (deadline === undefined) return undefined;
     return forgivingPauses(this.time, this.ms).after(deadline - this.time.now(), () => {
-      const items = this.#items;
       const now = Math.max(deadline, this.time.now());
       for (let oldest = items.first; oldest && oldest.deadline <= now; oldest = items.first) this.expire(oldest);
-      this.#timer = items.first && this.#timerFor(items.first);
+      this.#timer = this.#timerForOldest();
     });
   }
 
