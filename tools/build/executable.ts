@@ -23,5 +23,5 @@ function launcher(): string {
 export function executableOf(program: string): string {
   // V8 cannot run `import()` from cached code.
   if (/\bimport\s*\(/.test(program)) return `${program}(() => undefined);\n`;
-  return MARK + launcher() + asComment(program);
+  return `${MARK}${launcher()}${asComment(program)}\n`;
 }

@@ -4,11 +4,16 @@
 import { compileCached } from '../../launch/loader/cached-script.js';
 import { programIn } from './program-comment.js';
 
-const { readFileSync, realpathSync } = process.getBuiltinModule('node:fs');
+/** Its body is that comment. Its text is the one that Node has read, so the file need not be read again. */
+declare function __program(): void;
+
+const { realpathSync } = process.getBuiltinModule('node:fs');
 const { crc32 } = process.getBuiltinModule('node:zlib');
 
-const filename = realpathSync(process.argv[1]!);
-const bytes = readFileSync(filename);
-const id = `${bytes.length} ${crc32(bytes)}`;
-const { script, saveCode } = compileCached(programIn(bytes.toString()), filename, id);
+const program = programIn(__program.toString());
+const { script, saveCode } = compileCached(
+  program,
+  realpathSync(process.argv[1]!),
+  `${program.length} ${crc32(program)}`,
+);
 (script.runInThisContext() as (onReady: () => void) => void)(saveCode);

@@ -1,11 +1,10 @@
-// A program as a comment at the end of a file. Whatever in it would end the comment gets one more underscore.
+// A program as a comment, in an empty function. Whatever in it would end the comment gets one more underscore.
 
 export function asComment(program: string): string {
-  return `\n/* program\n${program.replace(/\*(_*)\//g, '*_$1/')}*/\n`;
+  return `function __program() { /*${program.replace(/\*(_*)\//g, '*_$1/')}\n*/ }`;
 }
 
-export function programIn(file: string): string {
-  const opening = /^\/\* program\n/m.exec(file)!;
-  const comment = file.slice(opening.index + opening[0].length, file.lastIndexOf('*/'));
+export function programIn(declaration: string): string {
+  const comment = declaration.slice(declaration.indexOf('/*') + 2, declaration.lastIndexOf('\n*/'));
   return comment.replace(/\*_(_*)\//g, '*$1/');
 }
