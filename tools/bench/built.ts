@@ -1,24 +1,25 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { freePorts } from './children.js';
-import { figureOf, interleave, requireThat, type Row } from './measure.js';
+import { compared, interleave, requireThat, type Row } from './measure.js';
+import { residentMegabytes } from './memory.js';
 import { TPRIME } from './simulation.js';
 
 const IDLE_MS = 300;
 
-function residentMegabytes(pid: number): number {
-  return (Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))![1]) * 1024) / 1e6;
-}
-
 /** Runs a script until it prints `sign`, and a little longer. An environment could slow Node's own start, and so flatter the ratio. */
-async function startUp(args: readonly string[], sign: string): Promise<{ ms: number; megabytes: number }> {
+async function startUp(
+  args: readonly string[],
+  sign: string,
+  cache: string,
+): Promise<{ ms: number; megabytes: number }> {
   const began = performance.now();
-  const child = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'], env: {} });
+  const child = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'], env: { TPRIME_CACHE: cache } });
   const exited = once(child, 'exit');
   const seen = new Promise<boolean>((resolve) =>
     child.stdout.on('data', (data: Buffer) => data.includes(sign) && resolve(true)),
@@ -44,17 +45,19 @@ export async function measureBuiltNode(): Promise<Row[]> {
       env: { ...process.env, DEMO_PORT: String(port) },
     });
     writeFileSync(join(out, 'bare'), "setInterval(() => process.stdout.write('tick'), 1);");
-    const { bare, node } = await interleave(7, {
-      bare: () => startUp([join(out, 'bare')], 'tick'),
-      node: () => startUp([join(out, 'payload'), '--json', '--set', 'timer.hz=1000'], 'camera.Temperature'),
+    const { bare, node } = await interleave(15, {
+      bare: () => startUp([join(out, 'bare')], 'tick', out),
+      node: () => startUp([join(out, 'payload'), '--json', '--set', 'timer.hz=1000'], 'camera.Temperature', out),
     });
-    const row = (name: string, key: 'ms' | 'megabytes', unit: string, atMost: number): Row => ({
-      name,
-      unit,
-      measured: figureOf(node.map((round) => round[key])),
-      target: { atMost },
-      baseline: { name: 'node', figure: figureOf(bare.map((round) => round[key])) },
-    });
+    const row = (name: string, key: 'ms' | 'megabytes', unit: string, atMost: number): Row =>
+      compared(
+        name,
+        unit,
+        node.map((round) => round[key]),
+        'node',
+        bare.map((round) => round[key]),
+        { atMost },
+      );
     return [
       row('A built node, idle memory', 'megabytes', 'MB', 1.5),
       row('A built node, time to first cycle', 'ms', 'ms', 2.5),

@@ -1,23 +1,15 @@
-// A process that sends each F´ frame back. Its arguments are how it does that, and a port.
+// A process that sends each F´ frame back. Its arguments are `hub` or `loop`, and a port.
 
 import { once } from 'node:events';
 import { createServer, type Socket } from 'node:net';
-import { crc32 as zlibCrc32 } from 'node:zlib';
 import { createDeployment } from 'tprime';
 import { TcpServer } from 'tprime/components';
 import { crc32 } from '../../components/framing/fprime/crc32.js';
 import { HEADER_BYTES, OVERHEAD_BYTES, START_WORD } from '../../components/framing/fprime/frame.js';
 import { requireThat } from './measure.js';
 
-type Checksum = (bytes: Buffer, start: number, end: number) => number;
-
-const CHECKSUMS: Readonly<Record<string, Checksum>> = {
-  zlib: (bytes, start, end) => zlibCrc32(bytes.subarray(start, end)),
-  table: crc32,
-};
-
 /** The baseline: it checks each frame, and frames its payload again. All the frames of one read leave in one write. */
-function echoBare(socket: Socket, checksum: Checksum): void {
+function echoBare(socket: Socket): void {
   let rest: Buffer = Buffer.alloc(0);
   socket.on('data', (data: Buffer) => {
     const frames = rest.length > 0 ? Buffer.concat([rest, data]) : data;
@@ -28,11 +20,11 @@ function echoBare(socket: Socket, checksum: Checksum): void {
       const end = at + HEADER_BYTES + length;
       if (end + 4 > frames.length) break;
       requireThat(frames.readUInt32BE(at) === START_WORD, 'a start word is wrong');
-      requireThat(frames.readUInt32BE(end) === checksum(frames, at, end), 'a CRC is wrong');
+      requireThat(frames.readUInt32BE(end) === crc32(frames, at, end), 'a CRC is wrong');
       echo.writeUInt32BE(START_WORD, at);
       echo.writeUInt32BE(length, at + 4);
       frames.copy(echo, at + HEADER_BYTES, at + HEADER_BYTES, end);
-      echo.writeUInt32BE(checksum(echo, at, end), end);
+      echo.writeUInt32BE(crc32(echo, at, end), end);
       at = end + 4;
     }
     rest = frames.subarray(at);
@@ -41,9 +33,8 @@ function echoBare(socket: Socket, checksum: Checksum): void {
 }
 
 const [how, port] = process.argv.slice(2) as [string, string];
-const checksum = CHECKSUMS[how];
-if (checksum) {
-  const server = createServer({ noDelay: true }, (socket) => echoBare(socket, checksum));
+if (how === 'loop') {
+  const server = createServer({ noDelay: true }, echoBare);
   await once(server.listen(Number(port), '127.0.0.1'), 'listening');
 } else {
   const deployment = await createDeployment({

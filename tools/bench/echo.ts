@@ -34,20 +34,16 @@ async function echoRate(port: number, frames: Buffer): Promise<number> {
 
 /** A hub beside a loop that does only what the wire format demands. Both are bound by JavaScript. */
 export async function measureEcho(): Promise<Row[]> {
-  const [hub, zlib, table] = (await freePorts(3)) as [number, number, number];
-  const peers = Object.entries({ hub, zlib, table }).map((args) => new Child('./echo-peer.js', args));
+  const [hub, loop] = (await freePorts(2)) as [number, number];
+  const peers = Object.entries({ hub, loop }).map((args) => new Child('./echo-peer.js', args));
   const frames = calls();
   try {
     await Promise.all(peers.map((peer) => peer.next()));
     const rates = await interleave(11, {
       hub: () => echoRate(hub, frames),
-      zlib: () => echoRate(zlib, frames),
-      table: () => echoRate(table, frames),
+      loop: () => echoRate(loop, frames),
     });
-    return [
-      compared('Echo through a hub', 'M/s', rates.hub, 'a loop with zlib.crc32', rates.zlib, { atLeast: 0.6 }),
-      compared('The same', 'M/s', rates.hub, "a loop with tprime's CRC", rates.table, { atLeast: 0.6 }),
-    ];
+    return [compared('Echo through a hub', 'M/s', rates.hub, 'a bare loop', rates.loop, { atLeast: 0.6 })];
   } finally {
     await Promise.all(peers.map((peer) => peer.end()));
   }

@@ -6,6 +6,7 @@ import { measureContainers } from './containers.js';
 import { measureEcho } from './echo.js';
 import { measureGround } from './ground.js';
 import type { Row } from './measure.js';
+import { measureMemory } from './memory.js';
 import { measureRates } from './rates.js';
 import { measureRecording } from './recording.js';
 import { measureRequests } from './requests.js';
@@ -24,6 +25,7 @@ const GROUPS: Readonly<Record<string, () => Row[] | Promise<Row[]>>> = {
   timer: measureTimer,
   start: measureStart,
   built: measureBuiltNode,
+  memory: measureMemory,
   simulation: measureSimulation,
   recording: measureRecording,
   ground: measureGround,

@@ -1,13 +1,14 @@
 import { compared, interleave, type Row } from './measure.js';
 import { Pair, withPairs, type TripTimes } from './pair.js';
 
-const TRIPS = 2000;
+const TRIPS = 1000;
 const FIRST_TRIPS = 500;
 const TRIPS_TO_SETTLE = 20_000;
 
 async function settledTrips(): Promise<Row[]> {
   const times = await withPairs(['net', 'hub', 'tcp', 'local', 'tcp-polling', 'local-polling'], (pairs) =>
-    interleave(21, {
+    // A round is twice as fast when the system puts both processes on one core, so it takes many to even that out.
+    interleave(61, {
       net: () => pairs.net.trips(TRIPS),
       hub: () => pairs.hub.trips(TRIPS),
       tcp: () => pairs.tcp.trips(TRIPS),
