@@ -32,7 +32,7 @@ export async function bundleNode(
     }
   }
   return {
-    code: executableOf(main.code),
+    code: await executableOf(main.code),
     addons: main.addons,
     natives: new Map(bundles.flatMap(({ natives }) => [...natives])),
     warnings: bundles.flatMap(({ warnings }) => warnings),

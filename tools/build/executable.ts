@@ -1,12 +1,12 @@
-import { buildSync } from 'esbuild';
+import { build } from 'esbuild';
 import { builtFile } from './component-sources.js';
 import { asComment } from './inside/program-comment.js';
 
 export const MARK = '#!/usr/bin/env node\n// A node built by tprime.\n';
 
 /** It needs no `require`, since a file with no extension is a module or a script by whichever package.json is above it. */
-function launcher(): string {
-  const { outputFiles } = buildSync({
+async function launcher(): Promise<string> {
+  const { outputFiles } = await build({
     entryPoints: [builtFile('tools/build/inside/launcher.js')],
     bundle: true,
     write: false,
@@ -20,8 +20,8 @@ function launcher(): string {
 }
 
 /** The text of a node's executable. `program` is a function expression, and takes what to call once the node is made. */
-export function executableOf(program: string): string {
+export async function executableOf(program: string): Promise<string> {
   // V8 cannot run `import()` from cached code.
   if (/\bimport\s*\(/.test(program)) return `${program}(() => undefined);\n`;
-  return `${MARK}${launcher()}${asComment(program)}\n`;
+  return `${MARK}${await launcher()}${asComment(program)}\n`;
 }

@@ -1,6 +1,6 @@
 import type { OnResolveArgs, OnResolveResult, Plugin, PluginBuild } from 'esbuild';
 import { isBuiltin } from 'node:module';
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 import type { Fault } from '../../framework/index.js';
 import { findPackage, splitPackagePath } from '../../framework/topology/files.js';
 import { packageFolder } from '../launch/loader/package-folder.js';
@@ -42,6 +42,11 @@ export function resolver(sources: readonly ComponentSource[], { natives, absent 
     const { path, kind, resolveDir, importer } = request;
     if (request.pluginData === 'plain') return undefined;
     if (isBuiltin(path)) return { path, namespace: OUTSIDE, sideEffects: false };
+    // Most imports are among tprime's own files, and asking the bundler about each would double the time of a build.
+    if (/^\.\.?\/.*\.js$/.test(path) && isInside(builtFile(''), importer)) {
+      const file = join(resolveDir, path);
+      return { path: file, sideEffects: !isDroppable(file) };
+    }
     if (path.startsWith(REQUIRED_PREFIX))
       return { path: importer, suffix: `?${path.slice(REQUIRED_PREFIX.length)}`, namespace: REQUIRED };
     const source = path.startsWith(SOURCE_PREFIX) ? sources[Number(path.slice(SOURCE_PREFIX.length))] : undefined;
