@@ -14,17 +14,22 @@ export function launch(program, args, { cwd = ROOT, env = {} } = {}) {
     detached: true,
     stdio: ['ignore', 'pipe', 'pipe'],
   });
+  let records = [];
+  let parsedTo = 0;
   const running = {
     child,
     stdout: '',
     stderr: '',
     status: undefined,
     signalGroup: (signal) => process.kill(-child.pid, signal),
-    records: () =>
-      running.stdout
-        .split('\n')
-        .slice(0, -1)
-        .map((line) => JSON.parse(line)),
+    /** Waits ask for these every few milliseconds, so each line is parsed once. */
+    records() {
+      const end = running.stdout.lastIndexOf('\n') + 1;
+      const lines = running.stdout.slice(parsedTo, end).split('\n').slice(0, -1);
+      records = records.concat(lines.map((line) => JSON.parse(line)));
+      parsedTo = end;
+      return [...records];
+    },
     named: (name) => running.records().filter((record) => record.name === name),
     /** Waits for the `count`th record of that name. */
     async nth(name, count = 1) {
