@@ -21,7 +21,7 @@ export type Round = () => Promise<void>;
 /** What each end receives in a round, at least. */
 export const MESSAGES = 100;
 const MESSAGE_BYTES = 64;
-export const QUICK_RETRY = { retryMinMs: 1, retryMaxMs: 5 };
+const QUICK_RETRY = { retryMinMs: 1, retryMaxMs: 5 };
 
 export interface DriverEnd {
   readonly type: Component;

@@ -16,7 +16,7 @@ export const LINE_REQUEST = {
   eventBufferSize: 564,
   fd: 588,
 };
-export const ATTRIBUTE = { id: 0, value: 8, mask: 16 };
+const ATTRIBUTE = { id: 0, value: 8, mask: 16 };
 export const LINE_VALUES = { size: 16, bits: 0, mask: 8 };
 export const LINE_EVENT = { size: 48, timestamp: 0, id: 8, lineSequence: 20 };
 

@@ -1,6 +1,6 @@
 import { DeviceError, type Device, type Operation } from '../devices/device.js';
 
-export const LAST_ADDRESS = 0x7f;
+const LAST_ADDRESS = 0x7f;
 /** The kernel's limit for the write and for the read of one transfer. */
 const MAX_MESSAGE_BYTES = 8192;
 

@@ -2,7 +2,7 @@
 
 import { block, ioctlNumber, type Pointers } from '../devices/ioctl-layout.js';
 
-export const TRANSFER = { size: 32, send: 0, receive: 8, length: 16, hz: 20, bitsPerWord: 26 };
+const TRANSFER = { size: 32, send: 0, receive: 8, length: 16, hz: 20, bitsPerWord: 26 };
 
 const SPI = 0x6b;
 export const ONE_MESSAGE = ioctlNumber('write', SPI, 0, TRANSFER.size);

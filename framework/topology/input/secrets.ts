@@ -30,7 +30,7 @@ function looksRandom(text: string): boolean {
 }
 
 /** Hides what looks like a secret wherever it is. The length stays the same, and so do positions. */
-export function hideSecretShapes(text: string): string {
+function hideSecretShapes(text: string): string {
   const hidden = SHAPES.reduce((rest, shape) => rest.replace(shape, stars), text);
   return hidden.replace(BASE64, (run) => (looksRandom(run) ? stars(run) : run));
 }
