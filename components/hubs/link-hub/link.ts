@@ -1,11 +1,7 @@
 import type { Cancellable, Clock } from '../../../framework/index.js';
-import { writeUnsigned } from '../../common/big-endian.js';
 import { Gatherer } from '../../common/gatherer.js';
-import { BacklogReport } from './backlog-report.js';
+import { Composer, type LinkParts, type StatusDue } from './composer.js';
 import { Handshake } from './handshake.js';
-import type { Lanes } from './lanes.js';
-import type { Letters } from './letters.js';
-import type { NewsHearer, NewsTeller } from './news.js';
 import {
   AT,
   KIND,
@@ -16,27 +12,14 @@ import {
   readReceipt,
   readStatus,
   u32,
-  withReceipt,
   words,
-  writeStatus,
   type Status,
 } from './packets.js';
 import type { PortMap } from './port-map.js';
-import type { Receiver } from './receiver.js';
-import type { Sender } from './sender.js';
 import type { LinkHubConfig } from './settings.js';
 import { Silence } from './silence.js';
 
 export const PEER_STOPPED = 'it stopped';
-
-export interface LinkParts {
-  readonly sender: Sender;
-  readonly receiver: Receiver;
-  readonly lanes: Lanes;
-  readonly teller: NewsTeller;
-  readonly hearer: NewsHearer;
-  readonly letters: Letters;
-}
 
 export interface LinkHost {
   readonly clock: Clock;
@@ -61,28 +44,23 @@ export interface LinkHost {
   readonly onTraffic: () => void;
 }
 
-/** One end of a link: its state, its timers, and what goes out when. */
+/** One end of a link: its state, its timers, and when it sends. */
 export class Link {
   up = false;
   /** The driver has a connection. */
   connected = false;
   readonly #handshake: Handshake;
-  #stamp = 0;
-  #echo = 0;
+  readonly #composer: Composer;
   #latestStatus = 0;
-  /** One that is due `with calls` can ride on them. */
-  #statusDue: 'no' | 'with calls' | 'alone' | 'poll' = 'no';
   #delivering = false;
   /** The calls that are being delivered have given this end something to send. */
   #hasAnswer = false;
   readonly #gatherer: Gatherer;
   readonly #silence: Silence;
-  readonly #backlog: BacklogReport;
   #retry: Cancellable | undefined;
   #retryMs: number;
   #progressed = false;
   #left = false;
-  #letterWentLast = false;
 
   constructor(
     private readonly config: LinkHubConfig,
@@ -93,7 +71,7 @@ export class Link {
     this.#retryMs = config.retryMs;
     this.#gatherer = new Gatherer(host.clock, () => this.#pump());
     this.#silence = new Silence(config);
-    this.#backlog = new BacklogReport(config.receives);
+    this.#composer = new Composer(config, parts, () => this.#isLegacy, host.onTraffic);
     this.#handshake = new Handshake(config.role === 'listener', map, {
       isUp: () => this.up,
       reply: (packet) => {
@@ -133,8 +111,8 @@ export class Link {
     else this.#gatherer.request();
   }
 
-  sendStatus(due: 'alone' | 'poll' = 'alone'): void {
-    if (this.#statusDue !== 'poll') this.#statusDue = due;
+  sendStatus(due: StatusDue = 'alone'): void {
+    this.#composer.demandStatus(due);
     this.wake();
   }
 
@@ -142,7 +120,7 @@ export class Link {
   leave(): void {
     this.#left = true;
     if (!this.up) return;
-    this.#transmitInSession(this.#takeDueStatus());
+    this.#transmitInSession(this.#composer.status());
     this.#transmitInSession(words(KIND.bye, 0, 0, 0));
     this.up = false;
   }
@@ -157,8 +135,8 @@ export class Link {
     if (packet.length < AT.sequence) return this.host.onMalformed();
 
     const stamp = u32(packet, AT.stamp);
-    if (ahead(stamp, this.#echo) > 0) {
-      this.#echo = stamp;
+    if (ahead(stamp, this.#composer.echo) > 0) {
+      this.#composer.echo = stamp;
       if (kind !== KIND.bye) this.#heard('steady');
     }
     // Its stamp keeps the packets that it has overtaken from bringing the link up again.
@@ -185,7 +163,7 @@ export class Link {
     } finally {
       this.#delivering = false;
     }
-    if (this.#statusDue === 'no') this.#statusDue = 'with calls';
+    this.#composer.demandStatus('with calls');
     if (this.#hasAnswer) this.#pump();
     else this.wake();
     this.#hasAnswer = false;
@@ -228,8 +206,7 @@ export class Link {
     lanes.strict = this.#isLegacy;
     if (isFirst) return;
     this.#down('it restarted');
-    this.#stamp = 0;
-    this.#echo = 0;
+    this.#composer.restart();
     this.#latestStatus = 0;
     receiver.restart();
     lanes.peerRestarted();
@@ -282,65 +259,15 @@ export class Link {
 
   #pump(): void {
     while (this.up && this.host.canTransmit()) {
-      const packet = this.#nextPacket();
+      const packet = this.#composer.next();
       if (!packet) break;
       this.#transmitInSession(packet);
     }
     if (this.#awaitsNews) this.#retryLater();
   }
 
-  #nextPacket(): Uint8Array | undefined {
-    if (this.#statusDue === 'no') return this.#nextData();
-    const { receiver, lanes, hearer } = this.parts;
-    const next = receiver.nextInOrder;
-    const canRide = this.#statusDue === 'with calls' && next !== undefined && !lanes.isHolding && !this.#isLegacy;
-    const data = canRide ? this.#nextData() : undefined;
-    if (!data) return this.#takeDueStatus();
-    const joined = withReceipt(data, { echo: this.#echo, next: next!, edition: hearer.edition });
-    this.#statusDue = joined ? 'no' : 'alone';
-    return joined ?? data;
-  }
-
-  #nextData(): Uint8Array | undefined {
-    const stamp = (this.#stamp + 1) >>> 0;
-    const news = this.#isLegacy ? undefined : this.parts.teller.next(stamp);
-    if (news) return news;
-    const packet = this.#nextLetterOrCalls(stamp);
-    if (packet) this.host.onTraffic();
-    return packet;
-  }
-
-  /** They take turns, so that neither can shut out the other. */
-  #nextLetterOrCalls(stamp: number): Uint8Array | undefined {
-    const { letters, sender } = this.parts;
-    if (!letters.isWaiting) return sender.next(stamp);
-    const calls = this.#letterWentLast ? sender.next(stamp) : undefined;
-    this.#letterWentLast = calls === undefined;
-    return calls ?? letters.next();
-  }
-
-  #takeDueStatus(): Uint8Array {
-    const { sender, receiver, lanes, hearer } = this.parts;
-    const { next, arrived } = receiver.receipt;
-    const backlog = this.#isLegacy ? this.#backlog.byLane(lanes.held) : this.#backlog.byPort(lanes.held);
-    const { sequence, firstCall } = sender;
-    const poll = this.#statusDue === 'poll';
-    this.#statusDue = 'no';
-    return writeStatus({
-      sequence,
-      firstCall,
-      poll,
-      echo: this.#echo,
-      next,
-      arrived,
-      backlog,
-      edition: hearer.edition,
-    });
-  }
-
   #transmitInSession(packet: Uint8Array): void {
-    this.#stamp = (this.#stamp + 1) >>> 0;
-    writeUnsigned(packet, AT.stamp, 4, this.#stamp);
+    this.#composer.stamp(packet);
     this.host.transmit(this.#handshake.sign(packet));
   }
 
