@@ -14,7 +14,7 @@ const ROUNDS = 5;
 const HISTORY = 1000;
 
 /** Plays a stream to a ground over loopback. Gives the events decoded each second, each with its arguments and text. */
-export async function eventsPerSecond(
+async function eventsPerSecond(
   dictionary: string,
   framing: Framing,
   stream: Uint8Array,
@@ -40,7 +40,7 @@ export async function eventsPerSecond(
 }
 
 /** The same for the decoder alone, on packets that are out of their frames. */
-export function packetsPerSecond(dictionary: string, packets: readonly Uint8Array[]): number {
+function packetsPerSecond(dictionary: string, packets: readonly Uint8Array[]): number {
   let withText = 0;
   const decoder = new PacketDecoder(loadDictionary(dictionary), {
     node: 'main',
