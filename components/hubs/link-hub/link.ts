@@ -21,6 +21,9 @@ import { Silence } from './silence.js';
 
 export const PEER_STOPPED = 'it stopped';
 
+/** Node can read a whole window in one turn. Acknowledging only at its end would have the two ends work in turns. */
+const ACKNOWLEDGEMENTS_PER_WINDOW = 4;
+
 export interface LinkHost {
   readonly clock: Clock;
   readonly random: () => number;
@@ -55,6 +58,8 @@ export class Link {
   #delivering = false;
   /** The calls that are being delivered have given this end something to send. */
   #hasAnswer = false;
+  /** Of the calls that have arrived since this end last sent what was due. */
+  #bytesTaken = 0;
   readonly #gatherer: Gatherer;
   readonly #silence: Silence;
   #retry: Cancellable | undefined;
@@ -164,7 +169,8 @@ export class Link {
       this.#delivering = false;
     }
     this.#composer.demandStatus('with calls');
-    if (this.#hasAnswer) this.#pump();
+    this.#bytesTaken += packet.length;
+    if (this.#hasAnswer || this.#bytesTaken >= this.config.windowBytes / ACKNOWLEDGEMENTS_PER_WINDOW) this.#pump();
     else this.wake();
     this.#hasAnswer = false;
     this.host.onTraffic();
@@ -258,6 +264,7 @@ export class Link {
   }
 
   #pump(): void {
+    this.#bytesTaken = 0;
     while (this.up && this.host.canTransmit()) {
       const packet = this.#composer.next();
       if (!packet) break;

@@ -21,7 +21,7 @@ async function echoing(config, lose = () => false) {
   function from({ buffer }, side) {
     const packet = Buffer.from(buffer.data);
     packets[side].push(packet);
-    if (!lose(packet)) setImmediate(into, 1 - side, packet);
+    if (!lose(packet, side)) setImmediate(into, 1 - side, packet);
   }
   const wire = probe(
     {
@@ -82,6 +82,21 @@ test('an answer leaves from the read that caused it, in one packet with the ackn
 test('an answer that fills its packet is followed by a status', async () => {
   const { answers } = await answersTo(64 - 21 - 4 - 11);
   expect(answers.map((packet) => packet[0])).toEqual([CALLS, STATUS]);
+});
+
+test('a quarter of a window is acknowledged from the read that completes it', async () => {
+  const isEcho = (packet, side) => side === LISTENER && packet[0] === CALLS;
+  const link = await echoing({ ...QUIET, windowBytes: 400 }, isEcho);
+  for (let n = 0; n < 3; n++) link.send(new Uint8Array(30));
+  const echoes = () => link.packets[LISTENER].filter((packet) => packet[0] === CALLS);
+  await until(() => echoes().length === 3);
+  await turns(10);
+  link.packets[DIALLER].length = 0;
+  const sentAfter = echoes().map((packet) => {
+    link.into(DIALLER, packet);
+    return link.packets[DIALLER].map(([kind]) => kind);
+  });
+  expect(sentAfter).toEqual([[], [STATUS], [STATUS]]);
 });
 
 test('whichever packets are lost, with receipts or without, each call comes back once and in order', () =>
