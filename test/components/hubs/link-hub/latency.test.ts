@@ -1,58 +1,20 @@
 import fc from 'fast-check';
-import { BufferSend, FwBuffer, Serial, input, output } from 'tprime';
-import { ByteStreamReady, LinkHub } from 'tprime/components';
 import { expect, test, vi } from 'vitest';
-import { deploy, probe } from '../../../support/deploy.js';
 import { ends, pair } from '../../../support/links.js';
 import { hex } from '../../../support/network.js';
 import { turns, until } from '../../../support/wait.js';
+import { DIALLER, LISTENER, wiredHubs } from './wired-hubs.js';
 
 const CALLS = 8;
 const STATUS = 10;
 const CALLS_WITH_RECEIPT = 13;
-const LISTENER = 0;
-const DIALLER = 1;
 
-/** Two hubs wired by hand. The listener sends each call back. `lose` says which packets never arrive. */
-async function echoing(config, lose = () => false) {
-  const packets = [[], []];
-  const echoes = [];
-  const into = (side, packet) => wire.out.into[side]({ buffer: new FwBuffer(Uint8Array.from(packet)) });
-  function from({ buffer }, side) {
-    const packet = Buffer.from(buffer.data);
-    packets[side].push(packet);
-    if (!lose(packet, side)) setImmediate(into, 1 - side, packet);
-  }
-  const wire = probe(
-    {
-      inputs: { from: input.sync(BufferSend, { size: 2 }), take: input.sync(Serial) },
-      outputs: {
-        into: output(BufferSend, { size: 2 }),
-        ready: output(ByteStreamReady, { size: 2 }),
-        send: output(Serial),
-      },
-    },
-    { inputs: { from, take: ({ data }) => echoes.push(hex(data)) } },
-  );
-  const carried = [{ name: 'x' }];
-  const hub = (role) => ({
-    type: LinkHub,
-    config: { role, sends: carried, receives: carried, packetBytes: 64, telemetryMs: 1, ...config },
-  });
-  const running = await deploy({ wire, l: hub('listener'), d: hub('dialler') }, [
-    ...['l', 'd'].flatMap((name) => [
-      `${name}.toBufferDriver -> wire.from`,
-      `wire.into -> ${name}.fromBufferDriver`,
-      `wire.ready -> ${name}.driverReady`,
-    ]),
-    'wire.send -> d.serialIn',
-    'l.serialOut -> l.serialIn',
-    'd.serialOut -> wire.take',
-  ]);
-  for (const ready of wire.out.ready) ready();
-  await until(() => running.logged('l.LinkUp').length);
+/** The listener sends each call back. `lose` says which packets never arrive. */
+async function echoing(config, lose) {
+  const pass = (packet, deliver, side) => lose(packet, side) || deliver(packet);
+  const link = await wiredHubs({ telemetryMs: 1, ...config }, { pass, echo: true });
   await turns(10);
-  return { ...running, packets, echoes, into, send: (data) => wire.out.send({ data: Uint8Array.from(data) }) };
+  return { ...link, echoes: link.taken };
 }
 
 const QUIET = { heartbeatMs: 600_000, timeoutMs: 1_200_000, retryMs: 600_000 };
@@ -63,7 +25,7 @@ async function answersTo(size) {
   link.send(new Uint8Array(size).fill(7));
   const call = await until(() => link.packets[DIALLER].find((packet) => packet[0] === CALLS));
   link.packets[LISTENER].length = 0;
-  link.into(LISTENER, call);
+  link.into(LISTENER)(call);
   return { ...link, call, answers: [...link.packets[LISTENER]] };
 }
 
@@ -93,7 +55,7 @@ test('a quarter of a window is acknowledged from the read that completes it', as
   await turns(10);
   link.packets[DIALLER].length = 0;
   const sentAfter = echoes().map((packet) => {
-    link.into(DIALLER, packet);
+    link.into(DIALLER)(packet);
     return link.packets[DIALLER].map(([kind]) => kind);
   });
   expect(sentAfter).toEqual([[], [STATUS], [STATUS]]);

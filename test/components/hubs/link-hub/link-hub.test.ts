@@ -1,50 +1,8 @@
 import fc from 'fast-check';
-import { BufferSend, FwBuffer, Serial, input, output } from 'tprime';
-import { ByteStreamReady, LinkHub } from 'tprime/components';
 import { expect, test } from 'vitest';
-import { deploy, probe } from '../../../support/deploy.js';
 import { hex } from '../../../support/network.js';
 import { turns, until } from '../../../support/wait.js';
-
-/** Two hubs wired by hand, with `pass(packet, deliver, side)` between them. Calls go from the dialler to the listener. */
-async function joined(config, pass = (packet, deliver) => deliver(packet)) {
-  const packets = [[], []];
-  const into = (side) => (packet) => wire.out.into[side]({ buffer: new FwBuffer(Uint8Array.from(packet)) });
-  const from = ({ buffer }, side) => {
-    const packet = Buffer.from(buffer.data);
-    packets[side].push(packet);
-    setImmediate(pass, packet, into(1 - side), side);
-  };
-  const wire = probe(
-    {
-      inputs: { from: input.sync(BufferSend, { size: 2 }), take: input.sync(Serial) },
-      outputs: {
-        into: output(BufferSend, { size: 2 }),
-        ready: output(ByteStreamReady, { size: 2 }),
-        send: output(Serial),
-      },
-    },
-    { inputs: { from, take: ({ data }) => taken.push(hex(data)) } },
-  );
-  const taken = [];
-  const carried = [{ name: 'x' }];
-  const hub = (role, way) => ({
-    type: LinkHub,
-    config: { role, [way]: carried, packetBytes: 64, retryMs: 1, ...config },
-  });
-  const running = await deploy({ wire, l: hub('listener', 'receives'), d: hub('dialler', 'sends') }, [
-    ...['l', 'd'].flatMap((name) => [
-      `${name}.toBufferDriver -> wire.from`,
-      `wire.into -> ${name}.fromBufferDriver`,
-      `wire.ready -> ${name}.driverReady`,
-    ]),
-    'wire.send -> d.serialIn',
-    'l.serialOut -> wire.take',
-  ]);
-  for (const ready of wire.out.ready) ready();
-  await until(() => running.logged('l.LinkUp').length);
-  return { ...running, packets, taken, into, send: (data) => wire.out.send({ data: Uint8Array.from(data) }) };
-}
+import { wiredHubs } from './wired-hubs.js';
 
 const calls = fc.array(fc.uint8Array({ maxLength: 150, size: 'max' }), { minLength: 1, maxLength: 40, size: 'max' });
 const fates = fc.array(fc.constantFrom('pass', 'pass', 'drop', 'twice', 'late'), { maxLength: 150, size: 'max' });
@@ -52,12 +10,13 @@ const fates = fc.array(fc.constantFrom('pass', 'pass', 'drop', 'twice', 'late'),
 async function throughFates(delivery, sent, script) {
   const late = [];
   const rest = [...script];
-  const link = await joined({ delivery, heartbeatMs: 5, timeoutMs: 60_000, telemetryMs: 1 }, (packet, deliver) => {
+  function pass(packet, deliver) {
     const fate = rest.shift() ?? 'pass';
     if (fate === 'late') return late.push(() => deliver(packet));
     for (let times = { drop: 0, pass: 1, twice: 2 }[fate]; times > 0; times--) deliver(packet);
     if (rest.length % 7 === 0) late.shift()?.();
-  });
+  }
+  const link = await wiredHubs({ delivery, heartbeatMs: 5, timeoutMs: 60_000, telemetryMs: 1 }, { pass });
   await until(() => link.logged('d.LinkUp').length);
   for (const data of sent) link.send(data);
   await until(
@@ -88,7 +47,7 @@ test('LINK-16 on a best-effort link calls stay in order, none repeats, and the r
   ));
 
 test('LINK-17 no packet, even one of the live session, makes a hub throw or hang', async () => {
-  const { packets, into, send, taken, logged } = await joined({});
+  const { packets, into, send, taken, logged } = await wiredHubs({});
   for (const size of [0, 10, 200]) send(new Uint8Array(size));
   await until(() => taken.length === 3);
   const edits = fc.array(fc.tuple(fc.nat(70), fc.constantFrom(0, 1, 2, 3, 4, 5, 7, 8, 9, 10, 11, 13, 64, 128, 255)), {
@@ -113,7 +72,7 @@ test('LINK-17 no packet, even one of the live session, makes a hub throw or hang
 });
 
 test('LINK-18 its packets are those of the specification', async () => {
-  const { packets, send, taken } = await joined({ retryMs: 60_000, heartbeatMs: 60_000, timeoutMs: 120_000 });
+  const { packets, send, taken } = await wiredHubs({ retryMs: 60_000, heartbeatMs: 60_000, timeoutMs: 120_000 });
   send([0xab]);
   await until(() => taken.length);
   await turns();
