@@ -1,10 +1,10 @@
 import { U32, defineComponent, event } from '../../framework/index.js';
+import { throttle } from '../common/throttle.js';
 import { UartSocket, loadSerialport, uartOptions } from '../os/serial/uart-socket.js';
 import { SimulatedUart } from '../os/simulated-network/streams.js';
 import { streamDriver } from './shared/driver-core.js';
 import { cause, driverSchema, driverSheet, peer as device } from './shared/driver-parts.js';
 
-const throttle = { count: 5, everyMs: 10_000 };
 
 export const LinuxUartDriver = defineComponent({
   ...driverSheet,

@@ -1,4 +1,5 @@
 import { defineComponent, event } from '../../framework/index.js';
+import { throttle } from '../common/throttle.js';
 import { LocalServerSocket } from '../os/local/local-sockets.js';
 import { SimulatedTcpServer } from '../os/simulated-network/streams.js';
 import { streamDriver } from './shared/driver-core.js';
@@ -19,7 +20,7 @@ export const LocalServer = defineComponent({
       'WARNING_LO',
       'Turned away a second client on {}',
       { path: peer },
-      { throttle: { count: 5, everyMs: 10_000 } },
+      { throttle },
     ),
   },
 }).implement((context) => {

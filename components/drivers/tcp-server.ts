@@ -1,4 +1,5 @@
 import { U16, channel, defineComponent, event } from '../../framework/index.js';
+import { throttle } from '../common/throttle.js';
 import { formatAddress } from '../os/ip/address.js';
 import { TcpServerSocket, tcpServerOptions, type TcpServerObserver } from '../os/ip/tcp-server-socket.js';
 import { loadTls } from '../os/ip/tls-options.js';
@@ -16,7 +17,7 @@ export const TcpServer = defineComponent({
     Disconnected: event('WARNING_LO', 'Disconnected from {}: {}', { peer, cause }),
     Listening: event('ACTIVITY_LO', 'Listening on {} port {}', { host: peer, port: U16 }),
     ListenFailed: event('WARNING_HI', 'Cannot listen on {}: {}', { address: peer, cause }),
-    Refused: event('WARNING_LO', 'Turned away {}: {}', { peer, cause }, { throttle: { count: 5, everyMs: 10_000 } }),
+    Refused: event('WARNING_LO', 'Turned away {}: {}', { peer, cause }, { throttle }),
   },
   telemetry: { ...driverSheet.telemetry, Port: channel(U16) },
 }).implement((context) => {

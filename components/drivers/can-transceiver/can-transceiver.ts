@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { defineComponent, event, input, output, string } from '../../../framework/index.js';
+import { throttle } from '../../common/throttle.js';
 import { ERROR_CLASS, canId, describeErrors, type CanFrame } from '../../os/can/can-frame.js';
 import { loadLibc } from '../../os/linux/libc.js';
 import { driverCore } from '../shared/driver-core.js';
@@ -9,7 +10,6 @@ import { CanRecv, CanSend } from './can-ports.js';
 import { CanSocket } from './can-socket.js';
 
 const name = string(16);
-const often = { throttle: { count: 5, everyMs: 10_000 } };
 const depth = z.int().min(1).max(65_536).default(1024);
 
 const stream = z
@@ -45,9 +45,9 @@ export const CanTransceiver = defineComponent({
     Opened: event('ACTIVITY_HI', 'Opened {}', { name }),
     OpenError: event('WARNING_HI', 'Cannot open {}: {}', { name, cause }),
     Closed: event('WARNING_HI', 'Lost {}: {}', { name, cause }),
-    ErrorFrame: event('WARNING_LO', '{} reports: {}', { name, cause }, often),
-    BusOff: event('WARNING_HI', '{} is bus-off, and sends nothing until it is restarted', { name }, often),
-    Restarted: event('ACTIVITY_HI', '{} is back on the bus', { name }, often),
+    ErrorFrame: event('WARNING_LO', '{} reports: {}', { name, cause }, { throttle }),
+    BusOff: event('WARNING_HI', '{} is bus-off, and sends nothing until it is restarted', { name }, { throttle }),
+    Restarted: event('ACTIVITY_HI', '{} is back on the bus', { name }, { throttle }),
   },
 }).implement((context) => {
   const { config, out, log, stopping, simulation } = context;

@@ -1,4 +1,5 @@
 import { U16, U32, channel, defineComponent, event } from '../../../framework/index.js';
+import { throttle } from '../../common/throttle.js';
 import { formatAddress } from '../../os/ip/address.js';
 import { driverCore } from '../shared/driver-core.js';
 import { cause, driverSheet, peer as address } from '../shared/driver-parts.js';
@@ -6,7 +7,6 @@ import { deliverMessage } from '../shared/message-inbox.js';
 import { Mesh } from './mesh.js';
 import { meshConfig } from './mesh-options.js';
 
-const often = { throttle: { count: 5, everyMs: 10_000 } };
 
 export const MultiTcpServer = defineComponent({
   ...driverSheet,
@@ -19,10 +19,10 @@ export const MultiTcpServer = defineComponent({
     PeerJoined: event('ACTIVITY_HI', 'Peer {} joined, at {}', { id: U32, address }),
     PeerLeft: event('WARNING_LO', 'Peer {} left', { id: U32 }),
     Unreachable: event('ACTIVITY_LO', 'Cannot reach {}: {}', { address, cause }),
-    DuplicateId: event('WARNING_HI', 'The id {} is in use, so {} was turned away', { id: U32, address }, often),
-    UnknownDestination: event('WARNING_LO', 'No peer has the id {}', { id: U32 }, often),
-    HandshakeTimeout: event('WARNING_LO', '{} did not give its id in time', { address }, often),
-    Refused: event('WARNING_LO', 'Turned away {}: {}', { address, cause }, often),
+    DuplicateId: event('WARNING_HI', 'The id {} is in use, so {} was turned away', { id: U32, address }, { throttle }),
+    UnknownDestination: event('WARNING_LO', 'No peer has the id {}', { id: U32 }, { throttle }),
+    HandshakeTimeout: event('WARNING_LO', '{} did not give its id in time', { address }, { throttle }),
+    Refused: event('WARNING_LO', 'Turned away {}: {}', { address, cause }, { throttle }),
   },
   telemetry: { ...driverSheet.telemetry, Port: channel(U16), Peers: channel(U32) },
 }).implement((context) => {

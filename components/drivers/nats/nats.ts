@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { U32, defineComponent, event, string } from '../../../framework/index.js';
 import { BROADCAST, readSwarmHeader, swarmId } from '../../common/swarm-header.js';
+import { throttle } from '../../common/throttle.js';
 import { driverCore } from '../shared/driver-core.js';
 import { cause, driverSchema, driverSheet, peer as server } from '../shared/driver-parts.js';
 import { deliverMessage } from '../shared/message-inbox.js';
@@ -9,7 +10,6 @@ import { loadCredentials } from './credentials.js';
 import { CREDENTIALS_RULE, brokerKeys, hasOneKindOfCredentials, subject, subjectPattern } from './nats-options.js';
 import { NatsSocket, type Routing } from './nats-socket.js';
 
-const often = { throttle: { count: 5, everyMs: 10_000 } };
 
 const config = driverSchema({
   ...brokerKeys,
@@ -58,8 +58,8 @@ export const Nats = defineComponent({
     Connected: event('ACTIVITY_HI', 'Connected to {}', { server }),
     Disconnected: event('WARNING_LO', 'Disconnected from {}: {}', { server, cause }),
     ConnectFailed: event('WARNING_LO', 'Cannot connect to any server: {}', { cause }),
-    ServerError: event('WARNING_HI', 'The server reports: {}', { cause }, often),
-    DuplicateId: event('WARNING_HI', 'Another member has the id {} too', { id: U32 }, often),
+    ServerError: event('WARNING_HI', 'The server reports: {}', { cause }, { throttle }),
+    DuplicateId: event('WARNING_HI', 'Another member has the id {} too', { id: U32 }, { throttle }),
     Subscribed: event('ACTIVITY_HI', 'The server now allows the subscription to {}', { subject: string(120) }),
   },
 }).implement((context) => {

@@ -2,9 +2,9 @@ import { Com, U16, U32, defineComponent, event, input, output } from '../../../f
 import { readUnsigned } from '../../common/big-endian.js';
 import { DESCRIPTOR } from '../../common/packets.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
+import { throttle } from '../../common/throttle.js';
 import { ApidCount, COUNT_MODULUS, IDLE_APID, SPACE_HEADER_BYTES, readSpacePacket } from './space-packet.js';
 
-const throttle = { count: 5, everyMs: 10_000 };
 
 /** `Svc.Ccsds.SpacePacketDeframer` takes the F´ packets out of CCSDS space packets. */
 export const SpacePacketDeframer = defineComponent({

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { Com, U16, defineComponent, event, output } from '../../../framework/index.js';
 import { readUnsigned } from '../../common/big-endian.js';
+import { throttle } from '../../common/throttle.js';
 import { FrameReader, deframerSheet, dropFrame, readerConfig } from '../frame-reader.js';
 import type { FrameFormat } from '../frame-scanner.js';
 import { crc16 } from './crc16.js';
@@ -9,7 +10,6 @@ import { spacecraftId } from './space-packet.js';
 const HEADER_BYTES = 5;
 const CRC_BYTES = 2;
 const BYPASS = 0x2000;
-const throttle = { count: 5, everyMs: 10_000 };
 
 /** `Svc.Ccsds.TcDeframer` finds CCSDS telecommand frames in a byte stream. */
 export const TcDeframer = defineComponent({

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { Com, U8, defineComponent, event, output } from '../../../framework/index.js';
 import { readUnsigned } from '../../common/big-endian.js';
+import { throttle } from '../../common/throttle.js';
 import { FrameReader, deframerSheet, dropFrame, readerConfig, type Route } from '../frame-reader.js';
 import type { FrameFormat } from '../frame-scanner.js';
 import { crc16 } from './crc16.js';
@@ -44,7 +45,7 @@ export const TmDeframer = defineComponent({
       'WARNING_LO',
       'Virtual channel {} has the frame count {} where {} was due, so frames are missing or out of order',
       { virtualChannel: U8, transmitted: U8, expected: U8 },
-      { throttle: { count: 5, everyMs: 10_000 } },
+      { throttle },
     ),
   },
 }).implement((context) => {

@@ -19,6 +19,7 @@ import {
 import { readCommandPacket } from '../../common/packets.js';
 import { pingInput, pingOutput } from '../../common/ping.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
+import { throttle } from '../../common/throttle.js';
 
 const MAX_PENDING = 1024;
 const MAX_OPCODES = 1_000_000;
@@ -92,7 +93,7 @@ export const CmdDispatcher = defineComponent({
       'WARNING_HI',
       'Opcode 0x{x} with the context {} was dropped, since the queue is full',
       { OpCode: Opcode, Context: U32 },
-      { throttle: { count: 5, everyMs: 10_000 } },
+      { throttle },
     ),
   },
   telemetry: { CommandsDispatched: channel(U32), CommandErrors: channel(U32), CommandsDropped: channel(U32) },

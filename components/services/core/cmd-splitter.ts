@@ -15,10 +15,10 @@ import {
 import { readCommandPacket } from '../../common/packets.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { milliseconds } from '../../common/settings.js';
+import { throttle } from '../../common/throttle.js';
 
 const MAX_AWAITED = 1024;
 const ports = { size: { config: 'ports' } };
-const throttle = { count: 5, everyMs: 10_000 };
 
 const splitterConfig = z.object({
   remoteBaseOpcode: z.int().min(0).max(0xffff_ffff),

@@ -13,6 +13,7 @@ import {
 } from '../../../framework/index.js';
 import { Enabled } from '../../common/ping.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
+import { throttle } from '../../common/throttle.js';
 
 const entry = string(40);
 const cycles = z.int().min(0).max(0xffff_ffff);
@@ -50,7 +51,7 @@ export const Health = defineComponent({
       'WARNING_HI',
       '{} answered with the wrong key 0x{x}',
       { entry, badKey: U32 },
-      { throttle: { count: 5, everyMs: 10_000 } },
+      { throttle },
     ),
     HLTH_CHECK_ENABLE: event('ACTIVITY_HI', 'Health checking is {}', { enabled: Enabled }),
     HLTH_CHECK_PING: event('ACTIVITY_HI', 'Health checking is {} for {}', { enabled: Enabled, entry }),

@@ -4,6 +4,7 @@ import { Com, U32, command, defineComponent, event, input, type CommandStatus } 
 import { writeUnsigned } from '../../common/big-endian.js';
 import { pingInput, pingOutput } from '../../common/ping.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
+import { throttle } from '../../common/throttle.js';
 import { reasonOf } from '../../os/disk/disk-errors.js';
 import { errorCode } from '../../os/error-code.js';
 import { fileStatusOf } from '../os-status.js';
@@ -12,7 +13,6 @@ import { dataPath, fileName, reason } from '../storage-names.js';
 
 const NOTHING = new Uint8Array(0);
 const FAILURES_BEFORE_NEW_FILE = 3;
-const throttle = { count: 5, everyMs: 10_000 };
 const STAMPED = /^\d+_(\d{10,})_(\d{6})\.com$/;
 
 /** A log's file, with the microseconds that its name gives. */

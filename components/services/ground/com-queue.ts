@@ -20,6 +20,7 @@ import { FifoQueue } from '../../../framework/containers/index.js';
 import { LinkLost } from '../../common/link-lost.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { reportChanges, telemetryMs } from '../../common/telemetry-period.js';
+import { throttle } from '../../common/throttle.js';
 import { QueueReceipt, type PacketFate } from './queue-receipt.js';
 
 const QueueType = defineEnum('Svc.QueueType', ['COM_QUEUE', 'BUFFER_QUEUE'], U8);
@@ -81,7 +82,7 @@ export const ComQueue = defineComponent({
       'WARNING_HI',
       '{} {} is full, and is dropping packets',
       { queueType: QueueType, index: U32 },
-      { throttle: { count: 5, everyMs: 10_000 } },
+      { throttle },
     ),
     Discarded: event('ACTIVITY_LO', 'Discarded {} packet(s) that were waiting for the ground', { count: U32 }),
   },

@@ -12,6 +12,7 @@ import {
 import { Branch } from '../../common/branch.js';
 import { DESCRIPTOR, descriptorOf } from '../../common/packets.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
+import { throttle } from '../../common/throttle.js';
 
 export const FprimeRouter = defineComponent({
   name: 'Svc.FprimeRouter',
@@ -29,7 +30,7 @@ export const FprimeRouter = defineComponent({
       'WARNING_LO',
       'Nothing takes packets with the descriptor {}',
       { descriptor: U32 },
-      { throttle: { count: 5, everyMs: 10_000 } },
+      { throttle },
     ),
     ReceiverGivenUp: event('WARNING_HI', '{} takes no packets, so its own are dropped and the others get in', {
       receiver: string(80),

@@ -3,6 +3,7 @@
 import { z } from 'zod';
 import { Sched, U32, channel, event, input, output, type Context } from '../../../framework/index.js';
 import { reportChanges, telemetryMs } from '../../common/telemetry-period.js';
+import { throttle } from '../../common/throttle.js';
 import { TickCounter } from './tick-counter.js';
 
 const microseconds = { format: '{} us' };
@@ -16,7 +17,7 @@ export const rateGroupSheet = {
       'WARNING_HI',
       'Slipped by {} cycle(s) at cycle {}',
       { slips: U32, cycle: U32 },
-      { throttle: { count: 5, everyMs: 10_000 } },
+      { throttle },
     ),
   },
   telemetry: {

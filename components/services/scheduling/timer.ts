@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { Sched, U32, defineComponent, event, output } from '../../../framework/index.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
+import { throttle } from '../../common/throttle.js';
 
 /** `Svc.Timer` calls its connected ports at a steady rate. */
 export const Timer = defineComponent({
@@ -15,7 +16,7 @@ export const Timer = defineComponent({
       'WARNING_LO',
       'Skipped {} tick(s) after a stall',
       { count: U32 },
-      { throttle: { count: 5, everyMs: 10_000 } },
+      { throttle },
     ),
   },
 }).implement(({ config, clock, out, log }) => ({

@@ -14,6 +14,7 @@ import {
 } from '../../../../framework/index.js';
 import { DESCRIPTOR, descriptorOf } from '../../../common/packets.js';
 import { pingInput, pingOutput } from '../../../common/ping.js';
+import { throttle } from '../../../common/throttle.js';
 import { confine } from '../../../os/disk/confinement.js';
 import { beginReplacement, type Replacement } from '../../../os/disk/replacement.js';
 import { fileName, reason, root } from '../../storage-names.js';
@@ -23,7 +24,6 @@ import type { StartPacket } from './transfer.js';
 
 /** Tells that an uplinked file has been stored whole. */
 export const FileAnnounce = definePort('Svc.FileAnnounce', { fileName: string(255) });
-const throttle = { count: 5, everyMs: 10_000 };
 /** F´'s numbers for what an uplink is waiting for. */
 const RECEIVE_MODE = { start: 0, data: 1 };
 
