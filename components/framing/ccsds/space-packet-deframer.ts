@@ -5,7 +5,6 @@ import { RUN_LEVEL } from '../../common/run-levels.js';
 import { throttle } from '../../common/throttle.js';
 import { ApidCount, COUNT_MODULUS, IDLE_APID, SPACE_HEADER_BYTES, readSpacePacket } from './space-packet.js';
 
-
 /** `Svc.Ccsds.SpacePacketDeframer` takes the F´ packets out of CCSDS space packets. */
 export const SpacePacketDeframer = defineComponent({
   name: 'Svc.Ccsds.SpacePacketDeframer',

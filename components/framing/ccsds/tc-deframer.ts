@@ -4,12 +4,9 @@ import { readUnsigned } from '../../common/big-endian.js';
 import { throttle } from '../../common/throttle.js';
 import { FrameReader, deframerSheet, dropFrame, readerConfig } from '../frame-reader.js';
 import type { FrameFormat } from '../frame-scanner.js';
-import { crc16 } from './crc16.js';
+import { CRC_BYTES, crc16 } from './crc16.js';
 import { spacecraftId } from './space-packet.js';
-
-const HEADER_BYTES = 5;
-const CRC_BYTES = 2;
-const BYPASS = 0x2000;
+import { BYPASS, MAX_TC_FRAME_BYTES, TC_HEADER_BYTES } from './tc-frame.js';
 
 /** `Svc.Ccsds.TcDeframer` finds CCSDS telecommand frames in a byte stream. */
 export const TcDeframer = defineComponent({
@@ -37,14 +34,14 @@ export const TcDeframer = defineComponent({
   const firstWord = BYPASS | config.spacecraftId;
 
   const format: FrameFormat = {
-    maxFrameBytes: 1024,
+    maxFrameBytes: MAX_TC_FRAME_BYTES,
     frameAt(bytes, head, tail) {
       if (bytes[head] !== firstWord >> 8) return 'no';
       if (tail - head < 2) return 'unfinished';
       if (readUnsigned(bytes, head, 2) !== firstWord) return 'no';
-      if (tail - head < HEADER_BYTES) return 'unfinished';
+      if (tail - head < TC_HEADER_BYTES) return 'unfinished';
       const size = (readUnsigned(bytes, head + 2, 2) & 0x3ff) + 1;
-      if (size < HEADER_BYTES + CRC_BYTES) return 'no';
+      if (size < TC_HEADER_BYTES + CRC_BYTES) return 'no';
       if (tail - head < size) return 'unfinished';
       const end = head + size - CRC_BYTES;
       const transmitted = readUnsigned(bytes, end, 2);
@@ -64,7 +61,7 @@ export const TcDeframer = defineComponent({
       return dropFrame(context, 'framedIn', 'BAD_PORT', 'it is for another virtual channel');
     }
     if (!force && !out.comOut.writable) return () => out.comOut.ready();
-    out.comOut({ data: bytes.slice(start + HEADER_BYTES, end - CRC_BYTES), context: 0 });
+    out.comOut({ data: bytes.slice(start + TC_HEADER_BYTES, end - CRC_BYTES), context: 0 });
     return undefined;
   }).handlers;
 });

@@ -5,18 +5,14 @@ import { writeUnsigned } from '../../common/big-endian.js';
 import { ByteStreamSend } from '../../common/byte-stream-model.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { FrameSender } from '../frame-sender.js';
-import { crc16 } from './crc16.js';
+import { CRC_BYTES, crc16 } from './crc16.js';
 import { spacecraftId } from './space-packet.js';
+import { BYPASS, MAX_TC_FRAME_BYTES, TC_HEADER_BYTES } from './tc-frame.js';
 
-const HEADER_BYTES = 5;
-const CRC_BYTES = 2;
-const MAX_FRAME_BYTES = 1024;
-/** Marks a frame that is outside the retransmission protocol, which F´ does not have. */
-const BYPASS = 0x2000;
 const WAITING_FRAMES = 16;
 
 /** The most data that one telecommand frame can carry. */
-export const MAX_TC_DATA_BYTES = MAX_FRAME_BYTES - HEADER_BYTES - CRC_BYTES;
+export const MAX_TC_DATA_BYTES = MAX_TC_FRAME_BYTES - TC_HEADER_BYTES - CRC_BYTES;
 
 /** `Svc.Ccsds.TcFramer` wraps each space packet in a CCSDS telecommand frame. */
 export const TcFramer = defineComponent({
@@ -29,7 +25,7 @@ export const TcFramer = defineComponent({
   outputs: { framedOut: output(ByteStreamSend) },
 }).implement((context) => {
   const { config, out, reportDrop } = context;
-  const waiting = new MemoryQueue(WAITING_FRAMES * (MAX_FRAME_BYTES + 4));
+  const waiting = new MemoryQueue(WAITING_FRAMES * (MAX_TC_FRAME_BYTES + 4));
   const sender = new FrameSender(context, out.framedOut, waiting, (size) =>
     drop('framedOut', 'the driver refused it', size),
   );
@@ -42,14 +38,14 @@ export const TcFramer = defineComponent({
     inputs: {
       comIn({ data }) {
         if (data.length > MAX_TC_DATA_BYTES) return drop('comIn', 'it does not fit a frame', data.length);
-        const end = HEADER_BYTES + data.length;
+        const end = TC_HEADER_BYTES + data.length;
         const frame = waiting.allocate(end + CRC_BYTES);
         if (!frame) return drop('comIn', 'the link is down or too slow', data.length);
         writeUnsigned(frame, 0, 2, BYPASS | config.spacecraftId);
         writeUnsigned(frame, 2, 2, (config.virtualChannel << 10) | (end + CRC_BYTES - 1));
         // The sequence number, which a bypass frame does not use.
         frame[4] = 0;
-        frame.set(data, HEADER_BYTES);
+        frame.set(data, TC_HEADER_BYTES);
         writeUnsigned(frame, end, 2, crc16(frame, 0, end));
         waiting.commit();
         sender.pump();

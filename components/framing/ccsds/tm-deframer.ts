@@ -4,13 +4,12 @@ import { readUnsigned } from '../../common/big-endian.js';
 import { throttle } from '../../common/throttle.js';
 import { FrameReader, deframerSheet, dropFrame, readerConfig, type Route } from '../frame-reader.js';
 import type { FrameFormat } from '../frame-scanner.js';
-import { crc16 } from './crc16.js';
+import { CRC_BYTES, crc16 } from './crc16.js';
 import { NO_PACKET_STARTS, PacketJoiner } from './packet-joiner.js';
 import { spacecraftId } from './space-packet.js';
 
 const HEADER_BYTES = 6;
 const CONTROL_FIELD_BYTES = 4;
-const CRC_BYTES = 2;
 const VIRTUAL_CHANNELS = 8;
 const COUNT_MODULUS = 256;
 

@@ -7,7 +7,7 @@ import { LinkLost } from '../../common/link-lost.js';
 import { DESCRIPTOR } from '../../common/packets.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { FrameSender } from '../frame-sender.js';
-import { crc16 } from './crc16.js';
+import { CRC_BYTES, crc16 } from './crc16.js';
 import { IDLE_APID, SPACE_HEADER_BYTES, spacecraftId, writeSpaceHeader } from './space-packet.js';
 
 const HEADER_BYTES = 6;
@@ -33,7 +33,7 @@ export const TmFramer = defineComponent({
   outputs: { framedOut: output(ByteStreamSend), linkLost: output(LinkLost, { optional: true }) },
 }).implement((context) => {
   const { config, out, clock, reportDrop } = context;
-  const dataEnd = config.frameSize - 2;
+  const dataEnd = config.frameSize - CRC_BYTES;
   const finished = new MemoryQueue(WAITING_FRAMES * (config.frameSize + 4));
   const sender = new FrameSender(context, out.framedOut, finished, () =>
     dropFrame('framedOut', 'the driver refused it'),
@@ -64,8 +64,10 @@ export const TmFramer = defineComponent({
     timer?.cancel();
     timer = undefined;
     if (used === HEADER_BYTES) return;
-    if (used < dataEnd)
-      writeSpaceHeader(frame.fill(IDLE_FILL, used), used, IDLE_APID, 0, dataEnd - used - SPACE_HEADER_BYTES);
+    if (used < dataEnd) {
+      frame.fill(IDLE_FILL, used);
+      writeSpaceHeader(frame, used, IDLE_APID, 0, dataEnd - used - SPACE_HEADER_BYTES);
+    }
     writeUnsigned(frame, 0, 2, (config.spacecraftId << 4) | (config.virtualChannel << 1));
     // The master channel's frame count and the virtual channel's are equal, since there is one virtual channel.
     frame[2] = frames;
