@@ -1,16 +1,15 @@
 import { join } from 'node:path';
-import { z } from 'zod';
+import type { z } from 'zod';
 import { string } from '../../framework/index.js';
-import { dataFolder } from '../common/settings.js';
+import { dataFolder, filePath } from '../common/settings.js';
 
-/** Two of these and a reason fit F´'s 512-byte packet. */
+/** Arguments of events about files. Two names and a reason fit F´'s 512-byte packet. */
 export const fileName = string(180);
 export const reason = string(120);
 
 /** A path in the configuration. By default it is under TPRIME_DATA, or else under tprime-data in the working folder. */
 export function dataPath(name: string): z.ZodDefault<z.ZodString> {
-  const usual = (): string => join(dataFolder(), name);
-  return z.string().min(1).meta({ path: true }).default(usual);
+  return filePath.default(() => join(dataFolder(), name));
 }
 
 /** The folder that the ground can reach. */

@@ -16,6 +16,8 @@ import {
   type Time,
 } from '../../../framework/index.js';
 import { pingInput, pingOutput } from '../../common/ping.js';
+import { milliseconds } from '../../common/settings.js';
+import { counterOn } from '../counter.js';
 import { root } from '../storage-names.js';
 import { loadSequence } from './load-sequence.js';
 import { sequenceEvents } from './sequence-events.js';
@@ -39,7 +41,7 @@ export const CmdSequencer = defineComponent({
       .min(15)
       .max(2 ** 28)
       .default(2 ** 20),
-    commandTimeoutMs: z.int().min(0).max(86_400_000).default(600_000),
+    commandTimeoutMs: milliseconds.default(600_000),
   }),
   inputs: { cmdResponseIn: input.async(CmdResponse), ...pingInput },
   outputs: { comCmdOut: output(Com), timeGet: output(TimeGet, { optional: true }), ...pingOutput },
@@ -64,12 +66,14 @@ export const CmdSequencer = defineComponent({
   },
 }).implement(({ config, wire, out, log, tlm, clock, disk, stopping }) => {
   const time = (): Time => out.timeGet() ?? clock.time();
-  const counts = new Map<keyof typeof tlm, number>();
-  const count = (what: keyof typeof tlm): void => {
-    const total = (counts.get(what) ?? 0) + 1;
-    counts.set(what, total);
-    tlm[what](total >>> 0);
+  const count = {
+    load: counterOn(tlm.CS_LoadCommands),
+    cancel: counterOn(tlm.CS_CancelCommands),
+    error: counterOn(tlm.CS_Errors),
+    command: counterOn(tlm.CS_CommandsExecuted),
+    completion: counterOn(tlm.CS_SequencesCompleted),
   };
+  /** The commands that are answered when the sequence ends. */
   const joiners: { readonly answer: (status: CommandStatus) => void; readonly byCommand: boolean }[] = [];
   /** The commands that came while a sequence was loading. */
   const held: (() => void)[] = [];
@@ -87,17 +91,23 @@ export const CmdSequencer = defineComponent({
 
   async function read(fileName: string): Promise<Sequence | undefined> {
     const sequence = await loadSequence({ config, wire, disk, log, time }, fileName);
-    if (!sequence) count('CS_Errors');
+    if (!sequence) count.error();
     return sequence;
   }
 
   function ended(ending: Ending, where: { fileName: string; recordNumber: number; opCode: number }): void {
     run = undefined;
-    if (ending === 'complete') log.CS_SequenceComplete(where);
-    else if (ending === 'canceled') log.CS_SequenceCanceled(where);
-    else if (ending === 'timed out') log.CS_SequenceTimeout(where);
-    else log.CS_CommandError({ ...where, errorStatus: ending });
-    count(ending === 'complete' ? 'CS_SequencesCompleted' : ending === 'canceled' ? 'CS_CancelCommands' : 'CS_Errors');
+    if (ending === 'complete') {
+      log.CS_SequenceComplete(where);
+      count.completion();
+    } else if (ending === 'canceled') {
+      log.CS_SequenceCanceled(where);
+      count.cancel();
+    } else {
+      if (ending === 'timed out') log.CS_SequenceTimeout(where);
+      else log.CS_CommandError({ ...where, errorStatus: ending });
+      count.error();
+    }
     answerJoiners(ending === 'complete' ? 'OK' : 'EXECUTION_ERROR');
   }
 
@@ -117,7 +127,7 @@ export const CmdSequencer = defineComponent({
       },
       completed(recordNumber, opCode) {
         log.CS_CommandComplete({ fileName, recordNumber, opCode });
-        count('CS_CommandsExecuted');
+        count.command();
       },
       ended: (ending, recordNumber, opCode) => ended(ending, { fileName, recordNumber, opCode }),
     });
@@ -159,7 +169,7 @@ export const CmdSequencer = defineComponent({
 
   function begin(fileName: string, sequence: Sequence, wasCanceled: boolean): void {
     log.CS_SequenceLoaded({ fileName });
-    count('CS_LoadCommands');
+    count.load();
     run = prepare(fileName, sequence);
     if (wasCanceled) run.end('canceled');
     else if (!manual) run.step();

@@ -3,7 +3,7 @@ import type { SequenceRecord } from './sequence-file.js';
 
 export type Ending = 'complete' | 'canceled' | 'timed out' | CommandStatus;
 
-export interface RunHost {
+interface RunHost {
   readonly clock: Clock;
   readonly time: () => Time;
   /** 0 waits for ever. */
@@ -25,6 +25,7 @@ export class SequenceRun {
   state: 'loaded' | 'paused' | 'busy' | 'ended' = 'loaded';
   #next = 0;
   #timer: Cancellable | undefined;
+  /** The context of the command whose response it is waiting for. */
   #awaited: number | undefined;
 
   constructor(
@@ -58,14 +59,8 @@ export class SequenceRun {
     if (context !== this.#awaited) return false;
     this.#timer?.cancel();
     this.#awaited = undefined;
-    if (status !== 'OK') this.end(status);
-    else {
-      const recordNumber = this.#next;
-      this.#next++;
-      this.host.completed(recordNumber, this.records[recordNumber]!.opcode);
-      if (this.manual && this.#next < this.records.length) this.state = 'paused';
-      else this.step();
-    }
+    if (status === 'OK') this.#completeRecord();
+    else this.end(status);
     return true;
   }
 
@@ -75,6 +70,14 @@ export class SequenceRun {
     this.state = 'ended';
     const { recordNumber, opCode } = this.position;
     this.host.ended(ending, recordNumber, opCode);
+  }
+
+  #completeRecord(): void {
+    const { recordNumber, opCode } = this.position;
+    this.#next++;
+    this.host.completed(recordNumber, opCode);
+    if (this.manual && this.#next < this.records.length) this.state = 'paused';
+    else this.step();
   }
 
   #send({ packet }: SequenceRecord): void {

@@ -20,6 +20,7 @@ import { readCommandPacket } from '../../common/packets.js';
 import { pingInput, pingOutput } from '../../common/ping.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { throttle } from '../../common/throttle.js';
+import { counterOn } from '../counter.js';
 
 const MAX_PENDING = 1024;
 const MAX_OPCODES = 1_000_000;
@@ -100,22 +101,19 @@ export const CmdDispatcher = defineComponent({
 }).implement(({ name, node, topology, wire, out, log, tlm, reportDrop }) => {
   const instances = new Map(topology.instances.map((instance) => [instance.name, instance]));
   const targets = out.compCmdSend.map(({ target }) => instances.get(target ?? ''));
-  // Taken from the topology, so that it holds whichever node starts or restarts first. Others register.
+  /** The port of each opcode. The topology's own are known from the start, whichever node starts or restarts first. */
   const ports = new Map(
     targets.flatMap((instance, port) => instance?.commands.map(({ id }) => [id, port] as const) ?? []),
   );
-  /** The opcodes that are not the topology's own. */
+  /** The opcodes that are not the topology's own, and so had to be registered. */
   const registered = new Set<number>();
   const pending = new Map<number, Pending>();
+  const countError = counterOn(tlm.CommandErrors);
+  const countDrop = counterOn(tlm.CommandsDropped);
   let sequence = 0;
-  let errors = 0;
-  let dropped = 0;
 
   function answer({ opcode, source, context }: Pending, status: CommandStatus): void {
-    if (status !== 'OK') {
-      errors++;
-      tlm.CommandErrors(errors >>> 0);
-    }
+    if (status !== 'OK') countError();
     out.seqCmdStatus[source]?.({ opcode, sequence: context, status });
   }
 
@@ -132,7 +130,7 @@ export const CmdDispatcher = defineComponent({
       log.InvalidCommand({ Opcode: opcode });
       return answer(request, 'INVALID_OPCODE');
     }
-    // Its own commands always pass, since one of them is the cure.
+    // Its own commands always pass, since CMD_CLEAR_TRACKING is what makes room again.
     if (pending.size >= MAX_PENDING && targets[port]?.name !== name) {
       log.TooManyCommands({ Opcode: opcode });
       return answer(request, 'BUSY');
@@ -181,8 +179,7 @@ export const CmdDispatcher = defineComponent({
         const opcode = readCommandPacket(wire, data)?.opcode ?? 0;
         reportDrop({ port: 'seqCmdBuff', reason: 'its queue is full' });
         log.CommandDroppedQueueOverflow({ OpCode: opcode, Context: context });
-        dropped++;
-        tlm.CommandsDropped(dropped >>> 0);
+        countDrop();
         answer({ opcode, source, context }, 'BUSY');
       },
     },

@@ -67,7 +67,8 @@ export const EventManager = defineComponent({
     },
     commands: {
       SET_EVENT_FILTER({ filterLevel, filterEnabled }) {
-        hidden[filterEnabled === 'ENABLED' ? 'delete' : 'add'](filterLevel);
+        if (filterEnabled === 'ENABLED') hidden.delete(filterLevel);
+        else hidden.add(filterLevel);
         return 'OK';
       },
       SET_ID_FILTER({ ID, idFilterEnabled }) {

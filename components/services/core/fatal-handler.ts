@@ -11,7 +11,7 @@ export const FatalHandler = defineComponent({
   events: { FatalReceived: event('FATAL', 'Stopping after the FATAL event 0x{x} from elsewhere', { id: U32 }) },
 }).implement(({ log, clock, stopping }) => ({
   inputs: {
-    // One from this node has begun the stop by the next turn.
+    // It waits a turn, since by then a FATAL event from this node has begun the stop, and needs no second one.
     FatalReceive: (fatal) =>
       clock.defer(() => {
         if (!stopping.aborted) log.FatalReceived(fatal);

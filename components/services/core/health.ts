@@ -10,14 +10,34 @@ import {
   input,
   output,
   string,
+  type Output,
 } from '../../../framework/index.js';
-import { Enabled } from '../../common/ping.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { throttle } from '../../common/throttle.js';
+import { counterOn } from '../counter.js';
+import { Enabled } from './enabled.js';
 
 const entry = string(40);
 const cycles = z.int().min(0).max(0xffff_ffff);
 const limits = z.object({ warnCycles: cycles.min(1).optional(), fatalCycles: cycles.optional() });
+
+/** An instance that is pinged. */
+interface Pinged {
+  /** Its name, as events call it. */
+  readonly entry: string;
+  readonly ping: Output<{ key: number }>;
+  /** The cycles without an answer before the warning, and before the FATAL event. A `fatal` of 0 means never. */
+  warn: number;
+  fatal: number;
+  enabled: boolean;
+  /** The key of the latest ping. */
+  key: number;
+  /** The cycles since the ping that is unanswered. */
+  waited: number;
+  warned: boolean;
+  /** Whether a wrong key is a fault. Until its first right answer, another node may be answering an earlier life of this one. */
+  trusted: boolean;
+}
 
 export const Health = defineComponent({
   name: 'Svc.Health',
@@ -71,14 +91,13 @@ export const Health = defineComponent({
   telemetry: { PingLateWarnings: channel(U32) },
 }).implement(({ config, node, topology, out, log, tlm, clock, stopping, debugging }) => {
   const instances = new Map(topology.instances.map((instance) => [instance.name, instance]));
-  const entries = out.PingSend.map((ping) => {
+  const entries = out.PingSend.map((ping): Pinged => {
     const name = ping.target ?? '';
     const own = config.entries[name];
     const instance = instances.get(name);
     const usualFatal = instance?.node === node ? config.fatalCycles : config.remoteFatalCycles;
     // A service that is late is waiting for its disk or its node, and neither may stop the deployment unasked.
     const fatal = own?.fatalCycles ?? (instance?.advisoryPing ? 0 : usualFatal);
-    // `waited` counts the cycles since the ping that is unanswered.
     return {
       entry: name,
       ping,
@@ -88,33 +107,31 @@ export const Health = defineComponent({
       key: 0,
       waited: 0,
       warned: false,
-      // Until its first right answer, another node may still be answering an earlier life of this one.
       trusted: (instance?.node ?? node) === node,
     };
   });
   const unknown = Object.keys(config.entries).find((name) => !entries.some((known) => known.entry === name));
   if (unknown !== undefined) throw new Error(`config.entries names ${unknown}, which it does not ping`);
+  const countWarning = counterOn(tlm.PingLateWarnings);
   let enabled = true;
-  let warnings = 0;
   /** False from a tick until the event loop has turned, before which nobody can have answered its pings. */
   let othersHadATurn = true;
 
-  function check(pinged: (typeof entries)[number]): void {
+  function check(pinged: Pinged): void {
     const cyclesLate = pinged.waited;
     pinged.waited++;
     if (cyclesLate === 0) pinged.key = (pinged.key + 1) >>> 0;
     if (cyclesLate >= pinged.warn && !pinged.warned) {
       pinged.warned = true;
       log.HLTH_PING_WARN(pinged);
-      warnings++;
-      tlm.PingLateWarnings(warnings >>> 0);
+      countWarning();
     }
     if (pinged.fatal > 0 && cyclesLate >= pinged.fatal) log.HLTH_PING_LATE(pinged);
     // Sent again each cycle, since a node that restarted has lost the first.
     if (pinged.ping.writable) pinged.ping({ key: pinged.key });
   }
 
-  function find(name: string): (typeof entries)[number] | undefined {
+  function find(name: string): Pinged | undefined {
     const connected = entries.filter(({ ping }) => ping.connected);
     // F´ names its entries with an underscore for each dot.
     const found =
@@ -170,7 +187,8 @@ export const Health = defineComponent({
           log.HLTH_PING_INVALID_VALUES({ entry, warn, fatal });
           return 'VALIDATION_ERROR';
         }
-        Object.assign(pinged, { warn, fatal });
+        pinged.warn = warn;
+        pinged.fatal = fatal;
         log.HLTH_PING_UPDATED({ entry, warn, fatal });
         return 'OK';
       },

@@ -1,9 +1,9 @@
 import { cpus, freemem, totalmem } from 'node:os';
 import { F32, Sched, U64, channel, command, defineComponent, event, input } from '../../../framework/index.js';
-import { Enabled } from '../../common/ping.js';
 import { reasonOf } from '../../os/disk/disk-errors.js';
 import { channelsNamed } from '../channels-named.js';
 import { reason } from '../storage-names.js';
+import { Enabled } from './enabled.js';
 
 const kibibytes = channel(U64, { format: '{} KiB' });
 const percent = channel(F32, { format: '{.1f} %' });

@@ -20,9 +20,10 @@ export const TlmChan = defineComponent({
 }).implement(({ config, topology, wire, out, reportDrop }) => {
   const channels = topology.instances.flatMap((instance) => instance.channels);
   const own = new Set(channels.map(({ id }) => id));
-  // The ground system loses a whole packet to one string that is not ASCII, or one id that it does not know.
+  // The channels that may share a packet. The ground system loses a whole packet to one string that is not ASCII, or to
+  // one id that it does not know.
   const packable = new Set(channels.filter(({ holdsText }) => !holdsText).map(({ id }) => id));
-  /** Those that have waited longest first, so that a slow link serves all in turn. */
+  /** The values to send, by id. Those that have waited longest come first, so that a slow link serves all in turn. */
   const unsent = new Map<number, Uint8Array>();
   const latest = new Map<number, Uint8Array>();
   const foreign = new Set<number>();
@@ -40,7 +41,7 @@ export const TlmChan = defineComponent({
     return packetOf(wire, DESCRIPTOR.telemetry, ...entries);
   }
 
-  /** What finds no room stays, and may be replaced by a newer value. */
+  /** What finds no room stays, and may be replaced by a newer value. `most` ends the loop if sending writes a channel. */
   function send(): void {
     for (let most = unsent.size; most > 0 && unsent.size > 0 && out.PktSend.writable; most--)
       out.PktSend({ data: takePacket(), context: 0 });

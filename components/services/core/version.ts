@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { VERSION } from '../../../config/version.js';
 import { U8, channel, command, defineComponent, defineEnum, event, string } from '../../../framework/index.js';
-import { Enabled } from '../../common/ping.js';
 import { channelsNamed } from '../channels-named.js';
+import { Enabled } from './enabled.js';
 
 const VersionType = defineEnum('Svc.VersionType', ['PROJECT', 'FRAMEWORK', 'LIBRARY', 'CUSTOM', 'ALL'], U8);
 const version = string(80);
@@ -36,12 +36,6 @@ export const Version = defineComponent({
   },
 }).implement(({ config, log, tlm }) => {
   const framework = `tprime ${VERSION}`;
-  const reports = {
-    PROJECT: [log.ProjectVersion, [config.project]],
-    FRAMEWORK: [log.FrameworkVersion, [framework]],
-    LIBRARY: [log.LibraryVersions, config.libraries],
-    CUSTOM: [log.CustomVersions, config.custom],
-  } as const;
   let withTelemetry = true;
 
   function writeChannels(): void {
@@ -63,9 +57,11 @@ export const Version = defineComponent({
         return 'OK';
       },
       VERSION({ version_type: type }) {
-        for (const [report, versions] of type === 'ALL' ? Object.values(reports) : [reports[type]]) {
-          for (const version of versions) report({ version });
-        }
+        const wants = (kind: typeof type): boolean => type === kind || type === 'ALL';
+        if (wants('PROJECT')) log.ProjectVersion({ version: config.project });
+        if (wants('FRAMEWORK')) log.FrameworkVersion({ version: framework });
+        if (wants('LIBRARY')) for (const version of config.libraries) log.LibraryVersions({ version });
+        if (wants('CUSTOM')) for (const version of config.custom) log.CustomVersions({ version });
         if (withTelemetry) writeChannels();
         return 'OK';
       },

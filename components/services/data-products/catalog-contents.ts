@@ -16,7 +16,7 @@ export interface Entry {
   failures: number;
 }
 
-export interface ContentsOptions {
+interface ContentsOptions {
   readonly folder: string;
   readonly maxProducts: number;
   readonly disk: Disk;
@@ -24,7 +24,7 @@ export interface ContentsOptions {
   readonly onDamaged: (name: string, damage: DamagedProduct) => void;
   readonly onUnreadable: (name: string, error: unknown) => void;
   readonly onNotMoved: (name: string, error: unknown) => void;
-  readonly onLeftOut: (name: string) => void;
+  readonly onLeftOut: () => void;
 }
 
 /** As in F´: the lowest priority number first, then the oldest, then the lowest id, with which a name begins. */
@@ -179,7 +179,7 @@ export class CatalogContents {
     entries.splice(placeOf(entry, entries), 0, entry);
     if (entries.length <= this.#options.maxProducts) return;
     const last = entries.pop()!;
-    if (!this.#firstLeftOut) this.#options.onLeftOut(last.name);
+    if (!this.#firstLeftOut) this.#options.onLeftOut();
     if (!this.#firstLeftOut || inOrder(last, this.#firstLeftOut) < 0) this.#firstLeftOut = last;
   }
 

@@ -59,7 +59,7 @@ export async function namesIn(disk: Disk, folder: string): Promise<string[]> {
   return (await unlessMissing(disk.list(folder))) ?? [];
 }
 
-export interface ProductFile {
+interface ProductFile {
   readonly header: ProductHeader;
   readonly size: number;
 }
@@ -75,15 +75,14 @@ export function inspectProduct(disk: Disk, path: string, wire: WireProfile): Pro
   return withFile(disk.open(path, 'read'), (file) => headerOf(file, wire));
 }
 
-/** As `inspectProduct`, and also checks the records against their CRC. */
-export function verifyProduct(disk: Disk, path: string, wire: WireProfile): Promise<ProductFile> {
+/** Checks the header, and the records against their CRC. Rejects as `inspectProduct` does. */
+export function verifyProduct(disk: Disk, path: string, wire: WireProfile): Promise<void> {
   return withFile(disk.open(path, 'read'), async (file) => {
-    const product = await headerOf(file, wire);
+    const { header } = await headerOf(file, wire);
     const start = productDataAt(wire);
-    const end = start + product.header.dataBytes;
+    const end = start + header.dataBytes;
     let crc = 0;
     for await (const block of blocksOf(file, start, end)) crc = crc32(block, crc);
     checkProductData(crc, await file.read(end, CRC_BYTES));
-    return product;
   });
 }

@@ -53,7 +53,7 @@ export class ProductStore {
   #sent = new Map<string, StoredFile>();
   #bytes = 0;
   #trustedUntil = -Infinity;
-  /** From then on, a half-written file may be left from a failure that has been reported. */
+  /** Once it has, a half-written file may be from a failure of its own, which has been reported already. */
   #hasBegunWriting = false;
 
   constructor(options: StoreOptions) {
@@ -98,7 +98,7 @@ export class ProductStore {
     const { disk, folder } = this.#options;
     const path = join(folder, name);
     try {
-      // On a full disk the catalog could not make it, and then no product could ever give way.
+      // On a full disk the catalog could not make this folder, and then no product could ever give way.
       await disk.makeFolders(join(folder, SENT_FOLDER));
       await disk.writeFile(path, product);
     } catch (error) {
@@ -175,7 +175,8 @@ export class ProductStore {
   async #remove(file: StoredFile): Promise<void> {
     const { disk, onDiscard } = this.#options;
     const wasThere = await unlessMissing(disk.remove(this.#pathOf(file)).then(() => true));
-    (file.isSent ? this.#sent : this.#waiting).delete(file.name);
+    if (file.isSent) this.#sent.delete(file.name);
+    else this.#waiting.delete(file.name);
     this.#bytes -= file.bytes;
     if (!wasThere) this.#trustedUntil = -Infinity;
     else if (!file.isSent) onDiscard(file.name);
@@ -185,7 +186,7 @@ export class ProductStore {
     return join(this.#options.folder, isSent ? SENT_FOLDER : '', name);
   }
 
-  /** In this order, a file that the catalog moves meanwhile is not missed. */
+  /** It lists the waiting products before the sent ones, so that one which the catalog moves meanwhile is not missed. */
   async #scan(): Promise<void> {
     const waiting = await this.#list(this.#waiting, false);
     const sent = await this.#list(this.#sent, true);

@@ -19,6 +19,7 @@ import { confine } from '../../os/disk/confinement.js';
 import { reasonOf } from '../../os/disk/disk-errors.js';
 import { withFile } from '../../os/disk/open-files.js';
 import { errorCode } from '../../os/error-code.js';
+import { counterOn } from '../counter.js';
 import { DiskPing, directPingInput } from '../direct-ping.js';
 import { QueueReceipt } from '../ground/queue-receipt.js';
 import { fileStatusOf } from '../os-status.js';
@@ -117,16 +118,19 @@ export const FileDownlink = defineComponent({
 }).implement(({ config, wire, out, log, tlm, clock, disk, topology, stopping }) => {
   const outlet = new DownlinkOutlet({ wire, clock, output: out.bufferSendOut, bytesPerSecond: config.bytesPerSecond });
   const diskPing = new DiskPing(out.pingOut);
-  const counts = { FilesSent: 0, Warnings: 0, portRequests: 0 };
-  /** The one being sent first. */
+  const countFile = counterOn(tlm.FilesSent);
+  const countWarning = counterOn(tlm.Warnings);
+  let portRequests = 0;
+  /** What cancels each request that has not ended. The first is that of the file being sent. */
   const requests: AbortController[] = [];
   const receiverNode = (): string | undefined =>
     topology.instances.find(({ name }) => name === out.bufferSendOut.target)?.node;
   let receiverIsAway = false;
-  /** The present transfer's packets wait in the link while the receiver is away, and a restart loses none of those. */
+  /** Where the present transfer's packets are. While they are `waiting` in the link, the receiver's restart loses none. */
   let packets: 'none' | 'waiting' | 'sent' = 'none';
   /** What tells the ground that the present transfer will have no END. */
   let cancelPacket: FilePacket | undefined;
+  /** Resolves once every request so far has been served. */
   let latest = Promise.resolve();
   stopping.addEventListener('abort', () => requests.forEach((request) => request.abort()));
 
@@ -199,13 +203,12 @@ export const FileDownlink = defineComponent({
     if (config.settleMs === undefined) return;
     await outlet.endPassedOn(canceled);
     await clock.sleep(config.settleMs, canceled);
-    // A stop sends what the link still holds.
+    // A stop only cuts the wait short, since the link still sends what it holds. The file then counts as sent.
     if (!stopping.aborted || canceled.reason instanceof PacketsLost) canceled.throwIfAborted();
   }
 
   function reportFailure(request: Request, error: unknown): void {
-    counts.Warnings++;
-    tlm.Warnings(counts.Warnings >>> 0);
+    countWarning();
     log.DownlinkFailed({ fileName: request.sourceFileName, reason: reasonOf(error) });
   }
 
@@ -215,8 +218,7 @@ export const FileDownlink = defineComponent({
       if (request.destFileName === '') throw new BadRequest('the destination has no name');
       await withFile(diskPing.during(open(request.sourceFileName)), (file) => sendFile(file, request, canceled));
       await settle(canceled);
-      counts.FilesSent++;
-      tlm.FilesSent(counts.FilesSent >>> 0);
+      countFile();
       log.FileSent(request);
       return 'STATUS_OK';
     } catch (error) {
@@ -255,8 +257,8 @@ export const FileDownlink = defineComponent({
   return {
     inputs: {
       async sendFileIn({ offset, ...request }) {
-        const context = counts.portRequests >>> 0;
-        counts.portRequests++;
+        const context = portRequests >>> 0;
+        portRequests++;
         const resp = { status: await enqueue({ ...request, startOffset: offset }), context };
         for (const announce of out.FileComplete) announce({ resp });
         return resp;

@@ -7,6 +7,7 @@ import { confine } from '../../os/disk/confinement.js';
 import { reasonOf, systemError } from '../../os/disk/disk-errors.js';
 import { blocksAt, withFile } from '../../os/disk/open-files.js';
 import { errorCode } from '../../os/error-code.js';
+import { counterOn } from '../counter.js';
 import { DiskPing, directPingInput } from '../direct-ping.js';
 import { directoryStatusOf, fileStatusOf, fileSystemStatusOf } from '../os-status.js';
 import { root } from '../storage-names.js';
@@ -51,20 +52,18 @@ export const FileManager = defineComponent({
   const diskPing = new DiskPing(out.pingOut);
   const target = (name: string): Promise<string> => confine(disk, config.root, name);
   const entry = (name: string): Promise<string> => confine(disk, config.root, name, 'entry');
-  let executed = 0;
-  let errors = 0;
+  const countSuccess = counterOn(tlm.CommandsExecuted);
+  const countError = counterOn(tlm.Errors);
 
   async function attempt({ verb, fileName, run, failed }: Operation): Promise<CommandStatus> {
     try {
       await diskPing.during(disk.makeFolders(config.root).then(run));
-      executed++;
-      tlm.CommandsExecuted(executed >>> 0);
+      countSuccess();
       return 'OK';
     } catch (error) {
       failed(error);
       log.OperationFailed({ operation: verb, fileName, reason: reasonOf(error) });
-      errors++;
-      tlm.Errors(errors >>> 0);
+      countError();
       return 'EXECUTION_ERROR';
     }
   }

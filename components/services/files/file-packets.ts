@@ -74,6 +74,9 @@ export function readFilePacket(wire: Wire, bytes: Uint8Array): FilePacket {
 
 /** The CFDP checksum is the sum of a file's big-endian words. This adds the bytes that lie at `offset`. */
 export function addToChecksum(checksum: number, offset: number, data: Uint8Array): number {
-  for (let i = 0; i < data.length; i++) checksum = (checksum + (data[i]! << (24 - 8 * ((offset + i) % 4)))) | 0;
+  for (let i = 0; i < data.length; i++) {
+    const shift = 24 - 8 * ((offset + i) % 4);
+    checksum = (checksum + (data[i]! << shift)) | 0;
+  }
   return checksum >>> 0;
 }

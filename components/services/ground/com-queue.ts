@@ -41,9 +41,9 @@ interface Queue {
   readonly queueType: ValueOf<typeof QueueType>;
   readonly index: number;
   readonly priority: number;
-  readonly onFull: string;
+  readonly onFull: 'drop-newest' | 'drop-oldest';
   readonly packets: FifoQueue<{ data: Uint8Array; context: number }>;
-  /** Packets dropped since the queue last had room. */
+  /** The packets that were dropped, and that `reportDropped` has not reported yet. */
   dropped: number;
   /** The most packets that it has held at once. */
   highWater: number;
@@ -132,7 +132,7 @@ export const ComQueue = defineComponent({
     if (receipt?.connected) receipt({ fate, crc: packet ? crc32(packet) : 0 });
   }
 
-  /** Reports a queue's drops once it has room. While it is full, a report would be one more packet to drop. */
+  /** Reports a queue's drops once it has emptied. While it is full, a report would be one more packet to drop. */
   function reportDropped(queue: Queue): void {
     const port = queue.queueType === 'COM_QUEUE' ? 'comPacketQueueIn' : 'bufferQueueIn';
     reportDrop({
@@ -144,24 +144,30 @@ export const ComQueue = defineComponent({
     queue.dropped = 0;
   }
 
-  function sendNext(): boolean {
-    const at = order.findIndex(({ packets }) => packets.size > 0);
-    if (at < 0) return false;
-    const [queue] = order.splice(at, 1) as [Queue];
-    order.splice(order.findLastIndex(({ priority }) => priority >= queue.priority) + 1, 0, queue);
+  function moveBehindItsEquals(queue: Queue): void {
+    order.splice(order.indexOf(queue), 1);
+    const lastEqual = order.findLastIndex(({ priority }) => priority >= queue.priority);
+    order.splice(lastEqual + 1, 0, queue);
+  }
+
+  function sendNext(): void {
+    const queue = order.find(({ packets }) => packets.size > 0);
+    if (!queue) return;
+    moveBehindItsEquals(queue);
     const packet = queue.packets.shift()!;
     out.dataOut(packet);
     tellSender(queue, 'PASSED_ON', packet.data);
     if (queue.dropped > 0 && queue.packets.size === 0) reportDropped(queue);
     signalRoom();
-    return true;
   }
 
   const send = contain('dataOut', async () => {
     sending = true;
     try {
-      do if (!out.dataOut.writable) await out.dataOut.ready();
-      while (sendNext() && waiting() > 0);
+      while (waiting() > 0) {
+        if (!out.dataOut.writable) await out.dataOut.ready();
+        sendNext();
+      }
     } finally {
       sending = false;
     }
@@ -215,7 +221,7 @@ export const ComQueue = defineComponent({
       FLUSH_ALL_QUEUES: () => discard(order),
     },
     stop() {
-      while (out.dataOut.writable && sendNext());
+      while (out.dataOut.writable && waiting() > 0) sendNext();
       reportIfChanged();
       discard(order);
     },

@@ -16,5 +16,10 @@ export const ComSplitter = defineComponent({
       for (const send of out.comOut) send({ data: new Uint8Array(data), context });
     },
   },
-  hasRoom: { comIn: () => out.comOut[config.waitFor === 'all' ? 'every' : 'some']((port) => port.writable) },
+  hasRoom: {
+    comIn() {
+      if (config.waitFor === 'all') return out.comOut.every((port) => port.writable);
+      return out.comOut.some((port) => port.writable);
+    },
+  },
 }));

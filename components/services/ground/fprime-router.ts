@@ -26,12 +26,7 @@ export const FprimeRouter = defineComponent({
     unknownDataOut: output(Com, { optional: true }),
   },
   events: {
-    Unroutable: event(
-      'WARNING_LO',
-      'Nothing takes packets with the descriptor {}',
-      { descriptor: U32 },
-      { throttle },
-    ),
+    Unroutable: event('WARNING_LO', 'Nothing takes packets with the descriptor {}', { descriptor: U32 }, { throttle }),
     ReceiverGivenUp: event('WARNING_HI', '{} takes no packets, so its own are dropped and the others get in', {
       receiver: string(80),
     }),

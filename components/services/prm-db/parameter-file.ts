@@ -11,7 +11,7 @@ export const MAX_FILE_BYTES = 16 * 1024 * 1024;
 /** Serialized values, by id. */
 export type Values = Map<number, Uint8Array>;
 
-/** What cannot be read back must not be accepted. */
+/** Whether a file of these values would be small enough to be read back. */
 export function fitsAFile(values: Values): boolean {
   return [...values.values()].reduce((sum, { length }) => sum + HEADER_BYTES + length, CRC_BYTES) <= MAX_FILE_BYTES;
 }
@@ -29,13 +29,13 @@ export function writeParameterFile(values: ReadonlyMap<number, Uint8Array>, with
     }),
   );
   if (!withCrc) return records;
-  const file = Buffer.concat([Buffer.alloc(4), records]);
+  const file = Buffer.concat([Buffer.alloc(CRC_BYTES), records]);
   file.writeUInt32BE(checksumOf(records));
   return file;
 }
 
-function readRecords(records: Buffer): Map<number, Uint8Array> {
-  const values = new Map<number, Uint8Array>();
+function readRecords(records: Buffer): Values {
+  const values: Values = new Map();
   for (let at = 0, record = 0; at < records.length; record++) {
     if (records[at] !== DELIMITER) throw new Error(`record ${record} has no delimiter`);
     const size = at + HEADER_BYTES <= records.length ? records.readUInt32BE(at + 1) - 4 : Infinity;
@@ -49,10 +49,11 @@ function readRecords(records: Buffer): Map<number, Uint8Array> {
 }
 
 /** Reads either form, and the CRC in either byte order. Throws an error that says what is wrong. */
-export function readParameterFile(bytes: Uint8Array): Map<number, Uint8Array> {
+export function readParameterFile(bytes: Uint8Array): Values {
   const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  const stored = file.length < 4 ? [] : [file.readUInt32BE(), file.readUInt32LE()];
-  if (stored.includes(checksumOf(file.subarray(4)))) return readRecords(file.subarray(4));
+  const stored = file.length < CRC_BYTES ? [] : [file.readUInt32BE(), file.readUInt32LE()];
+  const afterCrc = file.subarray(CRC_BYTES);
+  if (stored.includes(checksumOf(afterCrc))) return readRecords(afterCrc);
   if (file.length > 0 && file[0] !== DELIMITER) throw new Error('its CRC is wrong, or it is not a parameter file');
   return readRecords(file);
 }

@@ -9,7 +9,7 @@ import { MAX_FILE_BYTES, fitsAFile, readParameterFile, writeParameterFile, type 
 /** The failures to read that say nothing against the file itself. */
 const DISK_FAILURES = new Set(['EMFILE', 'ENFILE', 'ENODEV', 'ENOMEDIUM', 'ENOMEM', 'ESTALE']);
 
-export interface StoreHost {
+interface StoreHost {
   readonly disk: Disk;
   readonly file: string;
   readonly withCrc: boolean;
@@ -46,6 +46,7 @@ export class ParameterStore {
 
   async load(): Promise<void> {
     const { disk, file } = this.#host;
+    // A file that cannot be looked at may well be there, and reading it will say what is wrong.
     const hasFile = Boolean(await disk.entry(file).catch(() => true));
     const copy = await this.#findCopy();
     const isFromGround = copy?.origin === 'replaced' || (copy?.origin === 'foreign' && !hasFile);

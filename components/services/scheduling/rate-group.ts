@@ -30,7 +30,7 @@ export const rateGroupSheet = {
 
 type AnyRateGroup = typeof rateGroupSheet & { readonly name: string; readonly kind: 'passive' };
 
-export interface RateGroup {
+interface RateGroup {
   /** Notes a tick, and counts as slips those skipped before it, and itself if it is `late`. */
   arrive(cycle: number, late: boolean): void;
   run(cycle: number): void;

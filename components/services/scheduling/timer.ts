@@ -12,12 +12,7 @@ export const Timer = defineComponent({
   config: z.object({ hz: z.number().min(1e-6).max(10_000), precise: z.boolean().default(false) }),
   outputs: { tick: output(Sched, { size: 'auto' }) },
   events: {
-    TicksMissed: event(
-      'WARNING_LO',
-      'Skipped {} tick(s) after a stall',
-      { count: U32 },
-      { throttle },
-    ),
+    TicksMissed: event('WARNING_LO', 'Skipped {} tick(s) after a stall', { count: U32 }, { throttle }),
   },
 }).implement(({ config, clock, out, log }) => ({
   start() {
@@ -30,7 +25,7 @@ export const Timer = defineComponent({
         ticks = context + 1;
         for (const tick of out.tick) tick({ context });
       },
-      config,
+      { precise: config.precise },
     );
   },
 }));

@@ -46,7 +46,7 @@ interface Problem {
   readonly path: readonly PropertyKey[];
 }
 
-export interface PacketSet {
+interface PacketSet {
   readonly packets: readonly PacketLayout[];
   /** The channels that are in no packet, and that `omit` names. */
   readonly omitted: readonly Channel[];
@@ -57,7 +57,7 @@ export interface PacketSet {
 }
 
 /** The channels that a name stands for. One that ends in `*` stands for all that begin as it does. */
-function channelsNamed(written: string, all: ReadonlyMap<string, Channel>): Channel[] {
+function channelsMatching(written: string, all: ReadonlyMap<string, Channel>): Channel[] {
   if (written.endsWith('*')) return [...all.values()].filter(({ name }) => name.startsWith(written.slice(0, -1)));
   const channel = all.get(written);
   return channel ? [channel] : [];
@@ -90,7 +90,7 @@ export function layOutPackets(config: PacketSetConfig, topology: Directory, wire
   /** Each channel once, in the order in which they are first named. */
   function resolve(names: readonly string[], path: PropertyKey[], problems: Problem[]): Set<Channel> {
     const found = names.flatMap((written, index) => {
-      const channels = channelsNamed(written, all);
+      const channels = channelsMatching(written, all);
       if (channels.length === 0) problems.push({ message: noSuchChannel(written, all), path: [...path, index] });
       return channels;
     });

@@ -13,7 +13,7 @@ export class Packet {
   readonly #slots = new Map<number, Uint8Array>();
   readonly #values: Uint8Array;
   #sentTime: Time | undefined;
-  /** The newest since it was last taken. Older values have no say, so a clock that is set back is followed. */
+  /** The newest time written since it was last taken. Values from before have no say, so a clock that is set back is followed. */
   #newTime: Time | undefined;
   #changed = false;
 
@@ -35,7 +35,7 @@ export class Packet {
     return this.#changed;
   }
 
-  /** That of its newest value. Undefined until a channel has been written. */
+  /** The time of its newest value. Undefined until a channel has been written. */
   get time(): Time | undefined {
     return this.#newTime ?? this.#sentTime;
   }

@@ -24,7 +24,7 @@ const MAX_MISSING = 25;
 interface PackedChannel {
   readonly maxBytes: number;
   readonly packets: Packet[];
-  /** That of its latest value. */
+  /** The time of its latest value. */
   time?: Time;
 }
 
@@ -67,7 +67,7 @@ export const TlmPacketizer = defineComponent({
   }
   const omitted = new Set(set.omitted.map(({ id }) => id));
   const missing = new Set<number>();
-  /** Those that have waited longest first, so that a slow link serves all in turn. */
+  /** The packets to send. Those that have waited longest come first, so that a slow link serves all in turn. */
   const due = new Set<Packet>();
   const requested = new Set<Packet>();
   const highestGroup = set.packets.reduce((highest, { group }) => Math.max(highest, group), 0);

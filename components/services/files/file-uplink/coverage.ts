@@ -3,7 +3,7 @@ const MAX_GAPS = 1024;
 /** Which bytes of a file have arrived, in any order. */
 export class Coverage {
   bytes = 0;
-  /** Apart from each other, in order. */
+  /** They are in order, with a gap between each and the next. */
   readonly #ranges: { start: number; end: number }[] = [];
 
   /** The parts of these bytes that it has. */

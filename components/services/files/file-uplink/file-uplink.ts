@@ -14,9 +14,11 @@ import {
 } from '../../../../framework/index.js';
 import { DESCRIPTOR, descriptorOf } from '../../../common/packets.js';
 import { pingInput, pingOutput } from '../../../common/ping.js';
+import { milliseconds } from '../../../common/settings.js';
 import { throttle } from '../../../common/throttle.js';
 import { confine } from '../../../os/disk/confinement.js';
 import { beginReplacement, type Replacement } from '../../../os/disk/replacement.js';
+import { counterOn } from '../../counter.js';
 import { fileName, reason, root } from '../../storage-names.js';
 import { KINDS, readFilePacket } from '../file-packets.js';
 import { Receiver } from './receiver.js';
@@ -41,12 +43,7 @@ export const FileUplink = defineComponent({
       .max(0xffff_ffff)
       .default(2 ** 30),
     timeoutMs: z.int().min(1).max(86_400_000).default(600_000),
-    reorderMs: z
-      .int()
-      .min(0)
-      .max(86_400_000)
-      .default(5000)
-      .describe('How long a packet that another has overtaken is waited for'),
+    reorderMs: milliseconds.default(5000).describe('How long a packet that another has overtaken is waited for'),
   }),
   inputs: { bufferSendIn: input.async(BufferSend), ...pingInput },
   outputs: { fileAnnounce: output(FileAnnounce, { optional: true }), ...pingOutput },
@@ -86,42 +83,44 @@ export const FileUplink = defineComponent({
   },
   telemetry: { FilesReceived: channel(U32), PacketsReceived: channel(U32), Warnings: channel(U32) },
 }).implement(({ name, config, wire, out, internal, log, tlm, clock, disk, reportDrop }) => {
-  const counts = { FilesReceived: 0, PacketsReceived: 0, Warnings: 0 };
-  const count = (what: keyof typeof counts): void => {
-    counts[what]++;
-    tlm[what](counts[what] >>> 0);
-  };
+  const countFile = counterOn(tlm.FilesReceived);
+  const countPacket = counterOn(tlm.PacketsReceived);
+  const countWarning = counterOn(tlm.Warnings);
   let alarm: { readonly at: number; readonly timer: Cancellable } | undefined;
 
   async function begin({ size, destination }: StartPacket): Promise<Replacement> {
     if (size > config.maxFileBytes) throw new Error(`it has ${size} bytes, over maxFileBytes`);
     await disk.makeFolders(config.root);
     const path = await confine(disk, config.root, destination);
-    if (((await disk.entry(path))?.kind ?? 'file') !== 'file')
-      throw new Error('something other than a file has its name');
+    const existing = await disk.entry(path);
+    if (existing && existing.kind !== 'file') throw new Error('something other than a file has its name');
     return beginReplacement(disk, path, join(dirname(path), `.${name}.part`));
   }
 
+  /** As `begin`, and logs F´'s event for each failure of the disk. */
   async function open(start: StartPacket): Promise<Replacement> {
     const fileName = start.destination;
-    const failing =
-      (report: typeof log.FileOpenError) =>
-      (error: unknown): never => {
-        report({ fileName });
-        throw error;
-      };
-    const file = await begin(start).catch(failing(log.FileOpenError));
+    function openFailed(error: unknown): never {
+      log.FileOpenError({ fileName });
+      throw error;
+    }
+    function writeFailed(error: unknown): never {
+      log.FileWriteError({ fileName });
+      throw error;
+    }
+
+    const file = await begin(start).catch(openFailed);
     return {
       ...file,
-      write: (offset, data) => file.write(offset, data).catch(failing(log.FileWriteError)),
-      commit: () => file.commit().catch(failing(log.FileWriteError)),
+      write: (offset, data) => file.write(offset, data).catch(writeFailed),
+      commit: () => file.commit().catch(writeFailed),
     };
   }
 
   function reportUnreadable(packet: Uint8Array, error: Error): void {
     const packetType = descriptorOf(wire, packet) ?? DESCRIPTOR.file;
     if (packetType !== DESCRIPTOR.file) log.InvalidPacketReceived({ packetType });
-    count('Warnings');
+    countWarning();
     log.DecodeError({ reason: error.message });
   }
 
@@ -131,16 +130,16 @@ export const FileUplink = defineComponent({
     reorderMs: config.reorderMs,
     open,
     stored(fileName) {
-      count('FilesReceived');
+      countFile();
       log.FileReceived({ fileName });
       out.fileAnnounce({ fileName });
     },
     failed(fileName, reason) {
-      count('Warnings');
+      countWarning();
       log.UplinkFailed({ fileName, reason });
     },
     badChecksum(fileName, computed, read) {
-      count('Warnings');
+      countWarning();
       log.BadChecksum({ fileName, computed, read });
     },
     canceled: (fileName) => log.UplinkCanceled({ fileName }),
@@ -154,6 +153,7 @@ export const FileUplink = defineComponent({
     dropped: (reason) => reportDrop({ port: 'bufferSendIn', unit: 'packet', reason }),
   });
 
+  /** Has `checkSilence` run at the receiver's deadline, unless it is due before that already. */
   function setAlarm(): void {
     const at = receiver.deadline;
     if (at >= (alarm?.at ?? Infinity)) return;
@@ -168,7 +168,7 @@ export const FileUplink = defineComponent({
   return {
     inputs: {
       async bufferSendIn({ buffer }) {
-        count('PacketsReceived');
+        countPacket();
         try {
           await receiver.receive(readFilePacket(wire, buffer.data));
         } catch (error) {

@@ -7,7 +7,7 @@ import { OutOfBounds, Transfer, isSameStart, type BodyPacket, type StartPacket }
 
 const MAX_REMEMBERED_FILES = 16;
 
-export interface ReceiverHost {
+interface ReceiverHost {
   readonly clock: Pick<Clock, 'now'>;
   readonly timeoutMs: number;
   readonly reorderMs: number;
@@ -32,6 +32,7 @@ export class Receiver {
   #transfer: Transfer | undefined;
   /** The transfer that ended last. Repeats of its packets may still come. */
   #previous: { readonly transfer: Transfer; readonly wasStored: boolean } | undefined;
+  /** The files that were stored last, by which a late repeat of a START can be told. */
   #lately: { readonly start: StartPacket; readonly storedAt: number }[] = [];
   /** Whether the transfer began with the START of a file that had just been stored. */
   #beganAsRepeat = false;
@@ -108,9 +109,11 @@ export class Receiver {
   }
 
   async #begin(start: StartPacket): Promise<void> {
-    if (this.#transfer && !this.#transfer.hasEnded && !this.#isOnlyRepeats(this.#transfer))
-      this.#host.unexpected(start);
-    if (this.#transfer) await this.#conclude(this.#transfer, 'another uplink began before its end');
+    const earlier = this.#transfer;
+    if (earlier) {
+      if (!earlier.hasEnded && !this.#isOnlyRepeats(earlier)) this.#host.unexpected(start);
+      await this.#conclude(earlier, 'another uplink began before its end');
+    }
     this.#strayStart = undefined;
     let open: Transfer;
     try {
