@@ -12,4 +12,5 @@ export const DatagramSend = definePort(
 );
 /** Passes on one datagram with its sender's address, in a buffer that the receiver then owns. */
 export const DatagramRecv = definePort('Drv.DatagramRecv', { buffer: FwBuffer, host, port: U16 });
+/** Tells a driver that the latest datagram came from where its replies should go. */
 export const ConfirmSender = definePort('Drv.ConfirmSender');

@@ -10,6 +10,11 @@ export const milliseconds = z.int().min(0).max(86_400_000);
 /** A path, which is relative to the file that gives it, or starts at the home folder with `~`. */
 export const filePath = z.string().min(1).meta({ path: true });
 
+/** How many of these optional settings were given. */
+export function countGiven(...settings: unknown[]): number {
+  return settings.filter((setting) => setting !== undefined).length;
+}
+
 /** The folder that TPRIME_DATA names. A service manager or an env file passes `~`, quotes and a line end on as they are. */
 export function dataFolder(): string {
   const written = process.env.TPRIME_DATA ?? '';

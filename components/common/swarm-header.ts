@@ -22,10 +22,10 @@ export const SwarmRecv = definePort('Svc.SwarmRecv', { source: U32, destination:
 
 export function swarmPacket(source: number, destination: number, data: Uint8Array): Uint8Array {
   const packet = new Uint8Array(SWARM_HEADER_BYTES + data.length);
-  [source, destination].forEach((id, i) => {
-    writeUnsigned(packet, 6 * i, 2, MARK);
-    writeUnsigned(packet, 6 * i + 2, 4, id);
-  });
+  writeUnsigned(packet, 0, 2, MARK);
+  writeUnsigned(packet, 2, 4, source);
+  writeUnsigned(packet, 6, 2, MARK);
+  writeUnsigned(packet, 8, 4, destination);
   packet.set(data, SWARM_HEADER_BYTES);
   return packet;
 }

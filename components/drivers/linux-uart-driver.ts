@@ -5,7 +5,6 @@ import { SimulatedUart } from '../os/simulated-network/streams.js';
 import { streamDriver } from './shared/driver-core.js';
 import { cause, driverSchema, driverSheet, peer as device } from './shared/driver-parts.js';
 
-
 export const LinuxUartDriver = defineComponent({
   ...driverSheet,
   name: 'Drv.LinuxUartDriver',

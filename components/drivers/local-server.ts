@@ -16,12 +16,7 @@ export const LocalServer = defineComponent({
     Disconnected: event('WARNING_LO', 'The client on {} is gone: {}', { path: peer, cause }),
     Listening: event('ACTIVITY_LO', 'Listening on {}', { path: peer }),
     ListenFailed: event('WARNING_HI', 'Cannot listen on {}: {}', { path: peer, cause }),
-    Refused: event(
-      'WARNING_LO',
-      'Turned away a second client on {}',
-      { path: peer },
-      { throttle },
-    ),
+    Refused: event('WARNING_LO', 'Turned away a second client on {}', { path: peer }, { throttle }),
   },
 }).implement((context) => {
   const { config, topology, log, simulation } = context;

@@ -23,8 +23,8 @@ function kept<T>(known: Map<string, T>, key: string, make: () => T): T {
   return known.get(key)!;
 }
 
-/** The same with the drivers' side of each device. */
-export class SimulatedBoard implements SimulatedHardware {
+/** The simulated hardware as its drivers see it, with the means to open each device. */
+class SimulatedBoard implements SimulatedHardware {
   readonly #files = new Map<string, SimulatedDeviceFile>();
   readonly #wires = new Map<string, SimulatedWire>();
   readonly #buses = new Map<string, SimulatedI2cBus>();

@@ -8,7 +8,7 @@ import { CLOSED_HERE, SUCCESS, type Socket, type SocketFailure, type SocketResul
 import type { DriverContext } from '../shared/driver-parts.js';
 import type { Outbox } from '../shared/stream-outbox.js';
 
-export interface CanSettings {
+interface CanSettings {
   readonly interface: string;
   readonly bitRateSwitch: boolean;
   readonly sendQueueDepth: number;
@@ -16,7 +16,7 @@ export interface CanSettings {
   readonly stream?: { readonly sendId: number; readonly extended: boolean; readonly fd: boolean };
 }
 
-export interface CanObserver {
+interface CanObserver {
   wants(frame: CanFrame): boolean;
   sent(frame: CanFrame): void;
   error(classes: number): void;

@@ -92,7 +92,7 @@ export const CanTransceiver = defineComponent({
     inputs: { ...handlers.inputs, frameIn: (frame) => socket.offerFrames('frameIn', [frame]) },
     hasRoom: { ...handlers.hasRoom, frameIn: handlers.hasRoom.send },
     async start() {
-      if (!simulation) await loadLibc();
+      if (!simulation) await loadLibc('a CAN transceiver');
       await startAndTry();
     },
   };

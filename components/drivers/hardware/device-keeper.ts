@@ -16,7 +16,7 @@ export interface Job<D, T> {
 }
 
 /** A driver's own counters, which are reported together with the keeper's. */
-export interface Counters {
+interface Counters {
   /** Differs whenever one of them does. */
   version(): number;
   report(): void;

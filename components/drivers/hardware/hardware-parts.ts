@@ -1,7 +1,7 @@
 // The parts of a definition that the GPIO, I2C and SPI drivers have in common.
 
-import { z } from 'zod';
-import { U32, bool, channel, defineComponent, event, type Context } from '../../../framework/index.js';
+import type { z } from 'zod';
+import { U32, bool, channel, event, type Context } from '../../../framework/index.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { milliseconds } from '../../common/settings.js';
 import { telemetryMs } from '../../common/telemetry-period.js';
@@ -30,11 +30,10 @@ export const hardwareSheet = {
 export const ON_LINUX = { requires: { platforms: ['linux'] } };
 export const SIMULATED = { name: 'sim' };
 
-export const AnyHardware = defineComponent({
-  ...hardwareSheet,
-  name: 'Drv.AnyHardware',
-  config: z.object(hardwareConfig),
-});
+type AnyHardware = typeof hardwareSheet & {
+  readonly name: string;
+  readonly config: z.ZodObject<typeof hardwareConfig>;
+};
 
 /** What the shared code needs of a driver's context. */
-export type HardwareContext = Pick<Context<typeof AnyHardware.spec>, 'config' | 'clock' | 'log' | 'tlm'>;
+export type HardwareContext = Pick<Context<AnyHardware>, 'config' | 'clock' | 'log' | 'tlm'>;

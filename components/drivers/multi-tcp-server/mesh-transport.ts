@@ -3,8 +3,9 @@ import { createServer, type AddressInfo } from 'node:net';
 import { ipFailure, type Address } from '../../os/ip/address.js';
 import { TcpClientSocket } from '../../os/ip/tcp-client-socket.js';
 import { TcpConnection } from '../../os/ip/tcp-connection.js';
+import { ADDRESS_IN_USE } from '../../os/simulated-network/network.js';
 import { SimulatedTcpClient, listenInSimulation } from '../../os/simulated-network/streams.js';
-import { failure, type Connection, type Socket, type SocketResult } from '../../os/sockets/socket.js';
+import type { Connection, Socket, SocketResult } from '../../os/sockets/socket.js';
 import type { DriverContext } from '../shared/driver-parts.js';
 import type { MeshConfig } from './mesh-options.js';
 
@@ -14,10 +15,12 @@ export interface Listener {
   readonly release: () => void;
 }
 
+export type DiallingSocket = Socket & { readonly local: Address | undefined };
+
 /** Where a mesh's connections come from: the machine, or a simulation. */
 export interface MeshTransport {
   listen(accept: (connection: Accepted) => void): Promise<SocketResult<Listener>>;
-  dialler(address: Address): Socket & { readonly local: Address | undefined };
+  dialler(address: Address): DiallingSocket;
 }
 
 export function meshTransport(context: DriverContext, config: MeshConfig): MeshTransport {
@@ -26,9 +29,7 @@ export function meshTransport(context: DriverContext, config: MeshConfig): MeshT
     return {
       listen(accept) {
         const listener = listenInSimulation({ ...context, simulation }, config, accept);
-        return Promise.resolve(
-          listener ? { status: 'SUCCESS', ...listener } : failure('FAILED_TO_BIND', { code: 'EADDRINUSE' }),
-        );
+        return Promise.resolve(listener ? { status: 'SUCCESS', ...listener } : ADDRESS_IN_USE);
       },
       dialler: (address) => new SimulatedTcpClient({ ...context, simulation }, { ...config, ...address }),
     };

@@ -15,11 +15,17 @@ import { SocketReadTask } from '../../os/sockets/socket-read-task.js';
 import type { DriverContext } from '../shared/driver-parts.js';
 import type { Outbox } from '../shared/stream-outbox.js';
 import type { MeshConfig } from './mesh-options.js';
-import { meshTransport, type Accepted, type Listener, type MeshTransport } from './mesh-transport.js';
+import {
+  meshTransport,
+  type Accepted,
+  type DiallingSocket,
+  type Listener,
+  type MeshTransport,
+} from './mesh-transport.js';
 import { PeerSession, type SessionHost } from './peer-session.js';
 import { Roster } from './roster.js';
 
-export interface MeshObserver {
+interface MeshObserver {
   changed(peer: { id: number; address: string }, joined: boolean, count: number): void;
   duplicate(peer: { id: number; address: string }): void;
   refused(address: string, cause: string): void;
@@ -31,7 +37,14 @@ export interface MeshObserver {
 /** Its sender's next packet waits until this one is taken. */
 type Packet = Received & { readonly taken?: () => void };
 
+interface Dialler {
+  readonly task: SocketReadTask;
+  readonly socket: DiallingSocket;
+}
+
+/** How many accepted connections may have yet to give their id. */
 const MAX_STRANGERS = 64;
+/** How many packets that this member has sent to itself can wait for the receiver. */
 const OWN_PACKETS = 1024;
 /** A peer that restarts can be back before its old connection is seen to close. */
 const HANDOVER_MS = 200;
@@ -43,7 +56,7 @@ export class Mesh implements Socket, Outbox {
   readonly #roster: Roster;
   readonly #arrivals = new Arrivals<Packet>();
   readonly #sessions = new Set<PeerSession>();
-  readonly #diallers: { readonly task: SocketReadTask; readonly socket: ReturnType<MeshTransport['dialler']> }[];
+  readonly #diallers: Dialler[];
   /** The diallers that have reached this member's own listener. */
   readonly #isOwn = new Set<Connection>();
   readonly #host: SessionHost;
@@ -155,7 +168,7 @@ export class Mesh implements Socket, Outbox {
     for (const { task } of this.#diallers) task.stop();
   }
 
-  #dialler(address: Address): { task: SocketReadTask; socket: ReturnType<MeshTransport['dialler']> } {
+  #dialler(address: Address): Dialler {
     const socket = this.#transport.dialler(address);
     let session: PeerSession | undefined;
     const task: SocketReadTask = new SocketReadTask(socket, {
@@ -206,15 +219,23 @@ export class Mesh implements Socket, Outbox {
     if (id === this.config.id && this.#reachesItself(session)) return false;
     if (this.#roster.hasRival(session))
       await new Promise<void>((resolve) => new Patience(HANDOVER_MS, resolve, this.context.clock));
-    if (id === this.config.id || this.#roster.hasRival(session)) this.observer.duplicate({ id, address });
-    else if (id === BROADCAST) this.observer.refused(address, 'its id is that of a broadcast');
-    else if (!this.#roster.has(id) && this.#roster.size >= this.config.maxPeers)
-      this.observer.refused(address, 'there are maxPeers already');
-    else {
-      this.#roster.add(session);
-      return true;
+    if (id === this.config.id || this.#roster.hasRival(session)) {
+      this.observer.duplicate({ id, address });
+      return false;
     }
-    return false;
+    const refusal = this.#refusalOf(id);
+    if (refusal !== undefined) {
+      this.observer.refused(address, refusal);
+      return false;
+    }
+    this.#roster.add(session);
+    return true;
+  }
+
+  #refusalOf(id: number): string | undefined {
+    if (id === BROADCAST) return 'its id is that of a broadcast';
+    const hasRoom = this.#roster.has(id) || this.#roster.size < this.config.maxPeers;
+    return hasRoom ? undefined : 'there are maxPeers already';
   }
 
   #reachesItself({ dialled, connection, address }: PeerSession): boolean {
@@ -231,8 +252,8 @@ export class Mesh implements Socket, Outbox {
       this.context.reportDrop({ port: 'recv', unit: 'packet', reason, detail: `from id ${id!}` });
     };
     const header = readSwarmHeader(packet);
-    if (header?.source !== id) return drop("its header is missing, or does not have its sender's id");
-    if (header!.destination !== this.config.id && header!.destination !== BROADCAST)
+    if (!header || header.source !== id) return drop("its header is missing, or does not have its sender's id");
+    if (header.destination !== this.config.id && header.destination !== BROADCAST)
       return drop('it is for another member');
     return new Promise((taken) => {
       if (this.#arrivals.offer({ data: packet, taken })) return;

@@ -7,7 +7,6 @@ import { deliverMessage } from '../shared/message-inbox.js';
 import { Mesh } from './mesh.js';
 import { meshConfig } from './mesh-options.js';
 
-
 export const MultiTcpServer = defineComponent({
   ...driverSheet,
   name: 'Drv.MultiTcpServer',

@@ -67,10 +67,10 @@ export async function connectToBroker(
     return failure('FAILED_TO_CONNECT', error);
   }
   const servers = serversOf(settings);
+  const first = Math.floor(random() * servers.length);
   const causes = new Set<string>();
-  servers.push(...servers.splice(0, Math.floor(random() * servers.length)));
 
-  for (const server of servers) {
+  for (const server of [...servers.slice(first), ...servers.slice(0, first)]) {
     if (cancelled.aborted) return CLOSED_HERE;
     const result = await connectToServer(server, { context, settings, credentials, subscriber }, cancelled);
     if (!('status' in result)) return result;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { filePath, milliseconds } from '../../common/settings.js';
+import { countGiven, filePath, milliseconds } from '../../common/settings.js';
 import { LOOPBACK, host, type Address } from '../../os/ip/address.js';
 import { parseHosts } from '../../os/ip/host-list.js';
 import { certificateKeys } from '../../os/ip/tls-options.js';
@@ -59,11 +59,11 @@ export type BrokerSettings = z.output<z.ZodObject<typeof brokerKeys>>;
 export const CREDENTIALS_RULE =
   'takes one of: user with passwordFile or passwordEnv, tokenFile, tokenEnv, nkeyFile, credsFile';
 
+/** Having none at all is valid too. */
 export function hasOneKindOfCredentials(settings: BrokerSettings): boolean {
-  const keys = ['user', 'passwordFile', 'passwordEnv', 'tokenFile', 'tokenEnv', 'nkeyFile', 'credsFile'] as const;
-  return /^(user password\w+|(token|nkey|creds)\w+|)$/.test(
-    keys.filter((key) => settings[key] !== undefined).join(' '),
-  );
+  const { user, passwordFile, passwordEnv, tokenFile, tokenEnv, nkeyFile, credsFile } = settings;
+  const hasOnePasswordPerUser = countGiven(passwordFile, passwordEnv) === countGiven(user);
+  return hasOnePasswordPerUser && countGiven(user, tokenFile, tokenEnv, nkeyFile, credsFile) <= 1;
 }
 
 export const serversOf = ({ servers }: BrokerSettings): Address[] =>

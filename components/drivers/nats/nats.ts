@@ -10,7 +10,6 @@ import { loadCredentials } from './credentials.js';
 import { CREDENTIALS_RULE, brokerKeys, hasOneKindOfCredentials, subject, subjectPattern } from './nats-options.js';
 import { NatsSocket, type Routing } from './nats-socket.js';
 
-
 const config = driverSchema({
   ...brokerKeys,
   publish: subject.optional(),

@@ -26,9 +26,8 @@ export function problemWith({ id, extended, fd, remote, data }: CanFrame): strin
   if (!Number.isInteger(id) || id < 0 || id > (extended ? ID_BITS : 0x7ff))
     return `its id does not fit ${extended ? 29 : 11} bits`;
   if (fd && remote) return 'an FD frame cannot be a remote request';
-  return (fd ? FD_LENGTHS.includes(data.length) : data.length <= 8)
-    ? undefined
-    : `no such frame has ${data.length} bytes`;
+  const lengthExists = fd ? FD_LENGTHS.includes(data.length) : data.length <= 8;
+  return lengthExists ? undefined : `no such frame has ${data.length} bytes`;
 }
 
 /** Linux's can_frame or canfd_frame, in the machine's byte order. */

@@ -36,7 +36,7 @@ const ERROR_FILTER = 2;
 const OWN_MESSAGES = 4;
 const FD_FRAMES = 5;
 const MSG_CONFIRM = 0x800;
-/** Then the rest of the event loop gets its turn. */
+/** How many frames are read before the rest of the event loop gets its turn. */
 const FRAMES_PER_TURN = 256;
 
 const CAUSES: Readonly<Record<string, string>> = {
@@ -95,18 +95,20 @@ function reader(libc: Libc, fd: number, listener: RawListener, isOpen: () => boo
       try {
         size = libc.recvmsg(fd, message, 0);
       } catch (error) {
-        return errorCode(error) === 'EAGAIN' ? undefined : listener.failed(canFailure('READ_ERROR', error));
+        if (errorCode(error) !== 'EAGAIN') listener.failed(canFailure('READ_ERROR', error));
+        return;
       }
-      if (message.controlLength > 0 && control[countAt] !== overruns)
+      if (message.controlLength > 0 && control[countAt] !== overruns) {
         listener.overrun((control[countAt]! - overruns) >>> 0);
-      if (message.controlLength > 0) overruns = control[countAt]!;
+        overruns = control[countAt]!;
+      }
       listener.frame(raw.slice(0, size), (message.flags & MSG_CONFIRM) !== 0);
     }
   };
 }
 
 export async function openRawCan(name: string, listener: RawListener): Promise<SocketResult<RawCan>> {
-  const libc = await loadLibc();
+  const libc = await loadLibc('a CAN transceiver');
   let fd: number | undefined;
   try {
     fd = libc.socket(PF_CAN, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, CAN_RAW);

@@ -5,7 +5,7 @@ import { DeviceError, type Device, type Operation } from './device.js';
 import { whyDenied } from './permission.js';
 
 /** An ioctl and the meaning of its outcome. */
-export interface Exchange<T> {
+interface Exchange<T> {
   readonly request: number;
   readonly argument: Uint8Array;
   /** Reads what the kernel has left in `argument`, given what the call returned. */

@@ -15,7 +15,7 @@ export interface Device {
   close(): Promise<void>;
 }
 
-export type DeviceFault =
+type DeviceFault =
   // It is not there, or no longer.
   | 'missing'
   // It is there, and cannot be had.

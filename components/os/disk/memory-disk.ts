@@ -9,7 +9,9 @@ import { MemoryTree, type MemoryFile } from './memory-tree.js';
 
 /** The failures that come in the middle of a write, and so leave a part of it. */
 const TEARING = new Set(['ENOSPC', 'EIO']);
+const ACCESS_TO_OPEN = { read: 'read', update: 'change', create: 'grow' } as const;
 
+/** Runs `action` at once, and gives its result or its error as a promise. */
 function attempt<T>(action: () => T): Promise<T> {
   return new Promise((succeed) => succeed(action()));
 }
@@ -80,7 +82,7 @@ function fileSystemOver(tree: MemoryTree, faults: DiskFaults): FileSystem {
         return entry && { kind: 'file', size: entry.size, permissions: entry.permissions };
       }),
     open: (path, mode, { permissions } = {}) =>
-      operate(({ read: 'read', update: 'change', create: 'grow' } as const)[mode], path, (absolute) => {
+      operate(ACCESS_TO_OPEN[mode], path, (absolute) => {
         const file = mode === 'create' ? tree.create(absolute, permissions) : tree.file(absolute);
         return openFile(file, absolute, mode !== 'read', faults);
       }),

@@ -5,7 +5,7 @@ import { isWithin } from './disk-faults.js';
 const DEFAULT_CAPACITY_BYTES = 256 * 1024 * 1024;
 
 /** One file system of a simulation. */
-export interface Volume {
+interface Volume {
   capacityBytes: number;
   usedBytes: number;
 }

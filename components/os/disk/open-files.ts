@@ -39,14 +39,13 @@ export async function* blocksAt(system: FileSystem, path: string, signal?: Abort
   }
 }
 
-/** Writes blocks from the start of a file, and gives their total size. */
-export async function writeBlocks(file: Pick<OpenFile, 'write'>, blocks: Blocks): Promise<number> {
-  let size = 0;
+/** Writes blocks from the start of a file. */
+export async function writeBlocks(file: Pick<OpenFile, 'write'>, blocks: Blocks): Promise<void> {
+  let offset = 0;
   for await (const block of blocks) {
-    await file.write(size, block);
-    size += block.length;
+    await file.write(offset, block);
+    offset += block.length;
   }
-  return size;
 }
 
 /** The file that `path` leads to, should it be a link. That file need not exist. */

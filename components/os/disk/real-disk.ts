@@ -78,7 +78,8 @@ const machine: FileSystem = {
     const { size } = stats;
     const permissions = stats.mode & 0o777;
     if (stats.isSymbolicLink()) return { kind: 'link', size, permissions, target: await readlink(path) };
-    return { kind: stats.isFile() ? 'file' : stats.isDirectory() ? 'folder' : 'other', size, permissions };
+    if (stats.isDirectory()) return { kind: 'folder', size, permissions };
+    return { kind: stats.isFile() ? 'file' : 'other', size, permissions };
   },
   async open(path, mode, { permissions } = {}) {
     // Without O_NONBLOCK, opening a named pipe would wait for ever.

@@ -5,7 +5,7 @@ import { DeviceError, type Device, type Operation } from '../devices/device.js';
 
 /** How many edges can wait for each line, which is the most that the kernel allows. Then the oldest is lost. */
 export const WAITING_EDGES = 1024;
-/** Then the rest of the event loop gets its turn. */
+/** How many edges are taken before the rest of the event loop gets its turn. */
 export const EDGES_PER_TURN = 64;
 
 export const lineOptions = {

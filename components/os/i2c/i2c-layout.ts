@@ -13,7 +13,7 @@ const READ_FLAG = 1;
 /** In a message, three 16-bit fields and their padding come before the pointer. */
 const MESSAGE = { address: 0, flags: 2, length: 4, data: 8 };
 
-export interface LaidOutTransfer {
+interface LaidOutTransfer {
   readonly argument: Uint8Array;
   readonly messageCount: number;
   /** Where the kernel puts what it reads. */

@@ -48,8 +48,8 @@ export function isMulticast(text: string): boolean {
 
 /** The local address for reaching `host`, which is no more public than that is. */
 export function sourceFor({ host }: Address): Address {
-  const [loopback, any] = isIP(host) === 6 ? ['::1', '::'] : [LOOPBACK, '0.0.0.0'];
-  return { host: isLoopback(host) ? loopback : any, port: 0 };
+  if (isIP(host) === 6) return { host: isLoopback(host) ? '::1' : '::', port: 0 };
+  return { host: isLoopback(host) ? LOOPBACK : '0.0.0.0', port: 0 };
 }
 
 export const NOT_CONFIGURED: SocketFailure = { status: 'NOT_CONFIGURED', cause: 'it has not been configured' };

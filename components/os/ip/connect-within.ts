@@ -4,7 +4,7 @@ import { CLOSED_HERE, noAnswer, type SocketFailure } from '../sockets/socket.js'
 import { ipFailure } from './address.js';
 import { dial, type DialOptions } from './dial.js';
 
-export interface ConnectSteps<Result> {
+interface ConnectSteps<Result> {
   readonly create: (target: TcpNetConnectOpts) => NetSocket;
   /** What must succeed before the connection counts. Its socket is destroyed if the try is given up. */
   readonly handshake: (socket: NetSocket) => Promise<Result>;

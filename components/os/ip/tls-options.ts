@@ -1,6 +1,6 @@
 import type { ConnectionOptions, TlsOptions } from 'node:tls';
 import { z } from 'zod';
-import { filePath } from '../../common/settings.js';
+import { countGiven, filePath } from '../../common/settings.js';
 import { errorCode } from '../error-code.js';
 import { readSecret, variable } from '../secrets.js';
 import { host } from './address.js';
@@ -21,11 +21,9 @@ export type TlsSettings = z.output<z.ZodObject<typeof tlsKeys>>;
 
 export const INCOMPLETE_TLS = 'needs pskFile or pskEnv alone, or else caFile, certFile, and keyFile or keyEnv';
 
-export function isCompleteTls(settings: TlsSettings): boolean {
-  const given = Object.keys(tlsKeys).filter(
-    (key) => key !== 'serverName' && settings[key as keyof TlsSettings] !== undefined,
-  );
-  return /^(psk(File|Env)|caFile certFile key(File|Env))$/.test(given.join(' '));
+export function isCompleteTls({ pskFile, pskEnv, caFile, certFile, keyFile, keyEnv }: TlsSettings): boolean {
+  if (countGiven(caFile, certFile, keyFile, keyEnv) === 0) return countGiven(pskFile, pskEnv) === 1;
+  return countGiven(pskFile, pskEnv) === 0 && countGiven(caFile, certFile) === 2 && countGiven(keyFile, keyEnv) === 1;
 }
 
 export const tlsSettings = z.object(tlsKeys).refine(isCompleteTls, INCOMPLETE_TLS);

@@ -83,7 +83,7 @@ async function load(user: string): Promise<Libc> {
 }
 
 /** `user` says who needs koffi, in the error for a machine that lacks it. */
-export function loadLibc(user = 'a CAN transceiver'): Promise<Libc> {
+export function loadLibc(user: string): Promise<Libc> {
   loaded ??= load(user);
   return loaded;
 }

@@ -9,6 +9,7 @@ const EFD_CLOEXEC = 0x80000;
 export class Readiness {
   static #shared: Readiness | undefined;
   readonly #watched = new Map<number, () => void>();
+  /** A descriptor that ends the present wait when it is written to. */
   readonly #interrupter: number;
   readonly #afterPoll: (() => void)[] = [];
   #polling = false;
@@ -59,9 +60,10 @@ export class Readiness {
     const set = Int32Array.from(fds.flatMap((fd) => [fd, READABLE]));
     this.#polling = true;
     this.libc.poll(set, () => {
-      const [interrupted, ...ready] = fds.map((fd, i) => (set[2 * i + 1] === READABLE ? undefined : fd));
-      if (interrupted !== undefined) readSync(this.#interrupter, new Uint8Array(8));
-      for (const fd of ready) this.#watched.get(fd ?? -1)?.();
+      // The system writes what has happened into the second short, which was 0.
+      const ready = fds.filter((_, i) => set[2 * i + 1] !== READABLE);
+      if (ready.includes(this.#interrupter)) readSync(this.#interrupter, new Uint8Array(8));
+      for (const fd of ready) this.#watched.get(fd)?.();
       for (const resolve of this.#afterPoll.splice(0)) resolve();
       this.#polling = false;
       this.#restart();

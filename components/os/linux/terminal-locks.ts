@@ -1,5 +1,5 @@
 /** The two ways in which the kernel knows that a terminal is taken. Node has a call for neither. */
-export interface TerminalLocks {
+interface TerminalLocks {
   /** Whether a program has asked that nobody else may open it. The kernel does not hold root to that. */
   isExclusive(fd: number): boolean;
   /** Takes the lock until the descriptor closes, or gives false. */

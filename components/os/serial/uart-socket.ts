@@ -30,7 +30,7 @@ const MAX_LINGER_MS = 2000;
 const RATE_TOLERANCE = 0.03;
 const HELD: SocketFailure = { status: 'FAILED_TO_OPEN', cause: 'another program has it open' };
 
-export interface UartObserver {
+interface UartObserver {
   /** Closing had to throw away bytes that the system had taken. */
   readonly discarded: () => void;
   /** The device cannot do the rate that was asked for, and the system has chosen this one. */

@@ -1,4 +1,4 @@
-import { SimulatedNetwork } from './network.js';
+import { SimulatedNetwork, type Binding } from './network.js';
 import type { SimulatedContext } from './streams.js';
 
 type Receiver = (data: Uint8Array) => void;
@@ -17,26 +17,24 @@ export class SimulatedBus {
   }
 
   subscribe(topic: string, receiver: Receiver): void {
-    this.#releases.push(
-      this.#network.space<Receiver>(this.transport).bind(this.context, { host: topic, port: 1 }, receiver, true)!
-        .release,
-    );
+    const space = this.#network.space<Receiver>(this.transport);
+    const { release } = space.bind(this.context, { host: topic, port: 1 }, receiver, true)!;
+    this.#releases.push(release);
   }
 
   publish(topic: string, data: Uint8Array): void {
     const { context } = this;
     const { clock } = context.simulation;
-    const subscribers = (): ReturnType<ReturnType<SimulatedNetwork['space']>['reach']> =>
-      this.#network.space(this.transport).reach(context, { host: topic, port: 1 });
-    for (const subscriber of subscribers()) {
+    for (const subscriber of this.#subscribersOf(topic)) {
       const { name, node } = subscriber.station;
       const medium = this.#network.between(context.node, node);
-      for (const copy of name === context.name || medium.partitioned ? [] : medium.carry(data)) {
+      if (name === context.name || medium.partitioned) continue;
+      for (const copy of medium.carry(data)) {
         const earliest = (this.#lastArrival.get(name) ?? 0) + medium.sendingMs(data.length);
         const arrival = Math.max(earliest, clock.now() + medium.delayMs());
         this.#lastArrival.set(name, arrival);
         clock.after(arrival - clock.now(), () => {
-          if (subscribers().includes(subscriber)) (subscriber.receiver as Receiver)(copy);
+          if (this.#subscribersOf(topic).includes(subscriber)) subscriber.receiver(copy);
         });
       }
     }
@@ -44,5 +42,9 @@ export class SimulatedBus {
 
   leave(): void {
     for (const release of this.#releases.splice(0)) release();
+  }
+
+  #subscribersOf(topic: string): Binding<Receiver>[] {
+    return this.#network.space<Receiver>(this.transport).reach(this.context, { host: topic, port: 1 });
   }
 }

@@ -2,8 +2,8 @@ import { EventEmitter } from 'node:events';
 import { isMulticast, sourceFor, type Address } from '../ip/address.js';
 import type { DatagramSocket, UdpBinding } from '../ip/udp-binding.js';
 import type { CheckedUdpOptions } from '../ip/udp-options.js';
-import { failure, type SocketResult } from '../sockets/socket.js';
-import { SimulatedNetwork } from './network.js';
+import type { SocketResult } from '../sockets/socket.js';
+import { ADDRESS_IN_USE, SimulatedNetwork } from './network.js';
 import type { SimulatedContext } from './streams.js';
 
 type Receiver = (data: Uint8Array, from: { address: string; port: number }) => void;
@@ -27,7 +27,7 @@ export function bindInSimulation(
     (data, from) => events.emit('message', data, from),
     options.broadcast || isMulticast(local.host),
   );
-  if (!bound) return Promise.resolve(failure('FAILED_TO_BIND', { code: 'EADDRINUSE' }));
+  if (!bound) return Promise.resolve(ADDRESS_IN_USE);
   const own = { address: bound.address.host, port: bound.address.port };
   let freeAt = 0;
 
@@ -37,13 +37,11 @@ export function bindInSimulation(
       if (medium.partitioned || freeAt - clock.now() > LONGEST_QUEUE_MS) continue;
       freeAt = Math.max(freeAt, clock.now()) + medium.sendingMs(data.length);
       for (const copy of medium.carry(data)) {
-        // Whoever has the address by then gets it.
-        const arrive = (): unknown =>
-          space
-            .reach(context, to)
-            .find((now) => now.station.name === station.name)
-            ?.receiver(copy, own);
-        clock.after(freeAt - clock.now() + medium.delayMs(), arrive);
+        clock.after(freeAt - clock.now() + medium.delayMs(), () => {
+          // The station may have closed its socket by now, or opened another.
+          const binding = space.reach(context, to).find((bound) => bound.station.name === station.name);
+          binding?.receiver(copy, own);
+        });
       }
     }
   }

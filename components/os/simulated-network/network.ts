@@ -1,8 +1,9 @@
 import type { Simulation } from '../../../framework/index.js';
 import { LOOPBACK, isLoopback, type Address } from '../ip/address.js';
+import { failure } from '../sockets/socket.js';
 import { Medium, type LinkConditions } from './medium.js';
 
-/** A driver in a simulation. Its context serves. */
+/** A driver in a simulation. A driver's context has these fields. */
 export interface Station {
   readonly name: string;
   readonly node: string;
@@ -14,8 +15,15 @@ export interface Binding<Receiver> {
   readonly receiver: Receiver;
 }
 
+export const ADDRESS_IN_USE = failure('FAILED_TO_BIND', { code: 'EADDRINUSE' });
+
 const FIRST_FREE_PORT = 49_152;
-const hostKey = (host: string): string => (isLoopback(host) ? LOOPBACK : host === '::' ? '0.0.0.0' : host);
+
+/** One spelling for all the loopback addresses, and one for those that mean any address. */
+function hostKey(host: string): string {
+  if (isLoopback(host)) return LOOPBACK;
+  return host === '::' ? '0.0.0.0' : host;
+}
 
 /** The addresses in use for one kind of transport. */
 class AddressSpace<Receiver> {

@@ -7,7 +7,7 @@ import { CLOSED_HERE, SUCCESS, failure, noAnswer, type SocketFailure, type Socke
 import { StreamSocket } from '../sockets/stream-socket.js';
 import { SimulatedConnection, type StreamEnd } from './connection.js';
 import type { Medium } from './medium.js';
-import { SimulatedNetwork, type Station } from './network.js';
+import { ADDRESS_IN_USE, SimulatedNetwork, type Station } from './network.js';
 
 export interface SimulatedContext extends Station {
   readonly simulation: Simulation;
@@ -151,7 +151,7 @@ export class SimulatedTcpServer extends Answering {
       this.observer.onRefused?.(connection.peer, ANOTHER_CLIENT);
     });
     if (this.#listener) this.observer.onListening?.(this.#listener.address);
-    return Promise.resolve(this.#listener ? SUCCESS : failure('FAILED_TO_BIND', { code: 'EADDRINUSE' }));
+    return Promise.resolve(this.#listener ? SUCCESS : ADDRESS_IN_USE);
   }
 
   shutdown(): Promise<void> {
@@ -161,8 +161,8 @@ export class SimulatedTcpServer extends Answering {
 
   protected async connect(cancelled: AbortSignal): Promise<SimulatedConnection | SocketFailure> {
     const listening = await this.startup();
-    if (listening.status !== 'SUCCESS' || cancelled.aborted)
-      return listening.status === 'SUCCESS' ? CLOSED_HERE : listening;
+    if (listening.status !== 'SUCCESS') return listening;
+    if (cancelled.aborted) return CLOSED_HERE;
     const caller = await this.nextCaller(cancelled);
     if ('peer' in caller) this.peer = caller.peer;
     return caller;

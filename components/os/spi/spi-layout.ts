@@ -10,7 +10,7 @@ export const READ_MODE = ioctlNumber('read', SPI, 5, 4);
 export const WRITE_MODE = ioctlNumber('write', SPI, 5, 4);
 export const WRITE_MAX_HZ = ioctlNumber('write', SPI, 4, 4);
 
-export interface LaidOutTransfer {
+interface LaidOutTransfer {
   readonly argument: Uint8Array;
   /** Where the kernel puts what it receives. */
   readonly received: Uint8Array;
