@@ -112,6 +112,10 @@ export const CmdDispatcher = defineComponent({
   const countDrop = counterOn(tlm.CommandsDropped);
   let sequence = 0;
 
+  function isOwn(opcode: number): boolean {
+    return targets[ports.get(opcode)!]?.name === name;
+  }
+
   function answer({ opcode, source, context }: Pending, status: CommandStatus): void {
     if (status !== 'OK') countError();
     out.seqCmdStatus[source]?.({ opcode, sequence: context, status });
@@ -131,7 +135,7 @@ export const CmdDispatcher = defineComponent({
       return answer(request, 'INVALID_OPCODE');
     }
     // Its own commands always pass, since CMD_CLEAR_TRACKING is what makes room again.
-    if (pending.size >= MAX_PENDING && targets[port]?.name !== name) {
+    if (pending.size >= MAX_PENDING && !isOwn(opcode)) {
       log.TooManyCommands({ Opcode: opcode });
       return answer(request, 'BUSY');
     }
@@ -198,7 +202,8 @@ export const CmdDispatcher = defineComponent({
       },
       CMD_CLEAR_TRACKING() {
         for (const [number, request] of pending) {
-          if (number === sequence) continue;
+          // The latest is this very command, unless that came by another way, as from `tprime send`.
+          if (number === sequence && isOwn(request.opcode)) continue;
           pending.delete(number);
           answer(request, 'EXECUTION_ERROR');
         }
