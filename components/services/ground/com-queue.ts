@@ -112,12 +112,14 @@ export const ComQueue = defineComponent({
     .sort((a, b) => b.priority - a.priority);
   let sending = false;
   let dropped = 0;
+  /** Counts each time that packets come or go. */
+  let changes = 0;
 
   const waiting = (): number => order.reduce((sum, { packets }) => sum + packets.size, 0);
   const reportIfChanged = reportChanges(
     clock,
     config.telemetryMs,
-    () => order.reduce((sum, { highWater }) => sum + highWater, waiting() + dropped),
+    () => changes,
     () => {
       const highWaterOf = (queue: Queue | undefined): number => queue?.highWater ?? 0;
       tlm.Waiting(waiting());
@@ -155,6 +157,7 @@ export const ComQueue = defineComponent({
     if (!queue) return;
     moveBehindItsEquals(queue);
     const packet = queue.packets.shift()!;
+    changes++;
     out.dataOut(packet);
     tellSender(queue, 'PASSED_ON', packet.data);
     if (queue.dropped > 0 && queue.packets.size === 0) reportDropped(queue);
@@ -177,6 +180,7 @@ export const ComQueue = defineComponent({
     const overflows = queue.packets.full;
     if (overflows && queue.onFull === 'drop-oldest') queue.packets.shift();
     queue.packets.push({ data: new Uint8Array(data), context });
+    changes++;
     queue.highWater = Math.max(queue.highWater, queue.packets.size);
     if (!sending) send();
     if (!overflows) return;
@@ -193,6 +197,7 @@ export const ComQueue = defineComponent({
       while (queue.packets.shift()) count++;
       reportDropped(queue);
     }
+    changes += count;
     if (count > 0) log.Discarded({ count });
     signalRoom();
     return 'OK';
