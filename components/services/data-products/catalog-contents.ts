@@ -76,10 +76,10 @@ export class CatalogContents {
     return this.#entries.find(({ failures }) => failures < MAX_ATTEMPTS);
   }
 
-  /** Whether a product that there was no room for should go before `first`, and would find room now. */
+  /** Whether a product that there was no room for should go before `first`. Reading the folder again brings it in. */
   get needsRefill(): boolean {
     const { first } = this;
-    if (!this.#firstLeftOut || this.count >= this.#options.maxProducts) return false;
+    if (!this.#firstLeftOut) return false;
     return first ? inOrder(this.#firstLeftOut, first) < 0 : this.count === 0;
   }
 
