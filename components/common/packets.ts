@@ -6,18 +6,20 @@ import { readUnsigned, writeUnsigned } from './big-endian.js';
 export const DESCRIPTOR = { command: 0, telemetry: 1, event: 2, file: 3 } as const;
 
 export interface Wire {
-  readonly descriptorBytes: 2 | 4;
+  /** It is 1 only on the ground, for a vehicle whose dictionary says so. */
+  readonly descriptorBytes: 1 | 2 | 4;
 }
 
 export function packetOf({ descriptorBytes }: Wire, descriptor: number, ...parts: Uint8Array[]): Uint8Array {
   const packet = Buffer.concat([new Uint8Array(descriptorBytes), ...parts]);
-  writeUnsigned(packet, 0, descriptorBytes, descriptor);
+  packet.writeUIntBE(descriptor, 0, descriptorBytes);
   return packet;
 }
 
 /** Undefined if the packet is too short to have one. */
 export function descriptorOf({ descriptorBytes }: Wire, packet: Uint8Array): number | undefined {
-  return packet.length < descriptorBytes ? undefined : readUnsigned(packet, 0, descriptorBytes);
+  if (packet.length < descriptorBytes) return undefined;
+  return descriptorBytes === 1 ? packet[0] : readUnsigned(packet, 0, descriptorBytes);
 }
 
 /** Undefined unless it is a command packet with a whole opcode. */
