@@ -81,8 +81,13 @@ export function decode<T>(codec: Codec<T>, bytes: Uint8Array): T {
   if (!(bytes instanceof Uint8Array)) throw new ValueError(`${show(bytes)} is not a Uint8Array`);
   const reader = new Reader(bytes);
   const value = codec.read(reader);
-  if (reader.remaining > 0) throw new ValueError(`${reader.remaining} byte(s) are left over`);
+  requireEnd(reader);
   return value;
+}
+
+/** Throws a ValueError unless every byte has been read. */
+export function requireEnd(reader: Reader): void {
+  if (reader.remaining > 0) throw new ValueError(`${reader.remaining} byte(s) are left over`);
 }
 
 /** The bytes that F´ uses for a value. In a component, give the context's `wire`. Throws a ValueError that names the field. */

@@ -2,7 +2,7 @@ import { structOf } from '../types/composites.js';
 import { DefinitionError, show } from '../types/errors.js';
 import { MAX_PREFIXED_BYTES, bytes } from '../types/primitives.js';
 import { isRecord, requireKnownKeys, requireQualifiedName } from '../types/rules.js';
-import { requireType, type Fields, type Settled, type Type, type ValuesOf } from '../types/type.js';
+import { requireType, signatureOf, type Fields, type Settled, type Type, type ValuesOf } from '../types/type.js';
 
 /** The signature of a call: arguments `A`, and a result `R` that is `void` for most ports. */
 export interface Port<A = unknown, R = unknown, Name extends string = string> {
@@ -44,6 +44,13 @@ export const Serial: Port<{ data: Uint8Array }, void, 'serial'> = definePort('se
 
 export function isSerial(port: Port): boolean {
   return port.name === Serial.name;
+}
+
+/** A port's arguments and its result or reply, as text that is equal for two ports exactly when those mean the same. */
+export function signatureOfPort({ args, returns, request }: Port): string {
+  const call = signatureOf(args);
+  if (request) return `${call} answered by ${request.returns ? signatureOf(request.returns) : 'nothing'}`;
+  return returns ? `${call} returning ${signatureOf(returns)}` : call;
 }
 
 export function requirePort(port: unknown, owner: string): void {

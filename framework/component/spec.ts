@@ -8,6 +8,11 @@ import type { Review } from './review.js';
 
 export type Members<T> = Readonly<Record<string, T>>;
 
+/** The same names, each with what `make` gives for its member. A group that was left out has none. */
+export function mapMembers<T, U>(members: Members<T> | undefined, make: (member: T, name: string) => U): Members<U> {
+  return Object.fromEntries(Object.entries(members ?? {}).map(([name, member]) => [name, make(member, name)]));
+}
+
 /** A component's data sheet, as written. */
 export interface ComponentSpec {
   readonly name: string;

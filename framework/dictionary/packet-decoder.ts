@@ -1,4 +1,4 @@
-import { codecOf } from '../codec/codec.js';
+import { codecOf, requireEnd } from '../codec/codec.js';
 import { Reader, type Codec } from '../codec/cursor.js';
 import { maxSizeOf, minSizeOf } from '../codec/sizes.js';
 import type { Severity } from '../component/standard-ports.js';
@@ -248,10 +248,6 @@ export class PacketDecoder {
     const message = `The ${what} ${name} does not fit the dictionary: ${error.message}.`;
     this.#listener.problem({ kind: 'bad-packet', what, id, message });
   }
-}
-
-function requireEnd(reader: Reader): void {
-  if (reader.remaining > 0) throw new ValueError(`${reader.remaining} byte(s) are left over`);
 }
 
 function hex(id: number): string {

@@ -1,3 +1,4 @@
+import { calleesFirst } from '../topology/callees-first.js';
 import { groupBy } from '../topology/check/parts.js';
 import type { Connection, Instance } from '../topology/model.js';
 
@@ -21,35 +22,15 @@ function withoutDeadEnds(connections: readonly Connection[], near: 'from' | 'to'
   return connections.filter((connection) => !dead.has(connection[near].instance));
 }
 
-/** Each instance after those that it calls, except where that is impossible. It keeps its own stack, since chains can be long. */
-function calleesFirst(outgoing: ReadonlyMap<Instance, readonly Connection[]>): Instance[] {
-  const order: Instance[] = [];
-  const seen = new Set<Instance>();
-  const path: { readonly instance: Instance; readonly unvisited: Connection[] }[] = [];
-  function enter(instance: Instance): void {
-    if (seen.has(instance)) return;
-    seen.add(instance);
-    path.push({ instance, unvisited: [...(outgoing.get(instance) ?? [])] });
-  }
-  for (const root of outgoing.keys()) {
-    enter(root);
-    for (let last = path.at(-1); last; last = path.at(-1)) {
-      const next = last.unvisited.pop();
-      if (next) enter(next.to.instance);
-      else order.push(path.pop()!.instance);
-    }
-  }
-  return order;
-}
-
 /** A few of the connections, such that every cycle among them passes one. A hub's parts form a ring, which needs only one. */
 export function cycleBreakers(connections: readonly Connection[]): Set<Connection> {
   const suspects = withoutDeadEnds(withoutDeadEnds(connections, 'from', 'to'), 'to', 'from');
-  const outgoing = groupBy(suspects, ({ from }) => from.instance);
+  const callers = suspects.map(({ from }) => from.instance);
+  const outgoing = groupBy(suspects.toReversed(), ({ from }) => from.instance);
   const breakers = new Set<Connection>();
   /** How many calls can follow from each instance before one passes a breaker. */
   const reach = new Map<Instance, number>();
-  for (const instance of calleesFirst(outgoing)) {
+  for (const instance of calleesFirst(callers, outgoing)) {
     let longest = 0;
     for (const connection of outgoing.get(instance) ?? []) {
       const calls = 1 + (reach.get(connection.to.instance) ?? Infinity);

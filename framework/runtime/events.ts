@@ -6,6 +6,7 @@ import type { EventSpec } from '../component/dictionary-specs.js';
 import type { Numbered } from '../component/ids.js';
 import { RUNTIME_INSTANCE } from '../component/runtime-component.js';
 import { LOG_TEXT_BYTES } from '../component/standard-ports.js';
+import { fieldsOf } from '../dictionary/shapes.js';
 import { compileFormat } from '../format/format.js';
 import { within } from '../types/errors.js';
 import type { Time } from '../types/time.js';
@@ -78,7 +79,7 @@ export function createEventLog(
   const { severity } = spec;
   const name = `${instance.name}.${event}`;
   const id = instance.baseId + spec.id;
-  const { fields } = shapeOf(spec.args) as { fields: Fields };
+  const fields = fieldsOf(spec.args);
   // On first use, since most events never occur.
   const compile = (): Compiled => ({
     codec: codecOf(spec.args, node.wire),

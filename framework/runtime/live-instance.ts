@@ -3,7 +3,7 @@ import type { Context, EventLog } from '../component/context.js';
 import type { WithPeerReports } from '../component/peer-reports.js';
 import type { PeerChange } from '../component/peers.js';
 import { portsOf } from '../component/port-table.js';
-import type { ComponentSpec, Members } from '../component/spec.js';
+import { mapMembers, type ComponentSpec, type Members } from '../component/spec.js';
 import { adapt } from './adapters.js';
 import { standInHandler } from './added-inputs.js';
 import { Commands } from './commands.js';
@@ -20,10 +20,6 @@ import { requestInlet } from './requests/provider.js';
 import type { Shell } from './shell.js';
 import { createChannel } from './telemetry.js';
 import { timeTagger } from './time-tags.js';
-
-function mapMembers<T, U>(members: Members<T> | undefined, make: (member: T, name: string) => U): Members<U> {
-  return Object.fromEntries(Object.entries(members ?? {}).map(([name, member]) => [name, make(member, name)]));
-}
 
 /** A component's implementation, run for one instance and joined to its shell. */
 export class LiveInstance {

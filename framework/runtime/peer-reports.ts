@@ -1,8 +1,9 @@
 import { codecOf, decode } from '../codec/codec.js';
 import type { PeerDictionary, PeerEvent, PeerReports } from '../component/peer-reports.js';
+import { fieldsOf } from '../dictionary/shapes.js';
 import { compileFormat } from '../format/format.js';
 import { ValueError, within } from '../types/errors.js';
-import { shapeOf, type Fields, type Type } from '../types/type.js';
+import type { Type } from '../types/type.js';
 import type { Shell } from './shell.js';
 
 type Format = (values: readonly unknown[]) => string;
@@ -28,8 +29,7 @@ export function createPeerReports({ instance, node }: Shell, dictionary: PeerDic
   }
 
   function formatOf(event: PeerEvent): Format {
-    const { fields } = shapeOf(event.args) as { fields: Fields };
-    const format = formats.get(event) ?? compileFormat(event.format, Object.values(fields));
+    const format = formats.get(event) ?? compileFormat(event.format, Object.values(fieldsOf(event.args)));
     formats.set(event, format);
     return format;
   }

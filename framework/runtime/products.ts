@@ -11,7 +11,7 @@ import { recordWriter } from '../codec/product-records.js';
 import type { Numbered } from '../component/ids.js';
 import type { ContainerSpec } from '../component/product-specs.js';
 import type { Container, Product, ProductOptions } from '../component/products.js';
-import type { ComponentSpec, Members } from '../component/spec.js';
+import { mapMembers, type ComponentSpec, type Members } from '../component/spec.js';
 import { FwBuffer } from '../types/buffer.js';
 import { ValueError, show, within } from '../types/errors.js';
 import { U32, U8, bytes } from '../types/primitives.js';
@@ -135,7 +135,7 @@ export function createContainers(shell: Shell, timeTag: () => Time): Members<Con
     encoders.set(name, recordEncoder(`${instance.name}.${name}`, instance.baseId + spec.id, write));
   }
 
-  function createContainer(local: string, spec: Numbered<ContainerSpec>): Container<ComponentSpec> {
+  function createContainer(spec: Numbered<ContainerSpec>, local: string): Container<ComponentSpec> {
     const name = `${instance.name}.${local}`;
     const id = instance.baseId + spec.id;
     const maxBytes = Math.min(spec.maxBytes, maxProductData(node.wire));
@@ -170,5 +170,5 @@ export function createContainers(shell: Shell, timeTag: () => Time): Members<Con
     };
   }
 
-  return Object.fromEntries(Object.entries(containers).map(([name, spec]) => [name, createContainer(name, spec)]));
+  return mapMembers(containers, createContainer);
 }

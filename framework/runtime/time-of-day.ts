@@ -1,6 +1,5 @@
-import type { Time } from '../types/time.js';
+import { timeFromEpochMicroseconds, type Time } from '../types/time.js';
 
-const WORKSTATION_TIME = 2;
 /** A clock that is behind the latest reading by more than this has been set back. */
 const LEAST_STEP_MICROSECONDS = 2000;
 
@@ -26,6 +25,6 @@ export class TimeOfDay {
     const repeats = now <= this.#latest && this.#latest - now < LEAST_STEP_MICROSECONDS;
     const total = repeats ? Math.min(this.#latest + 1, now + LEAST_STEP_MICROSECONDS - 1) : now;
     this.#latest = total;
-    return { base: WORKSTATION_TIME, context: 0, seconds: Math.floor(total / 1e6), microseconds: total % 1e6 };
+    return timeFromEpochMicroseconds(total);
   }
 }

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers';
 import type { Cancellable } from '../component/clock.js';
 import type { TimeSource } from '../runtime/time-source.js';
-import type { Time } from '../types/time.js';
+import { timeFromEpochMicroseconds, type Time } from '../types/time.js';
 import { TimerHeap } from './timer-heap.js';
 
 /** 2030-01-01T00:00:00Z. */
@@ -42,8 +42,7 @@ export class VirtualTime implements TimeSource {
   }
 
   time(): Time {
-    const total = this.#wallOffset + Math.round(this.#now * 1000);
-    return { base: 2, context: 0, seconds: Math.floor(total / 1e6), microseconds: total % 1e6 };
+    return timeFromEpochMicroseconds(this.#wallOffset + Math.round(this.#now * 1000));
   }
 
   /** Steps the time of day, as NTP or GPS does to a machine's. Timers and `now()` take no notice. */

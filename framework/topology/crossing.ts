@@ -2,7 +2,7 @@
 
 import { crc32 } from 'node:zlib';
 import { LIMITS } from '../../config/limits.js';
-import { isSerial, type Port } from '../component/port.js';
+import { isSerial, signatureOfPort } from '../component/port.js';
 import { RUNTIME_INSTANCE } from '../component/runtime-component.js';
 import { signatureOf } from '../types/type.js';
 import type { OpenConnection, OpenEndpoint } from './check/parts.js';
@@ -91,11 +91,6 @@ function handlingOf({ from, to, pattern }: OpenConnection): Handling {
   return from.port.port.request ? { ...handling, onFull: undefined } : handling;
 }
 
-function replyTypeOf({ request }: Port): string {
-  if (!request) return '';
-  return ` answered by ${request.returns ? signatureOf(request.returns) : 'nothing'}`;
-}
-
 export function describeCrossing(connection: OpenConnection): Crossing {
   const { from, to } = connection;
   const { port } = isSerial(from.port.port) ? to.port : from.port;
@@ -106,7 +101,7 @@ export function describeCrossing(connection: OpenConnection): Crossing {
   const declaredQueue = (input ?? command)?.kind === 'async' ? priority : 'direct';
   return {
     name: `${nameOf(from)} -> ${nameOf(to)}`,
-    type: `${port.name} ${signatureOf(port.args)}${replyTypeOf(port)}${dictionaryOf(from)}${dictionaryOf(to)}`,
+    type: `${port.name} ${signatureOfPort(port)}${dictionaryOf(from)}${dictionaryOf(to)}`,
     queue: `${to.instance.name} ${to.port.role === 'standard' ? to.port.name : declaredQueue}`,
     handling: handlingOf(connection),
   };

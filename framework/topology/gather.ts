@@ -9,7 +9,7 @@ import type { TopologyHost } from './host.js';
 import { scopesOf } from './include-scopes.js';
 import { Field } from './input/field.js';
 import { isPlainObject, settle } from './input/loose-text.js';
-import { validate } from './input/validate.js';
+import { readOptional, validate } from './input/validate.js';
 import { SCHEMA } from './schema.js';
 
 /** Reads a topology and everything it includes. Throws only when a limit ends the reading. */
@@ -76,8 +76,7 @@ class Gatherer {
   }
 
   #optional<T>(schema: z.ZodType<T>, parent: Field, key: string, subject = key): T | undefined {
-    const field = parent.child(key);
-    return field.given ? validate(schema, field, subject, this.faults).data : undefined;
+    return readOptional(schema, parent.child(key), subject, this.faults);
   }
 
   #list(file: Field, key: string): Field[] {

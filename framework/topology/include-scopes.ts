@@ -3,13 +3,13 @@ import type { Scope } from './draft.js';
 import type { Faults } from './fault.js';
 import type { Field } from './input/field.js';
 import { settle } from './input/loose-text.js';
-import { validate } from './input/validate.js';
+import { readOptional } from './input/validate.js';
 import { SCHEMA } from './schema.js';
 
 /** What an include gives to its file: once, or with `count` once for each numbered copy. */
 export function scopesOf(include: Field, file: string, outer: Scope, faults: Faults): Scope[] {
   const optional = <T>(schema: z.ZodType<T>, key: string): T | undefined =>
-    include.child(key).given ? validate(schema, include.child(key), `include.${key}`, faults).data : undefined;
+    readOptional(schema, include.child(key), `include.${key}`, faults);
   const prefix = optional(SCHEMA.prefix, 'prefix');
   const baseId = optional(SCHEMA.baseId, 'baseId') ?? 0;
   const count = optional(SCHEMA.count, 'count');

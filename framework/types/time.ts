@@ -21,7 +21,11 @@ export const Time: Type<Time> = makeType({
 
 const WORKSTATION_TIME = 2;
 
-export function timeFromEpochMs(ms: number): Time {
-  const total = Math.floor(ms * 1000);
+/** The time tag for a whole number of microseconds since 1970. */
+export function timeFromEpochMicroseconds(total: number): Time {
   return { base: WORKSTATION_TIME, context: 0, seconds: Math.floor(total / 1e6), microseconds: total % 1e6 };
+}
+
+export function timeFromEpochMs(ms: number): Time {
+  return timeFromEpochMicroseconds(Math.floor(ms * 1000));
 }

@@ -1,9 +1,9 @@
 import type { Component } from '../../component/definition.js';
-import type { Members } from '../../component/spec.js';
+import { mapMembers, type Members } from '../../component/spec.js';
 import { checkImplementation, type Implementation } from '../implementation.js';
 import type { Boundary, Handler } from './boundary.js';
 import { outlineOf } from './outline.js';
-import { mapMembers, tapContext, tapSignal, type AnyContext } from './tap-context.js';
+import { tapContext, tapSignal, type AnyContext } from './tap-context.js';
 
 /** What an instance was made with. It is the argument of its first entry. */
 export interface Circumstances {

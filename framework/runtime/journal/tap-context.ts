@@ -2,11 +2,13 @@ import { setMaxListeners } from 'node:events';
 import type { Context, Drop, EventLog, Output, Queue } from '../../component/context.js';
 import type { Port } from '../../component/port.js';
 import type { Container } from '../../component/products.js';
-import type { ComponentSpec, Members } from '../../component/spec.js';
+import { mapMembers, type ComponentSpec, type Members } from '../../component/spec.js';
 import type { Boundary } from './boundary.js';
 import { tapClock } from './tap-clock.js';
 import { tapDisk } from './tap-disk.js';
 import { tapContainer } from './tap-products.js';
+
+export { mapMembers };
 
 type Args = Record<string, unknown>;
 export type AnyOutput = Output<Args, unknown>;
@@ -28,10 +30,6 @@ export interface AnyContext extends Omit<
 
 const NO_ARGUMENTS = Object.freeze({});
 const ignore = (): void => undefined;
-
-export function mapMembers<T, U>(members: Members<T> | undefined, make: (member: T, name: string) => U): Members<U> {
-  return Object.fromEntries(Object.entries(members ?? {}).map(([name, member]) => [name, make(member, name)]));
-}
 
 function tapOutput(output: AnyOutput, port: Port, site: string, index: number, boundary: Boundary): AnyOutput {
   const send = port.request ? boundary.request(site) : boundary.call(site);

@@ -1,7 +1,6 @@
 import type { Component } from '../../component/definition.js';
 import { portsOf, type PortEntry } from '../../component/port-table.js';
-import { isSerial } from '../../component/port.js';
-import { signatureOf } from '../../types/type.js';
+import { isSerial, signatureOfPort } from '../../component/port.js';
 import { resolveName, type Entry, type Scope } from '../draft.js';
 import type { Field } from '../input/field.js';
 import { validate } from '../input/validate.js';
@@ -106,22 +105,14 @@ function resolveEndpoint(
   return undefined;
 }
 
-function signature({ port }: PortEntry): string {
-  const args = signatureOf(port.args);
-  if (port.request) {
-    const answer = port.request.returns;
-    return `${args} answered by ${answer ? signatureOf(answer) : 'nothing'}`;
-  }
-  return port.returns ? `${args} returning ${signatureOf(port.returns)}` : args;
-}
-
 function compatible(output: PortEntry, input: PortEntry): boolean {
   if (output.port === input.port) return true;
   if (isSerial(output.port) || isSerial(input.port)) {
     return [output, input].every(({ port }) => !port.returns && !port.request);
   }
   // A command has no port type of its own: any output with the same arguments can call it.
-  return (input.role === 'command' || output.port.name === input.port.name) && signature(output) === signature(input);
+  const namesFit = input.role === 'command' || output.port.name === input.port.name;
+  return namesFit && signatureOfPort(output.port) === signatureOfPort(input.port);
 }
 
 function describeMismatch(from: OpenEndpoint, to: OpenEndpoint): string | undefined {
@@ -136,7 +127,7 @@ function describeMismatch(from: OpenEndpoint, to: OpenEndpoint): string | undefi
     return `${portName(from)} -> ${portName(to)}: ${why}.`;
   }
   const describe = (entry: PortEntry): string =>
-    `${entry.role === 'command' ? 'a command taking' : entry.port.name} ${signature(entry)}`;
+    `${entry.role === 'command' ? 'a command taking' : entry.port.name} ${signatureOfPort(entry.port)}`;
   return `Type mismatch: ${portName(from)} is ${describe(output)}, but ${portName(to)} is ${describe(input)}.`;
 }
 

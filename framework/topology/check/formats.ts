@@ -1,7 +1,7 @@
 import type { Component } from '../../component/definition.js';
+import { fieldsOf } from '../../dictionary/shapes.js';
 import { likelyMistake } from '../../format/mistakes.js';
 import { show } from '../../types/errors.js';
-import { shapeOf } from '../../types/type.js';
 import type { Faults } from '../fault.js';
 import type { OpenInstance } from './parts.js';
 
@@ -9,17 +9,16 @@ type Definition = Component['definition'];
 
 /** A sentence for each event and channel whose text will likely not be what its author meant. */
 function formatMistakes({ spec }: Definition): string[] {
-  const events = Object.entries(spec.events ?? {}).map(([name, { format, args }]) => {
-    const shape = shapeOf(args);
-    return {
-      what: `event ${spec.name}.${name}`,
-      format,
-      values: shape.kind === 'struct' ? Object.keys(shape.fields) : [],
-    };
-  });
-  const channels = Object.entries(spec.telemetry ?? {}).map(([name, { format = '{}' }]) => {
-    return { what: `channel ${spec.name}.${name}`, format, values: ['its value'] };
-  });
+  const events = Object.entries(spec.events ?? {}).map(([name, { format, args }]) => ({
+    what: `event ${spec.name}.${name}`,
+    format,
+    values: Object.keys(fieldsOf(args)),
+  }));
+  const channels = Object.entries(spec.telemetry ?? {}).map(([name, { format = '{}' }]) => ({
+    what: `channel ${spec.name}.${name}`,
+    format,
+    values: ['its value'],
+  }));
   return [...events, ...channels].flatMap(({ what, format, values }) => {
     const mistake = likelyMistake(format, values);
     return mistake === undefined ? [] : [`The format of the ${what}, ${show(format)}, ${mistake}.`];

@@ -1,8 +1,8 @@
 import type { Component } from '../../component/definition.js';
 import type { Faults, Position } from '../fault.js';
-import { clean } from '../input/characters.js';
 import type { Field } from '../input/field.js';
 import { settle } from '../input/loose-text.js';
+import { splitSetting } from '../input/overrides.js';
 import { ALL_TYPES, type Defaults } from './defaults.js';
 
 export interface Candidate {
@@ -40,8 +40,8 @@ export class Implementations {
   ) {
     this.#general = defaults.layers(ALL_TYPES, 'implementation').map((field) => wishOf(field));
     this.#commanded = settings.map((setting) => {
-      const [, subject, name] = /^(?:(.*)=)?(.*)$/s.exec(clean(setting))!;
-      return { name: name!, subject, at: { file: `--implementation ${setting}` } };
+      const { subject, value } = splitSetting(setting);
+      return { name: value, subject, at: { file: `--implementation ${setting}` } };
     });
   }
 

@@ -8,7 +8,7 @@ import type { Draft, InstanceEntry } from '../draft.js';
 import type { Faults } from '../fault.js';
 import { Field, childOf } from '../input/field.js';
 import { settle } from '../input/loose-text.js';
-import { validate } from '../input/validate.js';
+import { readOptional, validate } from '../input/validate.js';
 import { SCHEMA } from '../schema.js';
 import type { ComponentTypes } from './component-types.js';
 import { ALL_TYPES, Defaults } from './defaults.js';
@@ -111,7 +111,7 @@ function readSettings(
 ): Partial<OpenInstance> {
   const spec = component?.definition.spec;
   const own = <T>(schema: z.ZodType<T>, key: string): T | undefined =>
-    field.child(key).given ? validate(schema, field.child(key), `${name}.${key}`, faults).data : undefined;
+    readOptional(schema, field.child(key), `${name}.${key}`, faults);
   const inherited = (type: string | undefined, key: string): unknown =>
     settle(defaults.layers(type ?? '', key).at(-1)?.value);
   const baseId = own(SCHEMA.baseId, 'baseId');

@@ -80,24 +80,30 @@ function settingLayers(settings: readonly string[], instances: ReadonlyMap<strin
   });
 }
 
+/** Reads an option that is `value`, which is for all, or `subject=value`. */
+export function splitSetting(setting: string): { subject: string | undefined; value: string } {
+  const [, subject, value] = /^(?:(.*)=)?(.*)$/s.exec(clean(setting))!;
+  return { subject, value: value! };
+}
+
+/** Applies each `--log-level` in turn, so that the last one for an instance holds. */
 export function overrideLogLevels(
   { logLevel = [] }: Overrides,
   instances: readonly { readonly name: string; logLevel: LogFilter }[],
   faults: Faults,
 ): void {
   for (const setting of logLevel) {
-    const refuse = (message: string): void => faults.add({ file: `--log-level ${setting}` }, message);
-    const [, name, written] = /^(?:(.*)=)?(.*)$/s.exec(clean(setting))!;
-    const level = LOG_FILTERS.find((known) => known === written);
-    const chosen = instances.filter((instance) => (name ?? instance.name) === instance.name);
-    if (level === undefined) refuse(`The level must be one of ${LOG_FILTERS.join(', ')}.`);
-    else if (chosen.length === 0)
-      refuse(
-        `There is no instance "${name!}".${faults.hint(
-          name!,
-          instances.map((each) => each.name),
-        )}`,
-      );
-    else for (const instance of chosen) instance.logLevel = level;
+    const position = { file: `--log-level ${setting}` };
+    const { subject, value } = splitSetting(setting);
+    const level = LOG_FILTERS.find((known) => known === value);
+    const chosen = instances.filter(({ name }) => subject === undefined || name === subject);
+    if (level === undefined) {
+      faults.add(position, `The level must be one of ${LOG_FILTERS.join(', ')}.`);
+    } else if (subject !== undefined && chosen.length === 0) {
+      const names = instances.map(({ name }) => name);
+      faults.add(position, `There is no instance "${subject}".${faults.hint(subject, names)}`);
+    } else {
+      for (const instance of chosen) instance.logLevel = level;
+    }
   }
 }

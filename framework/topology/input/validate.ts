@@ -83,3 +83,8 @@ export function validate<T>(
   }
   return result;
 }
+
+/** The value of a field that may be left out. Undefined if it is, or if it has a fault, which is then reported. */
+export function readOptional<T>(schema: z.ZodType<T>, field: Field, subject: string, faults: Faults): T | undefined {
+  return field.given ? validate(schema, field, subject, faults).data : undefined;
+}
