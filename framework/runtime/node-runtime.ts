@@ -1,18 +1,13 @@
-import { codecOf } from '../codec/codec.js';
 import { RequestError } from '../component/request.js';
 import type { CommandStatus } from '../component/standard-ports.js';
 import type { Logging } from '../io/index.js';
-import { Faults } from '../topology/fault.js';
 import type { Instance, NodePlan } from '../topology/model.js';
-import { within } from '../types/errors.js';
-import type { Type } from '../types/type.js';
 import { createServices, type Surroundings } from './create-services.js';
 import type { Deployment, Outcome } from './deployment.js';
-import { fromJson } from './json-arguments.js';
 import type { LiveInstance } from './live-instance.js';
+import { NodeCommands } from './node-commands.js';
 import type { NodeServices, Taps } from './node-services.js';
 import type { Observations } from './records.js';
-import { DirectCommands } from './remote/direct/direct-commands.js';
 import { isThenable } from './shell.js';
 import { Shutdown } from './shutdown.js';
 import { describeError } from './stacks.js';
@@ -27,24 +22,20 @@ export class NodeRuntime implements Deployment {
   readonly logging: Logging;
   readonly #plan: NodePlan;
   readonly #node: NodeServices;
+  readonly #commands: NodeCommands;
+  /** Those whose `start()` was called and did not throw, with its promise if it gave one. */
   readonly #started = new Map<LiveInstance, PromiseLike<unknown> | undefined>();
-  readonly #unanswered = new Set<(status: CommandStatus) => void>();
   readonly #stopRequested: Promise<void>;
-  readonly #argumentsOf: Surroundings['argumentsOf'];
-  /** Resolves once every instance has had its turn to start. */
-  readonly #startEnded: Promise<void>;
   #endStart!: () => void;
-  #direct: DirectCommands | undefined;
   #requestStop!: () => void;
   #live: ReadonlyMap<string, LiveInstance> | undefined;
   #stopping = false;
-  #isOver = false;
+  /** The steps of the stop so far. Each waits for the one before. */
   #steps = Promise.resolve();
   #stopMsLeft: number;
   #failure: string | undefined;
 
   constructor(plan: NodePlan, surroundings: Surroundings) {
-    this.#argumentsOf = surroundings.argumentsOf;
     this.#plan = plan;
     this.#stopMsLeft = plan.timeouts.stopMs;
     this.#node = createServices(plan, surroundings);
@@ -52,8 +43,10 @@ export class NodeRuntime implements Deployment {
     this.#node.observers.on('event', ({ severity, name, text, via }) => {
       if (severity === 'FATAL' && via === undefined) this.#fail(`${name}: ${text}`);
     });
-    this.#node.peers.takeLetter = (letter, carrier) => this.#directCommands.take(letter, carrier);
-    this.#startEnded = new Promise((resolve) => (this.#endStart = resolve));
+    const startEnded = new Promise<void>((resolve) => (this.#endStart = resolve));
+    const life = { instances: () => this.#live, startEnded };
+    this.#commands = new NodeCommands(plan, this.#node, life, surroundings.argumentsOf);
+    this.#node.peers.takeLetter = (letter, carrier) => this.#commands.takeLetter(letter, carrier);
     this.#stopRequested = new Promise((resolve) => (this.#requestStop = resolve));
     this.stopped = this.#stopRequested.then(() => this.#shutDown());
   }
@@ -126,7 +119,7 @@ export class NodeRuntime implements Deployment {
   /** For an error that reached the process. What state it left behind is unknown, so it is fatal. */
   reportUncaught(error: unknown): void {
     const { reporter } = this.#node;
-    // Not so a request that nobody handled, whose cause can lie outside this node.
+    // A failed request that nobody handled is not fatal, since its cause can lie outside this node.
     if (error instanceof RequestError && error.origin)
       reporter.handlerFailed(error.origin.instance, error.origin.port, error);
     else reporter.withStackOf(error, () => reporter.log.UncaughtError({ reason: describeError(error) }));
@@ -138,63 +131,19 @@ export class NodeRuntime implements Deployment {
   }
 
   command(name: string, args: Readonly<Record<string, unknown>> = {}): Promise<CommandStatus> {
-    return new Promise((resolve, reject) => {
-      const node = this.#live && this.#otherNodeWith(name);
-      if (node === undefined) return this.submit(name, args, resolve);
-      if (this.#isOver) throw new Error(`Cannot send ${name}: the deployment has stopped`);
-      const type = this.#argumentsOf?.(name);
-      this.#directCommands.send(node, name, type ? this.#checked(name, type, args) : args).then(resolve, reject);
-    });
+    return this.#commands.send(name, args);
   }
 
   /** For this node's own commands. Throws if the name or the arguments are wrong. Otherwise `answer` is called once. */
-  submit(name: string, args: Readonly<Record<string, unknown>> = {}, answer: (status: CommandStatus) => void): void {
-    const { member, command, type } = this.#ownCommand(name);
-    const copied = this.#checked(name, type, args);
-    const respond = (status: CommandStatus): void => void (this.#unanswered.delete(respond) && answer(status));
-    this.#unanswered.add(respond);
-    member.commands.submit(command, copied, respond);
+  submit(
+    name: string,
+    args: Readonly<Record<string, unknown>> | undefined,
+    answer: (status: CommandStatus) => void,
+  ): void {
+    this.#commands.submit(name, args, answer);
   }
 
-  #ownCommand(name: string): { member: LiveInstance; command: string; type: Type } {
-    if (!this.#live) throw new Error(`Cannot send ${name}: the deployment has not been started`);
-    for (const member of this.#live.values()) {
-      const { name: instance, component } = member.shell.instance;
-      for (const [command, { args }] of Object.entries(component.definition.dictionary.commands))
-        if (`${instance}.${command}` === name) return { member, command, type: args };
-    }
-    const known = this.#plan.directory.instances.flatMap(({ name: instance, commands }) =>
-      commands.map((command) => `${instance}.${command.name}`),
-    );
-    throw new Error(`The node ${this.#plan.name} has no command "${name}".${new Faults().hint(name, known)}`);
-  }
-
-  #otherNodeWith(command: string): string | undefined {
-    const owner = this.#plan.directory.instances.find(
-      ({ name: instance, node, commands }) =>
-        node !== this.#plan.name && commands.some(({ name }) => `${instance}.${name}` === command),
-    );
-    return owner?.node;
-  }
-
-  #checked(command: string, type: Type, args: unknown): unknown {
-    try {
-      return codecOf(type, this.#plan.wire).copy(args);
-    } catch (error) {
-      throw within(command, error);
-    }
-  }
-
-  /** Made on first use, since most nodes never see such a command. */
-  get #directCommands(): DirectCommands {
-    return (this.#direct ??= new DirectCommands(this.#plan.name, this.#node, async (name, json) => {
-      await this.#startEnded;
-      const args = fromJson(this.#ownCommand(name).type, json) as Record<string, unknown>;
-      return new Promise((resolve) => this.submit(name, args, resolve));
-    }));
-  }
-
-  /** Once it has been started. */
+  /** One of the node's instances. The node must have been started. */
   instance(name: string): LiveInstance {
     return this.#live!.get(name)!;
   }
@@ -216,7 +165,7 @@ export class NodeRuntime implements Deployment {
   ): void {
     const tap = (): void => {
       for (const [portNum, outlet] of this.instance(instance).shell.outlets(port).entries())
-        if ((index ?? portNum) === portNum) outlet.tap((args) => observer(args, portNum));
+        if (index === undefined || index === portNum) outlet.tap((args) => observer(args, portNum));
     };
     if (this.#node.beforeWiring) this.#node.beforeWiring.unshift(tap);
     else tap();
@@ -224,14 +173,10 @@ export class NodeRuntime implements Deployment {
 
   /** Each instance's queue length, the longest that has been, and its drops. */
   loads(): [instance: string, load: { queued: number; peak: number; dropped: number }][] {
-    return [...(this.#live ?? [])].map(
-      ([
-        name,
-        {
-          shell: { mailbox },
-        },
-      ]) => [name, { queued: mailbox.length, peak: mailbox.peak, dropped: this.dropped(name) }],
-    );
+    return [...(this.#live ?? [])].map(([name, member]) => {
+      const { length, peak } = member.shell.mailbox;
+      return [name, { queued: length, peak, dropped: this.dropped(name) }];
+    });
   }
 
   /** How many drops an instance has had, at one port or at all, reported or not. */
@@ -248,15 +193,17 @@ export class NodeRuntime implements Deployment {
   /** A part of stopping, on its own, so that several nodes can take the steps together. */
   stopDownTo(level: number): Promise<void> {
     this.#stopping = true;
-    return (this.#steps = this.#steps.then(async () => {
-      const began = this.#node.time.now();
-      const onFailure = (reason: string): string => (this.#failure ??= reason);
-      await new Shutdown(this.#node, this.#stopMsLeft, this.#started, onFailure).stop(
-        [...(this.#live?.values() ?? [])],
-        level,
-      );
-      this.#stopMsLeft -= this.#node.time.now() - began;
-    }));
+    this.#steps = this.#steps.then(() => this.#stopLevels(level));
+    return this.#steps;
+  }
+
+  async #stopLevels(lowest: number): Promise<void> {
+    const began = this.#node.time.now();
+    const shutdown = new Shutdown(this.#node, this.#stopMsLeft, this.#started, (reason) => {
+      this.#failure ??= reason;
+    });
+    await shutdown.stop([...(this.#live?.values() ?? [])], lowest);
+    this.#stopMsLeft -= this.#node.time.now() - began;
   }
 
   #fail(reason: string): void {
@@ -266,9 +213,7 @@ export class NodeRuntime implements Deployment {
 
   async #shutDown(): Promise<Outcome> {
     await this.stopDownTo(-Infinity);
-    for (const respond of this.#unanswered) respond('EXECUTION_ERROR');
-    this.#direct?.close();
-    this.#isOver = true;
+    this.#commands.close();
     this.#node.reporter.close();
     return this.#failure === undefined ? { ok: true } : { ok: false, reason: this.#failure };
   }

@@ -1,6 +1,6 @@
 import type { Cancellable } from '../component/clock.js';
 import type { Simulation } from '../component/simulation.js';
-import type { Surroundings } from '../runtime/node-runtime.js';
+import type { Surroundings } from '../runtime/create-services.js';
 import { seededRandom } from './seeded-random.js';
 import { VirtualTime } from './virtual-time.js';
 

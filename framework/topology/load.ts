@@ -1,35 +1,34 @@
 import { DEFAULTS } from '../../config/defaults.js';
-import type { WireProfile } from '../../config/wire-profiles.js';
 import type { Component } from '../component/definition.js';
 import { RUNTIME_BASE_ID, RUNTIME_INSTANCE, RuntimeComponent } from '../component/runtime-component.js';
 import { assignBaseIds, checkBaseIds } from './check/base-ids.js';
 import { warnOfCcsdsSettings } from './check/ccsds-settings.js';
 import { ComponentTypes } from './check/component-types.js';
 import { resolveConnections } from './check/connections.js';
+import { checkCrossings } from './check/crossings.js';
 import { openInstance, resolveInstances } from './check/instances.js';
 import { resolveLinks, type Link } from './check/links.js';
 import { checkMachines, type Enforce } from './check/machines.js';
 import { numberPorts } from './check/numbering.js';
-import { groupBy, type OpenInstance } from './check/parts.js';
+import type { OpenInstance } from './check/parts.js';
 import { applyPatterns } from './check/patterns.js';
 import { attachPeerDictionaries } from './check/peer-dictionaries.js';
 import { warnOfProducts } from './check/products.js';
 import { reviewInstances } from './check/reviews.js';
-import { Routes, checkCrossings } from './check/routes.js';
+import { Routes } from './check/routes.js';
 import { resolveTargets } from './check/targets.js';
 import { ProjectDictionaries } from './dictionaries.js';
-import { directoryOf } from './directory.js';
 import type { Draft } from './draft.js';
 import { Faults } from './fault.js';
 import { gather } from './gather.js';
 import type { TopologyHost } from './host.js';
 import type { Field } from './input/field.js';
 import { overrideLogLevels, parseOverrides, type Overrides } from './input/overrides.js';
-import { buildEnd, planEnds, summarise } from './link-ends.js';
-import type { Connection, NodePlan, SharedTime, Topology } from './model.js';
+import { buildEnd, planEnds, summarise, type PlannedEnd } from './link-ends.js';
+import type { Connection, Topology } from './model.js';
+import { planNodes } from './node-plans.js';
 import { planSharedTime } from './shared-time.js';
 import { splitAtLinks } from './split.js';
-import { runLevelOf, startOrder } from './start-order.js';
 import { resolveWire } from './wire.js';
 
 export interface LoadOptions extends Overrides {
@@ -53,31 +52,22 @@ export async function loadTopology(
   const everythingRead = !draft.incomplete;
   const dictionaries = new ProjectDictionaries(host, faults);
   const { wire, dictionary } = await resolveWire(draft, dictionaries, faults);
-  for (const [name, fake] of Object.entries(options.fakes ?? {})) {
-    const entry = draft.instances.get(name);
-    if (entry) entry.fake = fake;
-    else faults.add({ file: 'fakes' }, `There is no instance "${name}".${faults.hint(name, draft.instances)}`);
-  }
+  assignFakes(draft, options.fakes ?? {}, faults);
   const types = await ComponentTypes.load(draft, host, faults);
   const links = resolveLinks(draft, host, faults);
   const planned = planEnds(links);
+  const overrides = layersByInstance(draft, planned);
+  if (everythingRead) {
+    for (const [name, layer] of parseOverrides(options, overrides, faults)) overrides.get(name)!.push(layer);
+  }
 
-  const overrides = new Map([...draft.instances].map(([name, entry]) => [name, entry.overrides]));
-  for (const { prefix, instances } of planned)
-    for (const name of Object.keys(instances)) overrides.set(prefix + name, [] as Field[]);
-  for (const [name, layer] of everythingRead ? parseOverrides(options, overrides, faults) : [])
-    overrides.get(name)!.push(layer);
-
-  const checking = {
-    draft,
-    faults,
-    instances: resolveInstances(draft, types, links, options.implementation ?? [], faults),
-  };
+  const declared = resolveInstances(draft, types, links, options.implementation ?? [], faults);
+  const checking = { draft, faults, instances: declared };
   const ends = planned.map((end) => buildEnd(end, overrides, draft, faults));
   const routes = new Routes(links, checking);
-  checkBaseIds(checking.instances.values(), faults);
+  checkBaseIds(declared.values(), faults);
 
-  const own = withRuntimeInstances([...checking.instances.values()], links);
+  const own = withRuntimeInstances([...declared.values()], links);
   const instances = own.concat(ends.flatMap((end) => end.instances));
   await attachPeerDictionaries(instances, wire, dictionaries, faults);
   if (everythingRead) overrideLogLevels(options, instances, faults);
@@ -121,6 +111,23 @@ export async function loadTopology(
   };
 }
 
+function assignFakes(draft: Draft, fakes: Readonly<Record<string, Component>>, faults: Faults): void {
+  for (const [name, fake] of Object.entries(fakes)) {
+    const entry = draft.instances.get(name);
+    if (entry) entry.fake = fake;
+    else faults.add({ file: 'fakes' }, `There is no instance "${name}".${faults.hint(name, draft.instances)}`);
+  }
+}
+
+/** For each instance, a link's included, the list of layers over its configuration. The command line adds to these. */
+function layersByInstance(draft: Draft, ends: readonly PlannedEnd[]): Map<string, Field[]> {
+  const layers = new Map([...draft.instances].map(([name, entry]) => [name, entry.overrides]));
+  for (const { prefix, instances } of ends) {
+    for (const name of Object.keys(instances)) layers.set(prefix + name, []);
+  }
+  return layers;
+}
+
 function requireNoFault(faults: Faults): void {
   if (faults.any) throw faults.toError();
 }
@@ -130,38 +137,4 @@ function withRuntimeInstances(declared: OpenInstance[], links: readonly Link[]):
   if (nodes.size === 0) nodes.add(DEFAULTS.node);
   const shared = { name: RUNTIME_INSTANCE, component: RuntimeComponent, config: {}, baseId: RUNTIME_BASE_ID };
   return declared.concat([...nodes].map((node) => openInstance({ ...shared, node })));
-}
-
-function planNodes(
-  draft: Draft,
-  wire: WireProfile,
-  instances: OpenInstance[],
-  connections: Connection[],
-  split: Connection[],
-  sharedTimeOf: (node: string) => SharedTime,
-): NodePlan[] {
-  const instancesByNode = groupBy(startOrder(instances, split), ({ node }) => node);
-  const connectionsByNode = groupBy(split, ({ from }) => from.instance.node);
-
-  const directory = directoryOf(draft.name, instances, connections, wire);
-
-  // Nodes take the order that their applications would start in within one process. Relays come first.
-  const applications = startOrder(instances, connections).filter((instance) => runLevelOf(instance) >= 0);
-  const order = [...new Set(applications.map(({ node }) => node))];
-  return [...instancesByNode]
-    .sort(([a], [b]) => order.indexOf(a) - order.indexOf(b))
-    .map(([name, ownInstances]) => ({
-      name,
-      wire,
-      timeouts: {
-        startMs: draft.timeouts.startMs ?? DEFAULTS.startTimeoutMs,
-        stopMs: draft.timeouts.stopMs ?? DEFAULTS.stopTimeoutMs,
-        parametersMs: draft.timeouts.parametersMs ?? DEFAULTS.parametersTimeoutMs,
-        hangMs: draft.timeouts.hangMs,
-      },
-      directory,
-      sharedTime: sharedTimeOf(name),
-      instances: ownInstances,
-      connections: connectionsByNode.get(name) ?? [],
-    }));
 }
