@@ -3,7 +3,7 @@ import { F64, Time, U32, ValueError, defineArray, defineStruct, deserialize, ser
 /** Earth-centred and Earth-fixed, in metres. */
 export const Position = defineArray('Swarm.Position', F64, 3);
 
-export interface Message<T> {
+interface Message<T> {
   encode(value: T): Uint8Array;
   /** Undefined for a message of another kind. Throws a ValueError for a damaged one. */
   decode(data: Uint8Array): T | undefined;

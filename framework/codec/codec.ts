@@ -32,7 +32,10 @@ function codecsFor(wire: WireProfile): Codecs {
 export function codecOf<T>(type: Type<T>, wire: WireProfile = WIRE_PROFILES[DEFAULT_WIRE_PROFILE]): Codec<T> {
   const cache = codecsByProfile.get(wire) ?? codecsFor(wire);
   let codec = cache.get(type);
-  if (codec === undefined) cache.set(type, (codec = compile(type, wire)));
+  if (codec === undefined) {
+    codec = compile(type, wire);
+    cache.set(type, codec);
+  }
   return codec as Codec<T>;
 }
 

@@ -8,7 +8,7 @@ import { codecOf } from './codec.js';
 import type { Codec, Reader } from './cursor.js';
 import { LENGTHS } from './numbers.js';
 
-export interface RecordForm {
+interface RecordForm {
   readonly type: Type;
   readonly array: boolean;
 }

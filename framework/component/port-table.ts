@@ -27,7 +27,7 @@ export interface PortEntry {
   readonly matches?: string;
 }
 
-export interface PortTable {
+interface PortTable {
   readonly inputs: ReadonlyMap<string, PortEntry>;
   readonly outputs: ReadonlyMap<string, PortEntry>;
 }
@@ -38,7 +38,10 @@ const tables = new WeakMap<Component['definition'], PortTable>();
 
 export function portsOf({ definition }: Component): PortTable {
   let table = tables.get(definition);
-  if (!table) tables.set(definition, (table = buildTable(definition)));
+  if (!table) {
+    table = buildTable(definition);
+    tables.set(definition, table);
+  }
   return table;
 }
 

@@ -17,7 +17,7 @@ export interface ReviewedEnd {
 }
 
 /** @internal A connection that starts or ends at the instance under review, on whichever node its other end is. */
-export interface ReviewedConnection {
+interface ReviewedConnection {
   readonly from: ReviewedEnd;
   readonly to: ReviewedEnd;
   /** Adds a warning at the line that makes the connection. */

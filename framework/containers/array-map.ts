@@ -27,12 +27,13 @@ export class ArrayMap<K, V> extends BoundedMap<K, V> {
   protected remove(slot: number): void {
     const keys = this.keySlots.items;
     const values = this.valueSlots.items;
-    for (this.#size--; slot < this.#size; slot++) {
-      keys[slot] = keys[slot + 1] as K;
-      values[slot] = values[slot + 1] as V;
+    this.#size--;
+    for (let at = slot; at < this.#size; at++) {
+      keys[at] = keys[at + 1] as K;
+      values[at] = values[at + 1] as V;
     }
-    this.keySlots.take(slot);
-    this.valueSlots.take(slot);
+    this.keySlots.take(this.#size);
+    this.valueSlots.take(this.#size);
   }
 
   protected *slots(): Iterable<number> {

@@ -44,7 +44,9 @@ export class ObservableValue<T> {
     for (let slot = 0; slot < length; slot++) {
       if (items[slot]) continue;
       items[slot] = entry;
-      return () => void (items[slot] === entry && this.#observers.take(slot));
+      return () => {
+        if (items[slot] === entry) this.#observers.take(slot);
+      };
     }
     return undefined;
   }

@@ -7,7 +7,7 @@ const PARENT = 2;
 const IS_RED = 3;
 const FIELDS = 4;
 
-const opposite = (side: Side): Side => (1 - side) as Side;
+export const opposite = (side: Side): Side => (1 - side) as Side;
 
 export const linksNeeded = (capacity: number): number => FIELDS * (capacity + 1);
 

@@ -1,5 +1,5 @@
 import { BoundedMap, type MapSpace } from './bounded-map.js';
-import { LEFT, NIL, RIGHT, RedBlackLinks, linksNeeded, type Side } from './red-black-links.js';
+import { LEFT, NIL, RIGHT, RedBlackLinks, linksNeeded, opposite, type Side } from './red-black-links.js';
 
 export interface TreeOptions<K> {
   /** As for Array's sort. Needed unless the keys are numbers, bigints or strings. */
@@ -111,7 +111,7 @@ export class RedBlackTreeMap<K, V> extends BoundedMap<K, V> {
       if (order === 0 && orEqual) return node;
       const isOnThatSide = side === RIGHT ? order > 0 : order < 0;
       if (isOnThatSide) best = node;
-      node = this.links.child(node, isOnThatSide ? ((1 - side) as Side) : side);
+      node = this.links.child(node, isOnThatSide ? opposite(side) : side);
     }
     return best;
   }

@@ -29,7 +29,7 @@ interface DecodedValue {
 }
 
 /** Why an event, a channel's value or a packet was left out. */
-export interface PacketProblem {
+interface PacketProblem {
   readonly kind: 'unknown-id' | 'bad-packet';
   readonly what: 'event' | 'channel' | 'packet';
   /** Absent if the bytes end before it. */
@@ -38,7 +38,7 @@ export interface PacketProblem {
 }
 
 /** Where a decoder's records go. */
-export interface PacketListener {
+interface PacketListener {
   /** The `node` of each record. */
   readonly node: string;
   event(record: DecodedEvent): void;

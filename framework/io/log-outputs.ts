@@ -58,8 +58,8 @@ export class BufferedLogOutput implements LogOutput {
   /** Passes on up to `max` entries, and returns how many. A warning marks each place where some are missing. */
   flush(max = this.size): number {
     let count = 0;
-    for (let oldest; count < max && (oldest = this.#entries.shift()); count++) {
-      const { droppedAfter, ...entry } = oldest;
+    for (; count < max && !this.#entries.empty; count++) {
+      const { droppedAfter, ...entry } = this.#entries.shift()!;
       this.#next.write(entry);
       if (droppedAfter === 0) continue;
       const text = `${droppedAfter} log line(s) were dropped here, since the buffer was full`;

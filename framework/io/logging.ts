@@ -47,19 +47,24 @@ export class Logging {
   setLevel(level: LogFilter, name?: string): boolean {
     rankOf(level);
     if (name === undefined) this.#level = level;
-    for (const [own, logger] of this.#loggers) if ((name ?? own) === own) logger.level = level;
+    for (const [own, logger] of this.#loggers) if (name === undefined || name === own) logger.level = level;
     return name === undefined || this.#loggers.has(name);
   }
 
   /** Returns a function that removes it. */
   addOutput(output: LogOutput): () => void {
     this.#outputs = [...this.#outputs, output];
-    return () => void (this.#outputs = this.#outputs.filter((other) => other !== output));
+    return () => {
+      this.#outputs = this.#outputs.filter((other) => other !== output);
+    };
   }
 
   #write(entry: LogEntry): void {
     // An output that logs would otherwise feed itself without end.
-    if (this.#writing) return void this.#dropped++;
+    if (this.#writing) {
+      this.#dropped++;
+      return;
+    }
     this.#writing = true;
     for (const output of this.#outputs) {
       try {

@@ -85,14 +85,15 @@ export class MemoryQueue implements Writer, Reader {
   #viewOf(at: number, size: number): Uint8Array {
     if (at === this.#viewAt && size === this.#view.length) return this.#view;
     this.#viewAt = at;
-    return (this.#view = new Uint8Array(this.#buffer, this.#offset + at + HEADER_BYTES, size));
+    this.#view = new Uint8Array(this.#buffer, this.#offset + at + HEADER_BYTES, size);
+    return this.#view;
   }
 
   #placeFor(size: number): number | undefined {
     const needed = HEADER_BYTES + size;
     if (this.empty) return size <= this.maxBytes ? 0 : undefined;
-    if (this.#tail + needed <= (this.#wrapAt === undefined ? HEADER_BYTES + this.maxBytes : this.#head))
-      return this.#tail;
-    return this.#wrapAt === undefined && needed <= this.#head ? 0 : undefined;
+    if (this.#wrapAt !== undefined) return this.#tail + needed <= this.#head ? this.#tail : undefined;
+    if (this.#tail + size <= this.maxBytes) return this.#tail;
+    return needed <= this.#head ? 0 : undefined;
   }
 }

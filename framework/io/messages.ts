@@ -34,7 +34,9 @@ export function forward(reader: Reader, writer: Writer, max = Infinity): number 
   if ((reader as object) === writer) throw new RangeError('A queue cannot be forwarded to itself');
   let moved = 0;
   try {
-    for (let message; moved < max && (message = reader.peek()); moved++) {
+    for (; moved < max; moved++) {
+      const message = reader.peek();
+      if (!message) break;
       if (message.length > writer.maxBytes)
         throw new RangeError(
           `A message of ${message.length} bytes can never fit a writer that takes ${writer.maxBytes}`,

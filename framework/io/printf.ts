@@ -16,13 +16,18 @@ function digitsOf(value: number | bigint, style: string, precision: number | und
   return /[efg]/i.test(style) ? formatFloat(Number(magnitude), style.toLowerCase(), precision ?? 6) : undefined;
 }
 
+function signOf(value: number | bigint, flags: string): string {
+  if (value < 0) return '-';
+  if (flags.includes('+')) return '+';
+  return flags.includes(' ') ? ' ' : '';
+}
+
 function convert(value: unknown, flags: string, width: number, precision: number | undefined, style: string): string {
   const isNumber = typeof value === 'number' || typeof value === 'bigint';
   const digits = isNumber ? digitsOf(value, style, precision) : undefined;
   let text: string;
   if (isNumber && digits !== undefined) {
-    const sign = value < 0 ? '-' : (/\+/.exec(flags) ?? / /.exec(flags) ?? [''])[0];
-    const lead = sign + (flags.includes('#') ? (PREFIX[style] ?? '') : '');
+    const lead = signOf(value, flags) + (flags.includes('#') ? (PREFIX[style] ?? '') : '');
     text = lead + (flags.includes('0') && !flags.includes('-') ? digits.padStart(width - lead.length, '0') : digits);
     if ('XEG'.includes(style)) text = text.toUpperCase();
   } else if (style === 'c' && typeof value === 'number') {

@@ -38,7 +38,10 @@ export class SplitWriter implements Writer {
     requireAllocated(size, this.#allocated);
     this.#allocated = NOTHING_ALLOCATED;
     const message = this.#message.subarray(0, size);
-    this.#writers.forEach((writer, index) => (writeMessage(writer, message) ? this.#sent : this.#dropped)[index]!++);
+    this.#writers.forEach((writer, index) => {
+      if (writeMessage(writer, message)) this.#sent[index]!++;
+      else this.#dropped[index]!++;
+    });
   }
 
   flush(): void {

@@ -13,6 +13,12 @@ export interface TextOutput {
 /** A text output that discards everything. */
 export const nullOutput: TextOutput = Object.freeze({ write() {} });
 
+/** An unfinished last line counts too. */
+function countLines(text: string): number {
+  const lines = text.split('\n');
+  return lines.at(-1) === '' ? lines.length - 1 : lines.length;
+}
+
 /** Writes to a stream. While that is `maxBacklog` behind, or after it has failed, text is dropped and counted. */
 export class StreamOutput implements TextOutput {
   readonly colour: boolean;
@@ -40,7 +46,7 @@ export class StreamOutput implements TextOutput {
 
   write(text: string): void {
     if (!this.#failed && this.#stream.writable && this.#stream.writableLength < this.#maxBacklog) this.#write(text);
-    else this.#droppedLines += text.split('\n').length - Number(text === '' || text.endsWith('\n'));
+    else this.#droppedLines += countLines(text);
   }
 
   /** Never drops. Resolves once the text has left, or the reader has. */
@@ -110,7 +116,8 @@ export class LineEndingOutput implements TextOutput {
 
   write(text: string): void {
     if (text === '') return;
-    this.#next.write(text.slice(Number(this.#afterReturn && text.startsWith('\n'))).replace(/\r\n?|\n/g, this.#ending));
+    const rest = this.#afterReturn && text.startsWith('\n') ? text.slice(1) : text;
+    this.#next.write(rest.replace(/\r\n?|\n/g, this.#ending));
     this.#afterReturn = text.endsWith('\r');
   }
 }

@@ -23,6 +23,7 @@ export class Commands {
   readonly #specs: ReadonlyMap<string, NumberedCommand>;
   /** By priority. Commands share lanes, since a component can have hundreds. */
   readonly #lanes = new Map<number, Lane<Request>>();
+  #observer: CommandObserver | undefined;
 
   constructor(
     private readonly shell: Shell,
@@ -49,6 +50,11 @@ export class Commands {
   /** `args` must already be a checked copy. */
   submit(name: string, args: unknown, respond: Respond): void {
     const request = { name, args, respond };
+    this.#dispatch(this.#observer ? this.#observed(request, this.#observer) : request);
+  }
+
+  #dispatch(request: Request): void {
+    const { name, args, respond } = request;
     const lane = this.#laneOf(name);
     if (lane) {
       if (!this.shell.mailbox.post(lane, request, 0)) lane.discard(request, QUEUE_FULL);
@@ -62,18 +68,24 @@ export class Commands {
     }
   }
 
-  /** Puts `observer` in front of `submit`. */
+  /** Shows `observer` each command that is submitted from now on, and its status. */
   observe(observer: CommandObserver): void {
-    const submit = this.submit.bind(this);
-    this.submit = (name, args, respond) => {
-      const answered = observer(name, args);
-      submit(name, args, (status) => {
+    this.#observer = observer;
+  }
+
+  #observed({ name, args, respond }: Request, observer: CommandObserver): Request {
+    const answered = observer(name, args);
+    return {
+      name,
+      args,
+      respond(status) {
         answered(status);
         respond(status);
-      });
+      },
     };
   }
 
+  /** Tells the dispatcher of its opcodes, and again whenever one on another node may have missed them. */
   register(): void {
     this.#sendOpcodes();
     const dispatcher = this.shell.remoteOf('$cmdReg');

@@ -23,8 +23,14 @@ export type Surroundings = Pick<NodeServices, 'disk'> &
   };
 
 export function createServices(plan: NodePlan, surroundings: Surroundings): NodeServices {
-  const { disk, time = systemTime, random = Math.random, simulation, debugging = false } = surroundings;
-  const { lot = Math.random() } = surroundings;
+  const {
+    disk,
+    time = systemTime,
+    random = Math.random,
+    simulation,
+    debugging = false,
+    lot = Math.random(),
+  } = surroundings;
   const observers = mitt<Observations>();
   return {
     wire: plan.wire,

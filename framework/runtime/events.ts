@@ -31,7 +31,7 @@ class Throttle {
   constructor(
     private readonly shell: Shell,
     private readonly name: string,
-    private readonly limit: EventSpec['throttle'] = Infinity,
+    private readonly limit: NonNullable<EventSpec['throttle']>,
   ) {}
 
   admit(): boolean {
@@ -40,7 +40,7 @@ class Throttle {
       this.reset();
       this.#periodEnds = this.shell.node.time.now() + limit.everyMs;
     }
-    const admitted = this.#logged < (typeof limit === 'object' ? limit.count : (limit ?? Infinity));
+    const admitted = this.#logged < (typeof limit === 'object' ? limit.count : limit);
     if (admitted) this.#logged++;
     else this.#heldBack++;
     return admitted;
@@ -87,7 +87,7 @@ export function createEventLog(
     format: compileFormat(spec.format, Object.values(fields)),
   });
   let compiled: Compiled | undefined;
-  const throttle = new Throttle(shell, event, spec.throttle);
+  const throttle = new Throttle(shell, event, spec.throttle ?? Infinity);
   const toLog = shell.standardOutput('$log');
   const toText = shell.standardOutput('$logText');
 

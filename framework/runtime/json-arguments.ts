@@ -18,6 +18,10 @@ export function exactJson(value: unknown): string {
   });
 }
 
+function isWholeNumber(value: unknown): boolean {
+  return Number.isSafeInteger(value) || (typeof value === 'string' && /^-?\d{1,20}$/.test(value));
+}
+
 /** Reads the parsed JSON of a value of that type. The codec checks the rest. */
 export function fromJson(type: Type, value: unknown): unknown {
   const shape = shapeOf(type);
@@ -35,10 +39,7 @@ export function fromJson(type: Type, value: unknown): unknown {
     if (unknown !== undefined) throw new ValueError(`there is no field ${show(unknown)}`);
     return Object.fromEntries(Object.entries(shape.fields).map(([key, field]) => [key, part(key, field, value[key])]));
   }
-  if (
-    shape.kind === 'integer' &&
-    (Number.isSafeInteger(value) || (typeof value === 'string' && /^-?\d{1,20}$/.test(value)))
-  )
+  if (shape.kind === 'integer' && isWholeNumber(value))
     return shape.bits === 64 ? BigInt(value as string) : Number(value);
   if (shape.kind === 'float' && typeof value === 'string' && ODD_FLOATS.includes(value)) return Number(value);
   if (shape.kind !== 'bytes') return value;

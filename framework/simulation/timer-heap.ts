@@ -1,4 +1,4 @@
-export interface Timed {
+interface Timed {
   readonly due: number;
   /** Breaks ties, so that the order never depends on the heap's shape. */
   readonly order: number;
@@ -21,7 +21,12 @@ export class TimerHeap<T extends Timed> {
   push(item: T): void {
     const items = this.#items;
     let at = items.length;
-    for (; at > 0 && before(item, items[(at - 1) >> 1]!); at = (at - 1) >> 1) items[at] = items[(at - 1) >> 1]!;
+    while (at > 0) {
+      const parent = (at - 1) >> 1;
+      if (!before(item, items[parent]!)) break;
+      items[at] = items[parent]!;
+      at = parent;
+    }
     items[at] = item;
   }
 

@@ -91,7 +91,8 @@ export class VirtualTime implements TimeSource {
       };
       // Node runs every pending promise between two immediates, so each task's consequences come before the next.
       const queue = (): void => {
-        for (batch = Math.min(2 * batch, LARGEST_BATCH); queued < batch; queued++) setImmediate(step);
+        batch = Math.min(2 * batch, LARGEST_BATCH);
+        for (; queued < batch; queued++) setImmediate(step);
       };
       const step = (): void => {
         if (finished) return;
@@ -107,9 +108,18 @@ export class VirtualTime implements TimeSource {
     });
   }
 
+  /** The earliest task, once those ahead of it that were cancelled have been removed. */
+  #firstPending(): Task | undefined {
+    for (let task = this.#tasks.peek(); task; task = this.#tasks.peek()) {
+      if (task.callback) return task;
+      this.#tasks.removeFirst();
+    }
+    return undefined;
+  }
+
+  /** Runs the next task, if one is due by `end`. Otherwise moves the clock there, and gives false. */
   #runNext(end: number): boolean {
-    let task = this.#tasks.peek();
-    for (; task && !task.callback; task = this.#tasks.peek()) this.#tasks.removeFirst();
+    const task = this.#firstPending();
     if (!task || task.due > Math.max(end, this.#stalledUntil)) {
       if (end !== Infinity) this.#now = Math.max(this.#now, end);
       this.#turnsAtThisTime = 0;
@@ -119,7 +129,10 @@ export class VirtualTime implements TimeSource {
     if (task.due > this.#now) {
       this.#now = task.due;
       this.#turnsAtThisTime = 0;
-    } else if (++this.#turnsAtThisTime > FREE_TURNS + 4 * this.#tasks.size) this.#now = rounded(this.#now + 1);
+    } else {
+      this.#turnsAtThisTime++;
+      if (this.#turnsAtThisTime > FREE_TURNS + 4 * this.#tasks.size) this.#now = rounded(this.#now + 1);
+    }
     task.callback!();
     return true;
   }

@@ -23,12 +23,13 @@ export class World implements Simulation {
   /** For one life of a node. After `freeze`, none of its timers fires again. */
   surroundings(node: string): Omit<Surroundings, 'disk'> & { freeze(): void } {
     const { clock } = this;
+    const life = this.#lives++;
     let alive = true;
     const after = (ms: number, callback: () => void): Cancellable => clock.after(ms, () => alive && callback());
     return {
       time: { now: () => clock.now(), time: () => clock.time(), after, defer: (callback) => after(0, callback) },
-      lot: seededRandom(this.seed, `life ${this.#lives}`)(),
-      random: seededRandom(this.seed, `${node} ${this.#lives++}`),
+      lot: seededRandom(this.seed, `life ${life}`)(),
+      random: seededRandom(this.seed, `${node} ${life}`),
       simulation: this,
       freeze: () => (alive = false),
     };

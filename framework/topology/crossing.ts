@@ -55,10 +55,11 @@ function dictionaryOf({ instance, port }: OpenEndpoint): string {
   const { commands, events, telemetry, parameters } = instance.component.definition.dictionary;
   const members = { $cmd: commands, $log: events, $tlm: telemetry, $prmSet: parameters }[port.name];
   if (!members) return '';
-  const lines = Object.entries<(typeof members)[string]>(members).map(
-    ([name, member]) =>
-      `${name} ${'opcode' in member ? member.opcode : member.id} ${signatureOf('args' in member ? member.args : member.type)}`,
-  );
+  const lines = Object.entries<(typeof members)[string]>(members).map(([name, member]) => {
+    const id = 'opcode' in member ? member.opcode : member.id;
+    const type = 'args' in member ? member.args : member.type;
+    return `${name} ${id} ${signatureOf(type)}`;
+  });
   return `, ids from 0x${instance.baseId.toString(16)}, dictionary ${crc32(lines.join('\n')).toString(16)}`;
 }
 

@@ -2,7 +2,7 @@ import { basename, resolve } from 'node:path';
 import type { z } from 'zod';
 import { LIMITS } from '../../config/limits.js';
 import { RUNTIME_INSTANCE } from '../component/runtime-component.js';
-import type { Draft, InstanceEntry, Scope } from './draft.js';
+import type { Draft, InstanceEntry, Origin, Scope } from './draft.js';
 import { formatPosition, type Faults } from './fault.js';
 import { TopologyFiles } from './files.js';
 import type { TopologyHost } from './host.js';
@@ -11,6 +11,9 @@ import { Field } from './input/field.js';
 import { isPlainObject, settle } from './input/loose-text.js';
 import { readOptional, validate } from './input/validate.js';
 import { SCHEMA } from './schema.js';
+
+/** What faults give as the file of a topology that was passed as an object. */
+const INLINE = 'defineTopology()';
 
 /** Reads a topology and everything it includes. Throws only when a limit ends the reading. */
 export async function gather(source: string | object, host: TopologyHost, faults: Faults): Promise<Draft> {
@@ -35,7 +38,7 @@ class Gatherer {
   /** The chain of files being read, outermost first. */
   readonly #open: string[] = [];
   /** The instances that each distinct include brought. */
-  readonly #included = new Map<string, ReadonlyMap<string, unknown>>();
+  readonly #included = new Map<string, ReadonlySet<string>>();
   #includes = 0;
 
   constructor(
@@ -46,12 +49,7 @@ class Gatherer {
   }
 
   async addRoot(source: string | object): Promise<void> {
-    const inline = resolve('defineTopology()');
-    const at = { file: typeof source === 'string' ? source : 'defineTopology()' };
-    const { file, origin = 'project' } =
-      (typeof source === 'string' ? this.#files.find(source, inline, at) : { file: inline }) ?? {};
-    const root = typeof source === 'string' ? file && (await this.#files.read(file, at)) : new Field(source, () => at);
-    if (!file || !root) throw this.faults.toError();
+    const { root, file, origin = 'project' } = await this.#readRoot(source);
     if (!root.given) {
       this.faults.add(root.position(), 'The file is empty. A topology needs a name and instances.');
       throw this.faults.toError();
@@ -75,6 +73,17 @@ class Gatherer {
     this.draft.name = this.#optional(SCHEMA.text, root, 'name') ?? '';
   }
 
+  async #readRoot(source: string | object): Promise<{ root: Field; file: string; origin?: Origin }> {
+    // A topology that has no file is given one in the working folder, for its relative paths to start from.
+    const standIn = resolve(INLINE);
+    if (typeof source !== 'string') return { root: new Field(source, () => ({ file: INLINE })), file: standIn };
+    const at = { file: source };
+    const found = this.#files.find(source, standIn, at);
+    const root = found && (await this.#files.read(found.file, at));
+    if (!root) throw this.faults.toError();
+    return { root, ...found };
+  }
+
   #optional<T>(schema: z.ZodType<T>, parent: Field, key: string, subject = key): T | undefined {
     return readOptional(schema, parent.child(key), subject, this.faults);
   }
@@ -91,15 +100,15 @@ class Gatherer {
   }
 
   /** Returns the full names of the instances that the file and its includes declare. */
-  async #addFile(file: Field, scope: Scope): Promise<Map<string, unknown>> {
+  async #addFile(file: Field, scope: Scope): Promise<Set<string>> {
     const { draft } = this;
-    const declared = new Map<string, unknown>();
+    const declared = new Set<string>();
     validate(SCHEMA.file, file, '', this.faults, {});
     this.#optional(SCHEMA.text, file, 'description');
 
     this.#open.push(scope.file);
     for (const include of this.#list(file, 'include')) {
-      for (const name of (await this.#addInclude(include, scope)).keys()) declared.set(name, true);
+      for (const name of await this.#addInclude(include, scope)) declared.add(name);
     }
     this.#open.pop();
 
@@ -110,12 +119,13 @@ class Gatherer {
     if (hasNone && (file.child('instances').given || (scope.depth === 0 && !file.child('include').given)))
       draft.incomplete = true;
     for (const [name, field] of file.child('instances').entries()) {
-      declared.set(this.#addInstance(name, field, scope), true);
+      declared.add(this.#addInstance(name, field, scope));
     }
     for (const field of this.#list(file, 'components')) draft.modules.push({ field, scope });
     for (const field of this.#list(file, 'links')) draft.links.push({ field, scope });
     for (const field of this.#list(file, 'connections')) {
-      this.#requireWithin(draft.connections.push({ field, scope }), LIMITS.connections, 'connections', field);
+      draft.connections.push({ field, scope });
+      this.#requireWithin(draft.connections.length, LIMITS.connections, 'connections', field);
     }
     if (this.#optional(SCHEMA.patterns, file, 'patterns'))
       draft.patterns.push({ field: file.child('patterns'), scope });
@@ -140,7 +150,7 @@ class Gatherer {
     return name;
   }
 
-  async #addInclude(include: Field, outer: Scope): Promise<ReadonlyMap<string, unknown>> {
+  async #addInclude(include: Field, outer: Scope): Promise<ReadonlySet<string>> {
     this.#requireWithin(outer.depth + 1, LIMITS.includeDepth, 'includes inside one another', include);
     const detailed = isPlainObject(include.value);
     if (detailed) validate(SCHEMA.include, include, 'include', this.faults);
@@ -152,15 +162,15 @@ class Gatherer {
       this.faults,
       null,
     ).data;
-    const { file, origin = outer.origin } =
-      (written ? this.#files.find(written, outer.file, path.position()) : undefined) ?? {};
-    const all = new Map<string, unknown>();
+    const found = written ? this.#files.find(written, outer.file, path.position()) : undefined;
+    const all = new Set<string>();
     this.#requireWithin(++this.#includes, LIMITS.includes, 'includes', include);
-    if (!file || this.#isCycle(file, path)) {
+    if (!found || this.#isCycle(found.file, path)) {
       this.draft.incomplete = true;
       return all;
     }
 
+    const { file, origin = outer.origin } = found;
     for (const scope of scopesOf(include, file, { ...outer, origin }, this.faults)) {
       if (all.size > 0) this.#requireWithin(++this.#includes, LIMITS.includes, 'includes', include);
       const content = await this.#files.read(file, path.position(), scope.variables);
@@ -177,7 +187,7 @@ class Gatherer {
       const declared = this.#included.get(identity) ?? (await this.#addFile(content, scope));
       this.#included.set(identity, declared);
       this.#configure(include, scope.prefixes[0]!, declared);
-      for (const name of declared.keys()) all.set(name, true);
+      for (const name of declared) all.add(name);
     }
     return all;
   }
@@ -190,7 +200,7 @@ class Gatherer {
     return true;
   }
 
-  #configure(include: Field, prefix: string, declared: ReadonlyMap<string, unknown>): void {
+  #configure(include: Field, prefix: string, declared: ReadonlySet<string>): void {
     for (const [entry, type] of this.#byInstance(include, 'types', prefix, declared))
       entry.field = entry.field.withChild('type', type);
     for (const [entry, layer] of this.#byInstance(include, 'config', prefix, declared)) entry.overrides.push(layer);
@@ -201,7 +211,7 @@ class Gatherer {
     include: Field,
     key: 'types' | 'config',
     prefix: string,
-    declared: ReadonlyMap<string, unknown>,
+    declared: ReadonlySet<string>,
   ): [InstanceEntry, Field][] {
     const found: [InstanceEntry, Field][] = [];
     this.#optional(SCHEMA.map, include, key, `include.${key}`);
@@ -209,10 +219,8 @@ class Gatherer {
       if (declared.has(prefix + name)) {
         if (field.given) found.push([this.draft.instances.get(prefix + name)!, field]);
       } else if (!this.draft.incomplete) {
-        const hint = this.faults.hint(
-          name,
-          [...declared.keys()].map((full) => full.slice(prefix.length)),
-        );
+        const localNames = [...declared].map((full) => full.slice(prefix.length));
+        const hint = this.faults.hint(name, localNames);
         this.faults.add(field.keyPosition(), `The included file has no instance "${name}".${hint}`);
       }
     }

@@ -29,10 +29,10 @@ export function scopesOf(include: Field, file: string, outer: Scope, faults: Fau
     depth: outer.depth + 1,
   });
   if (!include.child('count').given) return [scope()];
-  if (prefix === undefined)
-    faults.add(
-      include.child('count').keyPosition(),
-      'An include with a count needs a prefix, to which each number is added.',
-    );
-  return Array.from({ length: prefix === undefined ? 0 : (count ?? 0) }, (_, index) => scope(index + 1));
+  if (prefix === undefined) {
+    const position = include.child('count').keyPosition();
+    faults.add(position, 'An include with a count needs a prefix, to which each number is added.');
+    return [];
+  }
+  return Array.from({ length: count ?? 0 }, (_, index) => scope(index + 1));
 }

@@ -55,7 +55,8 @@ function planJourneys(connections: readonly OpenConnection[], routes: Routes): J
     if (connection.from.instance.node === connection.to.instance.node) continue;
     journeys.set(connection, { ...describeCrossing(connection), connection, links: routes.of(connection)! });
   }
-  for (const [commands, responses] of journeys.size > 0 ? findCommandExchanges(connections) : []) {
+  if (journeys.size === 0) return [];
+  for (const [commands, responses] of findCommandExchanges(connections)) {
     const { name } = journeys.get(commands)!;
     journeys.get(commands)!.exchange = { name, carries: 'commands' };
     journeys.get(responses)!.exchange = { name, carries: 'responses' };

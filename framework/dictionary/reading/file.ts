@@ -55,11 +55,7 @@ export function readDictionaryFile(source: Source, assumedWire?: WireProfileName
   return {
     ...facts,
     file: source.file,
-    // The name ends up in terminals and in the names of files.
-    name:
-      metadata('deploymentName')
-        ?.replace(/[^\w.-]+/g, '_')
-        .slice(0, DICTIONARY_LIMITS.nameLength) || 'deployment',
+    name: safeName(metadata('deploymentName') ?? ''),
     frameworkVersion: metadata('frameworkVersion') ?? 'unknown',
     projectVersion: metadata('projectVersion') ?? 'unknown',
     warnings,
@@ -73,6 +69,11 @@ export function readDictionaryFile(source: Source, assumedWire?: WireProfileName
     containers: entries.containers(),
     packetSets: entries.packetSets(channels),
   };
+}
+
+/** A deployment's name ends up in terminals and in the names of files, so it keeps only plain characters. */
+function safeName(name: string): string {
+  return name.replace(/[^\w.-]+/g, '_').slice(0, DICTIONARY_LIMITS.nameLength) || 'deployment';
 }
 
 function rootOf(source: Source): Place {

@@ -5,7 +5,7 @@ import { isChosen, isJournaled } from './choice.js';
 import { JOURNAL_VERSION } from './entries.js';
 import { sitesOf, type Site } from './sites.js';
 
-export interface JournaledInstance {
+interface JournaledInstance {
   readonly name: string;
   /** Its component's name. */
   readonly type: string;
@@ -13,14 +13,14 @@ export interface JournaledInstance {
 }
 
 /** What it takes to read one node's batches. An entry's site counts through the sites of all the instances. */
-export interface JournalLayout {
+interface JournalLayout {
   readonly version: number;
   readonly wire: WireProfile;
   readonly instances: readonly JournaledInstance[];
 }
 
 /** A layout as JSON, in which a 64-bit constant of an enum is text. */
-export type JournalDescription = Readonly<Record<string, unknown>>;
+type JournalDescription = Readonly<Record<string, unknown>>;
 
 export function layoutOf(plan: NodePlan, patterns: readonly string[]): JournalLayout {
   const instances = plan.instances

@@ -10,7 +10,7 @@ import { Scribe } from './scribe.js';
 import { tapComponent } from './tap-component.js';
 
 /** Takes what a journal gives. None of these may throw, or change the values that it is shown. */
-export interface JournalSink {
+interface JournalSink {
   /** The bytes are the sink's to keep. It can be called from inside a handler. */
   batch(bytes: Uint8Array, entryCount: number): void;
   /** This and the rest are for every instance, whatever the patterns. `id` pairs a command with its response. */

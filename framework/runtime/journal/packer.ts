@@ -11,7 +11,7 @@ import { mayHoldSecret } from './withholding.js';
 
 const MAX_VALUE_MIB = 4;
 
-export function withheld(reason: string): Payload {
+function withheld(reason: string): Payload {
   return { form: Form.withheld, bytes: Buffer.from(reason) };
 }
 

@@ -12,12 +12,14 @@ function leavesOf(leaf: Setting, parents: readonly unknown[] = []): Setting[] {
   const { path, isNamedSecret, value } = leaf;
   if (parents.includes(value)) return [];
   if (!Array.isArray(value) && !isPlainObject(value)) return [leaf];
-  return Object.entries(value).flatMap(([key, item]) =>
-    leavesOf(
-      { path: path === '' ? key : `${path}.${key}`, isNamedSecret: isNamedSecret || isSecret(key, 'any'), value: item },
-      [...parents, value],
-    ),
-  );
+  return Object.entries(value).flatMap(([key, item]) => {
+    const inner: Setting = {
+      path: path === '' ? key : `${path}.${key}`,
+      isNamedSecret: isNamedSecret || isSecret(key, 'any'),
+      value: item,
+    };
+    return leavesOf(inner, [...parents, value]);
+  });
 }
 
 /** Each single value in a configuration, at any depth. */

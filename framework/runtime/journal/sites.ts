@@ -1,4 +1,5 @@
 import type { Component } from '../../component/definition.js';
+import type { EventSpec } from '../../component/dictionary-specs.js';
 import type { Port } from '../../component/port.js';
 import type { Members } from '../../component/spec.js';
 import { CommandStatus } from '../../component/standard-ports.js';
@@ -87,6 +88,11 @@ function sendingSites(name: string, member: string, port?: Port): Site[] {
   ];
 }
 
+function declarationOf({ severity, format, throttle }: EventSpec): string {
+  const text = `${severity} ${JSON.stringify(format)}`;
+  return throttle === undefined ? text : `${text}, throttle ${JSON.stringify(throttle)}`;
+}
+
 function each<T>(members: Members<T> | undefined, sites: (member: string, declared: T) => Site | Site[]): Site[] {
   return Object.entries(members ?? {}).flatMap(([member, declared]) => sites(member, declared));
 }
@@ -112,12 +118,12 @@ export function sitesOf({ definition: { spec, dictionary } }: Component): Site[]
     ...each(dictionary.parameters, (member, { type }) => handler('params', member, { args: type })),
     ...each(spec.outputs, (member, { port }) => sendingSites(`out.${member}`, member, port)),
     ...each(spec.internal, (member, { port }) => sendingSites(`queue.${member}.post`, member, port)),
-    ...each(dictionary.events, (member, { args, severity, format, throttle }) => ({
+    ...each(dictionary.events, (member, event) => ({
       name: `log.${member}`,
       role: 'call',
       member,
-      args,
-      declared: `${severity} ${JSON.stringify(format)}${throttle === undefined ? '' : `, throttle ${JSON.stringify(throttle)}`}`,
+      args: event.args,
+      declared: declarationOf(event),
     })),
     ...each(dictionary.events, (member, { throttle }) =>
       throttle === undefined ? [] : { name: `log.${member}.resetThrottle`, role: 'call', member },

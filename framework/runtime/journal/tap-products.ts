@@ -31,7 +31,9 @@ export function tapContainer(
   return {
     open(options) {
       let product!: Product<ComponentSpec>;
-      open(options, 0, () => void (product = container.open(options)));
+      open(options, 0, () => {
+        product = container.open(options);
+      });
       return tapProduct(product, site, boundary);
     },
     get writable() {

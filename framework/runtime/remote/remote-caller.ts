@@ -114,12 +114,16 @@ export class RemoteCaller {
   }
 
   #peerChanged({ news, change }: PeerUpdate): void {
-    for (const [id, { request, life }] of change === 'restarted' ? this.#sent : []) {
+    if (change === 'restarted') this.#refuseSentBeforeRestart(news);
+    this.#sendWaiting();
+    this.shell.node.pacer.signal();
+  }
+
+  #refuseSentBeforeRestart(news: PeerUpdate['news']): void {
+    for (const [id, { request, life }] of this.#sent) {
       if (life === news.life) continue;
       this.#sent.delete(id);
       request.refuse('restarted', `the node ${news.node} restarted before it replied`);
     }
-    this.#sendWaiting();
-    this.shell.node.pacer.signal();
   }
 }

@@ -39,7 +39,8 @@ export class RemoteParameters {
     this.#peer = shell.remoteOf('$prmRequest')?.node;
     if (this.#peer === undefined) return;
     shell.node.peers.follow(this.#peer, ({ disrupted }) => {
-      for (const saved of disrupted ? this.#saved.values() : []) saved.state = 'doubted';
+      if (!disrupted) return;
+      for (const saved of this.#saved.values()) saved.state = 'doubted';
     });
     this.#reminder = new Reminder(shell, this.#peer, {
       isOwed: () => this.#unsettled.length > 0,

@@ -27,7 +27,7 @@ export interface RequestHeader {
 }
 
 /** It repeats the `id` and the `life` of its request. */
-export interface ReplyHeader {
+interface ReplyHeader {
   readonly kind: 'replied' | Reason;
   readonly id: number;
   readonly life: number;

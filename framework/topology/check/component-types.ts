@@ -61,12 +61,9 @@ export class ComponentTypes {
     const { name } = component.definition.spec;
     const sameName = (this.#byName.get(name) ?? []).filter((candidate) => !yieldsTo(candidate, component));
     const known = sameName.find((candidate) => candidate.component === component);
+    const names = [component.implementation ?? exportName, exportName];
     if (known) known.names.push(exportName);
-    else
-      this.#byName.set(name, [
-        ...sameName,
-        { component, origin, names: [component.implementation ?? exportName, exportName] },
-      ]);
+    else this.#byName.set(name, [...sameName, { component, origin, names }]);
   }
 
   async #import({ field, scope }: Entry, host: TopologyHost, done: Set<string>): Promise<boolean> {

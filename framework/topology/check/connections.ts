@@ -8,7 +8,7 @@ import { SCHEMA } from '../schema.js';
 import { leaveOutIfAdded } from './added-ports.js';
 import { portName, type Checking, type OpenConnection, type OpenEndpoint, type OpenInstance } from './parts.js';
 
-export interface WrittenEndpoint {
+interface WrittenEndpoint {
   readonly text: string;
   readonly instance: string;
   readonly port: string;

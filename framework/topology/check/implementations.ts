@@ -69,10 +69,8 @@ export class Implementations {
       wish.used ||= found.length > 0 || wish.subject !== undefined;
       if (found.length > 0) chosen = found;
       else if (wish.subject !== undefined) {
-        const hint = this.faults.hint(
-          wish.name,
-          candidates.flatMap(({ names }) => names.slice(0, 1)),
-        );
+        const ownNames = candidates.flatMap(({ names }) => names.slice(0, 1));
+        const hint = this.faults.hint(wish.name, ownNames);
         this.faults.add(wish.at, `${type} has no implementation "${wish.name}".${hint}`);
         return undefined;
       }

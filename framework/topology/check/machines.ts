@@ -15,7 +15,8 @@ interface Machine {
   readonly features: Set<string>;
 }
 
-function describe(machines: readonly Machine[], field: Field, subject: string, faults: Faults): void {
+/** Gives the platform and the features that `field` declares to each of the machines. */
+function equip(machines: readonly Machine[], field: Field, subject: string, faults: Faults): void {
   const { platform, features = [] } = validate(SCHEMA.machine, field, subject, faults, {}).data ?? {};
   for (const machine of machines) {
     machine.platform = platform ?? machine.platform;
@@ -34,22 +35,24 @@ export function checkMachines(
   );
   const all = [...machines.values()];
   const files = weakestFirst(draft.files);
-  for (const { field } of files) describe(all, field.only(['platform', 'features']), '', faults);
+  for (const { field } of files) equip(all, field.only(['platform', 'features']), '', faults);
   for (const { field } of files) {
     validate(SCHEMA.map, field.child('nodes'), 'nodes', faults, {});
     for (const [name, own] of field.child('nodes').entries()) {
       const machine = machines.get(name);
-      if (machine) describe([machine], own, `nodes.${name}`, faults);
+      if (machine) equip([machine], own, `nodes.${name}`, faults);
       else if (!draft.incomplete)
         faults.add(own.keyPosition(), `There is no node "${name}".${faults.hint(name, machines)}`);
     }
   }
-  describe(all, new Field({ platform, features: feature }, () => ({ file: 'the command line' })), '', faults);
+  equip(all, new Field({ platform, features: feature }, () => ({ file: 'the command line' })), '', faults);
 
-  for (const { name, node, component, field } of enforce === 'nothing' ? [] : instances) {
+  const platforms = new Map([...machines].map(([name, machine]) => [name, machine.platform ?? THIS_PLATFORM]));
+  if (enforce === 'nothing') return platforms;
+  for (const { name, node, component, field } of instances) {
     const { platform = THIS_PLATFORM, features } = machines.get(node)!;
     const unmet = unmetRequirement(component, enforce === 'all' ? platform : undefined, features);
     if (unmet !== undefined && field) faults.add(field.child('type').position(), `${name}: ${unmet}.`);
   }
-  return new Map([...machines].map(([name, machine]) => [name, machine.platform ?? THIS_PLATFORM]));
+  return platforms;
 }

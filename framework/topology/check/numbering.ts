@@ -118,11 +118,12 @@ export function numberPorts(
 
 /** Gives each peer the same index on both ports. A connection with its own index needs no partner. */
 function numberMatched(output: Indices, input: Indices, excused: boolean): void {
-  const [calls, answers] = [output, input].map(({ ends }) => groupBy(ends, ({ far }) => far.instance));
+  const calls = groupBy(output.ends, ({ far }) => far.instance);
+  const answers = groupBy(input.ends, ({ far }) => far.instance);
   const open: [End, End][] = [];
-  for (const peer of new Set([...calls!.keys(), ...answers!.keys()])) {
-    const sent = calls!.get(peer) ?? [];
-    const received = answers!.get(peer) ?? [];
+  for (const peer of new Set([...calls.keys(), ...answers.keys()])) {
+    const sent = calls.get(peer) ?? [];
+    const received = answers.get(peer) ?? [];
     for (let i = 0; i < Math.max(sent.length, received.length); i++) {
       const call = sent[i];
       const answer = received[i];

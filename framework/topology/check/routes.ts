@@ -6,7 +6,7 @@ import { findInstance, parseEndpoint } from './connections.js';
 import type { Link } from './links.js';
 import { groupBy, portName, type Checking, type OpenConnection } from './parts.js';
 
-export interface Hop {
+interface Hop {
   readonly link: Link;
   readonly from: string;
   readonly to: string;
@@ -89,10 +89,11 @@ export class Routes {
   }
 
   #stepsTowards(destination: string): ReadonlyMap<string, Hop | undefined> {
-    let steps = this.#towards.get(destination);
-    if (steps) return steps;
-    this.#towards.set(destination, (steps = new Map([[destination, undefined]])));
+    const known = this.#towards.get(destination);
+    if (known) return known;
+    const steps = new Map<string, Hop | undefined>([[destination, undefined]]);
     search(steps, this.#hops);
+    this.#towards.set(destination, steps);
     return steps;
   }
 }

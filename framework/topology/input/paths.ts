@@ -6,7 +6,7 @@ import { looksLikeSecret } from './secrets.js';
 
 const HOME = /^(?:~|\$HOME|\$\{HOME\})(?=$|[/\\])/;
 
-export interface PathReading {
+interface PathReading {
   readonly path: string;
   /** Why that may not be the path that was meant, worded to follow the key's name. */
   readonly doubt?: string;

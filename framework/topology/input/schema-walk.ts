@@ -6,7 +6,7 @@ import { isPlainObject, textOf } from './loose-text.js';
 
 type Schema = z.core.$ZodType;
 
-export interface UnknownKey {
+interface UnknownKey {
   readonly path: Path;
   readonly known: readonly string[];
 }
@@ -65,7 +65,7 @@ export function unknownKeys(schema: Schema, value: unknown): UnknownKey[] {
 }
 
 /** What a schema can say about its text with `.meta()`. */
-export interface Marks {
+interface Marks {
   /** It is a path, relative to the file that gives it. */
   readonly path?: boolean;
   /** What is allowed but likely a mistake in this value, worded to follow the key's name. */

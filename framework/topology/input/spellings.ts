@@ -7,7 +7,7 @@ const IN_OTHER_BASE = `0[xX]${digits('[\\da-fA-F]')}|0[oO]${digits('[0-7]')}|0[b
 
 const UNITS = { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000, d: 86_400_000 };
 
-export const INTEGER = new RegExp(`^[-+]?(?:${DIGITS}|${IN_OTHER_BASE})$`);
+const INTEGER = new RegExp(`^[-+]?(?:${DIGITS}|${IN_OTHER_BASE})$`);
 export const NUMBER = new RegExp(`^[-+]?(?:${DECIMAL}(?:[eE][-+]?\\d+)?|${IN_OTHER_BASE})$`);
 export const BOOLEAN = /^(?:true|True|TRUE|false|False|FALSE)$/;
 export const DURATION = new RegExp(`^(${DECIMAL}) ?(${Object.keys(UNITS).join('|')})$`);

@@ -9,7 +9,7 @@ import { readPath, startsAtHome } from './paths.js';
 import { textLeaves, unknownKeys, type TextLeaf } from './schema-walk.js';
 import { warnOfText } from './text-warnings.js';
 
-export interface ValidateOptions {
+interface ValidateOptions {
   /** Leaves a path from the home folder as it is, for settings that are checked again on the machine that uses them. */
   readonly keepHome?: boolean;
 }

@@ -3,7 +3,7 @@ import { LIMITS } from '../../../config/limits.js';
 import { oddCharacterIn } from './characters.js';
 import { unmask } from './environment.js';
 
-export type Refuse = (offset: number, message: string) => void;
+type Refuse = (offset: number, message: string) => void;
 
 const MAX_SYNTAX_FAULTS = 20;
 export const TOO_DEEP = `Values are nested more than ${LIMITS.topologyNesting} deep, which is the limit.`;

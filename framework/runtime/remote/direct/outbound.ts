@@ -11,7 +11,7 @@ const LONGEST_INQUIRY_MS = 1000;
 const LEAST_ARRIVAL_MS = 5000;
 const LEAST_SILENCE_MS = 10_000;
 
-export interface Errand {
+interface Errand {
   readonly name: string;
   readonly node: string;
   readonly bytes: Uint8Array;
