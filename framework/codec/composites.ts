@@ -87,7 +87,9 @@ export function structCodec(fields: readonly (readonly [name: string, codec: Cod
   );
 }
 
-/** A time with a million microseconds or more stops the F´ ground system, so none gets through. */
+/**
+ * The codec of a time's members, which also refuses a million microseconds or more: that stops the F´ ground system.
+ */
 export function timeCodec(members: Codec): Codec<Time> {
   const check = (value: unknown): Time => {
     const time = value as Time;

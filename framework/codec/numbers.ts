@@ -170,7 +170,7 @@ export interface Length {
   readonly read: (reader: Reader) => number;
 }
 
-/** By their width in bytes. */
+/** The kinds of length, by their width in bytes. */
 export const LENGTHS: Readonly<Record<2 | 4 | 8, Length>> = {
   2: { write: write16, read: read16 },
   4: { write: write32, read: (reader) => read32(reader) >>> 0 },

@@ -14,7 +14,10 @@ export const PRODUCT_CRC_BYTES = 4;
 
 const TIME_BYTES = 11;
 
-/** A C++ project can configure the last three, which its dictionary then gives. tprime writes their defaults. */
+/**
+ * The widths of a header's fields. A C++ project can configure the optional ones, and its dictionary then gives them.
+ * tprime writes their defaults.
+ */
 interface Widths extends Pick<WireProfile, 'descriptorBytes' | 'sizeBytes'> {
   readonly idBytes?: number;
   readonly priorityBytes?: number;

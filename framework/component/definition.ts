@@ -25,10 +25,16 @@ export interface ComponentDefinition<S extends ComponentSpec = ComponentSpec> {
   implement(setup: (context: Context<S>) => Handlers<S>, options?: ImplementationOptions): Component<S>;
 }
 
-/** As a condition, this makes the compiler work out `S` before it reads the function, so `() => 'OK'` keeps its type. */
+/**
+ * The function that `implement` takes. It is written as a condition so that the compiler works out `S` before it reads
+ * the function, and `() => 'OK'` keeps its exact type.
+ */
 type Setup<S extends ComponentSpec> = S extends unknown ? (context: Context<S>) => Handlers<S> : never;
 
-/** `S` is only a default here. Otherwise a component of one spec would not fit where any `Component` is wanted. */
+/**
+ * The `implement` of a component's `definition`. It takes `S` only as a default, since a component of one spec would
+ * otherwise not fit where any `Component` is wanted.
+ */
 interface Implementable<S extends ComponentSpec> {
   /** Makes another component with the same interface. */
   implement<Own extends ComponentSpec = S>(

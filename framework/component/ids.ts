@@ -25,6 +25,7 @@ export interface Dictionary {
   readonly idSpan: number;
 }
 
+/** Gives each member its local id. Throws a DefinitionError if two of one kind share a number or a name. */
 export function numberMembers(spec: ComponentSpec): Dictionary {
   let idSpan = 0;
 
@@ -60,6 +61,7 @@ export function numberMembers(spec: ComponentSpec): Dictionary {
 
 type Unnumbered = Omit<NumberedCommand, 'opcode'> & { readonly opcode?: number };
 
+/** The declared commands, followed by the two that set and save each parameter. */
 function allCommands(spec: ComponentSpec): [string, Unnumbered][] {
   const usualKind = spec.kind === 'passive' ? 'guarded' : 'async';
   const commands = Object.entries(spec.commands ?? {}).map(([name, command]): [string, Unnumbered] => [

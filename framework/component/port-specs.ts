@@ -70,7 +70,7 @@ export function checkQueueOptions({ priority, depth, onFull }: QueueOptions, own
   if (onFull !== undefined) requireOneOf(onFull, ['drop-newest', 'drop-oldest', 'hook', 'fatal'], `${owner}: onFull`);
 }
 
-/** It is left out of the advice for a wrong key. */
+/** Allows the internal option `added` only where it is set, so that the advice for a wrong key does not list it. */
 const addedKey = (options: unknown): string[] => (isRecord(options) && options.added === true ? ['added'] : []);
 
 function checkPort(owner: string, port: Port, options: InputOptions, keys: readonly string[]): void {

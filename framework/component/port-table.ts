@@ -32,10 +32,12 @@ interface PortTable {
   readonly outputs: ReadonlyMap<string, PortEntry>;
 }
 
+/** The serial port array over which the replies to requests travel between nodes. */
 export const REPLY_PORT = '$reply';
 
 const tables = new WeakMap<Component['definition'], PortTable>();
 
+/** Every input and output of a component, by name. */
 export function portsOf({ definition }: Component): PortTable {
   let table = tables.get(definition);
   if (!table) {

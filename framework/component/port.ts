@@ -21,7 +21,10 @@ export interface RequestTerms<R = unknown> {
   readonly timeoutMs: number;
 }
 
-/** Through `Settled` it loses its name, which the declarations of a user's library could not import. */
+/**
+ * The fields of something that has none. `Settled` hides this type's name from the compiler, which would otherwise
+ * write it into the declarations of a user's library, where it cannot be imported.
+ */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type, @typescript-eslint/no-generated-empty-object-type -- no keys is the point
 export type NoFields = Settled<{}>;
 

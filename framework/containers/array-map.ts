@@ -40,7 +40,7 @@ export class ArrayMap<K, V> extends BoundedMap<K, V> {
     for (let slot = 0; slot < this.#size;) {
       const key = this.keySlots.items[slot];
       yield slot;
-      // Otherwise one was deleted meanwhile, and the next has moved here.
+      // If the loop's body deleted this entry, the next one has moved into its slot.
       if (Object.is(this.keySlots.items[slot], key)) slot++;
     }
   }

@@ -17,7 +17,7 @@ export abstract class BoundedMap<K, V> extends Bounded implements Iterable<[K, V
       throw new RangeError(`There is storage for ${this.capacity} keys, but ${this.valueSlots.length} values`);
   }
 
-  /** -1 if it has none. */
+  /** The slot that holds the key, or -1 if none does. */
   protected abstract slotOf(key: K): number;
   /** Finds a slot for a key that has none. There is room. */
   protected abstract add(key: K): number;

@@ -79,7 +79,7 @@ export class RedBlackTreeMap<K, V> extends BoundedMap<K, V> {
   }
 
   protected add(key: K): number {
-    // The first key meets no other, and one such as NaN would spoil every later search.
+    // The first key is compared with itself, so that one without an order, such as NaN, is refused as later ones are.
     if (this.#size === 0) this.#compare(key, key);
     this.#size++;
     return this.links.insert(this.#parent, this.#side) - 1;

@@ -94,7 +94,7 @@ export abstract class Ring<T> extends Bounded implements Iterable<T> {
     return this.#size === 0 ? undefined : this.#slots.take(this.#slot(--this.#size));
   }
 
-  /** Moves whichever side is shorter. */
+  /** Makes room by shifting whichever side is shorter, or with `keepHead` always the later items. */
   protected insertAt(index: number, item: T, keepHead: boolean): boolean {
     const nearHead = requireIndex(index, this.#size + 1) < this.#size / 2 && !keepHead;
     if (!(nearHead ? this.addFirst(item) : this.addLast(item))) return false;
@@ -108,7 +108,7 @@ export abstract class Ring<T> extends Bounded implements Iterable<T> {
     return (nearHead ? this.removeFirst() : this.removeLast()) as T;
   }
 
-  /** Those between close the gap. */
+  /** Moves one item to another index, and shifts those between by one place to close the gap. */
   #move(from: number, to: number): void {
     const { items } = this.#slots;
     const item = items[this.#slot(from)] as T;

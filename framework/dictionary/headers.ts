@@ -7,7 +7,7 @@ import type { Widths } from './dictionary.js';
 
 export const DESCRIPTORS = { command: 0, telemetry: 1, event: 2, telemetryPacket: 4 } as const;
 
-/** Above 2^53 it is rounded, and so is no id of any dictionary's. */
+/** Reads a big-endian number. One above 2^53 is rounded, which does no harm since no dictionary has such an id. */
 export function readUnsigned(reader: Reader, width: number): number {
   const start = reader.take(width);
   let value = 0;

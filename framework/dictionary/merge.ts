@@ -72,7 +72,9 @@ export function merge(files: Files, packetSet: string | undefined): Dictionary {
   return dictionary;
 }
 
-/** Each is a constant, so files that differ in it clash. */
+/**
+ * The value from the first file that states one. Each comes from a constant, so files that differ are refused there.
+ */
 function firstStated(files: Files, key: 'spacecraftId' | 'tmFrameBytes' | 'productUserDataBytes'): number | undefined {
   return files.find((file) => file[key] !== undefined)?.[key];
 }
@@ -81,7 +83,7 @@ function nameOfType({ type }: Entry & { readonly type: Type }): string {
   return type.name;
 }
 
-/** A profile that was only guessed gives way to the others. */
+/** The wire settings on which the files must agree. A profile that was only guessed gives way to the others. */
 function wireSettingsOf({ wire, widths, isGuessed }: DictionaryFile): [string, unknown][] {
   const settings = isGuessed ? [] : WIRE_PARTS.map((part): [string, unknown] => [part, wire[part]]);
   return settings.concat(Object.entries(widths).map(([key, bytes]) => [`width of ${key}`, bytes]));
@@ -94,7 +96,10 @@ function requirePacketSet(files: Files, name: string): void {
   throw new DictionaryError(`${files[0].file}: The dictionary has no packet set ${show(name)}. ${choices}`);
 }
 
-/** A vehicle uses one set, and its packets do not tell which. A wrong guess would show wrong values. */
+/**
+ * The packets of the chosen set, or of the only one. With several and no choice there are none, since a vehicle's
+ * packets do not tell their set, and a wrong guess would show wrong values.
+ */
 function packetsOf(file: DictionaryFile, chosen: string | undefined, warnings: string[]): readonly PacketEntry[] {
   const sets = file.packetSets;
   if (chosen !== undefined && sets.has(chosen)) return sets.get(chosen)!;

@@ -1,8 +1,6 @@
-// Questions about the types of a dictionary.
-
 import { shapeOf, signatureOf, type Fields, type Type } from '../types/type.js';
 
-/** Kept, since any number of aliases can stand for one large enum. */
+/** The outlines so far. They are kept, since any number of aliases can stand for one large enum. */
 const outlines = new WeakMap<Type, string>();
 
 /** The members of a struct, or the arguments of a command or an event. */

@@ -5,7 +5,7 @@ import { formatFloat } from './floats.js';
 type Formatter = (value: unknown) => string;
 
 const QUOTED = /['\\]/g;
-/** For values within an array or a struct. Kept, since many types can share one part. */
+/** The formatters of values within an array or a struct. They are kept, since many types can share one part. */
 const nestedFormatters = new WeakMap<Type, Formatter>();
 
 function nestedFormatterOf(type: Type): Formatter {

@@ -2,7 +2,10 @@ const STYLES = { bold: '1', dim: '2', alarm: '1;31', red: '31', green: '32', yel
 export type Style = keyof typeof STYLES;
 export type Paint = (style: Style, text: string) => string;
 
-/** Not `util.styleText`, which decides by this process's streams, where a node's lines are for its supervisor's. */
+/**
+ * Gives a function that styles text, or leaves it plain. `util.styleText` will not do: it decides by this process's
+ * streams, and a node's lines are shown on its supervisor's.
+ */
 export function painter(colour: boolean): Paint {
   return (style, text) => (colour ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text);
 }

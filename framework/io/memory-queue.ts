@@ -81,7 +81,10 @@ export class MemoryQueue implements Writer, Reader {
     this.#wrapAt = undefined;
   }
 
-  /** Making a view costs more than all the rest, and a queue that keeps up needs the same one again and again. */
+  /**
+   * A view of one message. The latest is reused, since making one is dear and a queue that keeps up needs the same
+   * again.
+   */
   #viewOf(at: number, size: number): Uint8Array {
     if (at === this.#viewAt && size === this.#view.length) return this.#view;
     this.#viewAt = at;
@@ -89,6 +92,7 @@ export class MemoryQueue implements Writer, Reader {
     return this.#view;
   }
 
+  /** Where a message of that size would start, or undefined if there is no room. */
   #placeFor(size: number): number | undefined {
     const needed = HEADER_BYTES + size;
     if (this.empty) return size <= this.maxBytes ? 0 : undefined;

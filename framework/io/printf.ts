@@ -7,7 +7,7 @@ const PREFIX: Readonly<Record<string, string>> = { x: '0x', X: '0x', o: '0', b: 
 
 const viaUtil = (...parts: unknown[]): string => formatWithOptions({ breakLength: Infinity }, ...parts);
 
-/** Without a sign. Undefined if the conversion is not for such a number. */
+/** A number's digits, without its sign. Undefined if `style` is not a conversion for numbers. */
 function digitsOf(value: number | bigint, style: string, precision: number | undefined): string | undefined {
   const magnitude = value < 0 ? -value : value;
   const radix = RADIX[style];
@@ -38,7 +38,7 @@ function convert(value: unknown, flags: string, width: number, precision: number
   return flags.includes('-') ? text.padEnd(width) : text.padStart(width);
 }
 
-/** C's printf, since `util.format` has no widths, precisions or hexadecimal. Whatever is not a number is left to that. */
+/** C's printf. `util.format` has no widths, precisions or hexadecimal, so it is used only for what is not a number. */
 export function printf(format: string, args: readonly unknown[]): string {
   let used = 0;
   const text = format.replace(CONVERSION, (whole, flags: string, width: string, precision?: string, style?: string) => {

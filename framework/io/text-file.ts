@@ -14,12 +14,16 @@ export function readTextFile(file: string): string {
   return text;
 }
 
-/** As YAML prescribes: by the byte order mark, or else by where the first character has its zero byte. */
+/**
+ * Tells the encoding as YAML prescribes: by the byte order mark, or else by where the first character has its zero
+ * byte.
+ */
 function encodingOf([first, second]: Buffer): string {
   if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
   return (first === 0xff && second === 0xfe) || second === 0 ? 'utf-16le' : 'utf-8';
 }
 
+/** The text of a file in UTF-8 or UTF-16. Throws an error that says what is wrong if it is neither. */
 export function decodeText(bytes: Buffer): string {
   const encoding = encodingOf(bytes);
   try {

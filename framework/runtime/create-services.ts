@@ -16,12 +16,13 @@ const mitt = mittModule as unknown as typeof mittModule.default;
 /** What a node is given of the machine. A simulation puts its own in place of each part. */
 export type Surroundings = Pick<NodeServices, 'disk'> &
   Partial<Pick<NodeServices, 'time' | 'random' | 'simulation' | 'debugging'>> & {
-    /** From 0 up to 1. It tells this life of the node from others. */
+    /** A draw from 0 up to 1, from which this process of the node gets the number that tells it from earlier ones. */
     readonly lot?: number;
     /** The arguments of a command on another node. Without this, only that node checks them. */
     readonly argumentsOf?: (command: string) => Type | undefined;
   };
 
+/** Makes what the instances of one node share. */
 export function createServices(plan: NodePlan, surroundings: Surroundings): NodeServices {
   const {
     disk,

@@ -5,7 +5,10 @@ import type { Connection, Instance } from '../topology/model.js';
 /** No chain of calls that can be part of a cycle goes further than this without passing a breaker. */
 export const CALLS_PER_BREAKER = 8;
 
-/** Leaves out, again and again, the connections whose `near` instance is the `far` one of no other. */
+/**
+ * Leaves out connections that cannot be part of a cycle, until none is left to leave out. With `near` as `from`, those
+ * come from an instance that nothing calls. With `near` as `to`, they lead to one that calls nothing.
+ */
 function withoutDeadEnds(connections: readonly Connection[], near: 'from' | 'to', far: 'from' | 'to'): Connection[] {
   const byNear = groupBy(connections, (connection) => connection[near].instance);
   const feeders = new Map<Instance, number>();
@@ -26,6 +29,7 @@ function withoutDeadEnds(connections: readonly Connection[], near: 'from' | 'to'
 export function cycleBreakers(connections: readonly Connection[]): Set<Connection> {
   const suspects = withoutDeadEnds(withoutDeadEnds(connections, 'from', 'to'), 'to', 'from');
   const callers = suspects.map(({ from }) => from.instance);
+  // Any order cuts every cycle. This one decides which connection the report of a cut names.
   const outgoing = groupBy(suspects.toReversed(), ({ from }) => from.instance);
   const breakers = new Set<Connection>();
   /** How many calls can follow from each instance before one passes a breaker. */

@@ -53,7 +53,9 @@ class Throttle {
   }
 }
 
-/** Text that is too long is cut and marked: logging a long error message must not itself fail. */
+/**
+ * Gives a function that cuts and marks text that is too long, since logging a long error message must not itself fail.
+ */
 function textFitter(fields: Fields): (args: Args) => Args {
   const limits = Object.entries(fields).flatMap(([name, type]) => {
     const shape = shapeOf(type);
@@ -69,6 +71,7 @@ function textFitter(fields: Fields): (args: Args) => Args {
   };
 }
 
+/** Makes the function behind `log.Name(args)` for one event of an instance. */
 export function createEventLog(
   shell: Shell,
   event: string,
@@ -80,7 +83,7 @@ export function createEventLog(
   const name = `${instance.name}.${event}`;
   const id = instance.baseId + spec.id;
   const fields = fieldsOf(spec.args);
-  // On first use, since most events never occur.
+  // It is compiled on first use, since most events never occur.
   const compile = (): Compiled => ({
     codec: codecOf(spec.args, node.wire),
     fit: textFitter(fields),

@@ -24,7 +24,10 @@ export interface Implementation {
 
 const HOOKS = ['parameterUpdated', 'peerChanged', 'isBusy', 'start', 'stop'];
 
-/** Does at start-up what the compiler does for those who run it. */
+/**
+ * Checks the handlers that an implementation returned against its definition, since users' files run without a type
+ * check.
+ */
 export function checkImplementation({ definition: { spec } }: Component, returned: unknown): Implementation {
   if (isThenable(returned)) {
     returned.then(undefined, () => undefined);
@@ -55,7 +58,7 @@ export function checkImplementation({ definition: { spec } }: Component, returne
   return implementation as unknown as Implementation;
 }
 
-/** Bound, so that a handler written as a method can use `this`. */
+/** The handlers of these names. Each is bound to `owner`, so that one written as a method can use `this`. */
 function bindAll(
   owner: Record<string, unknown>,
   names: string[],

@@ -154,7 +154,7 @@ export class LiveInstance {
     });
   }
 
-  /** While this node stops, its links go down by its own doing, which is no news of the others. */
+  /** Tells the component of another node, unless this one is stopping: its links then go down by its own doing. */
   peerChanged(change: PeerChange): void {
     if (!this.#stopping.signal.aborted) this.#tellOfPeer?.(change);
   }

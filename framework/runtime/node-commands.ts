@@ -21,7 +21,9 @@ interface Life {
   readonly startEnded: Promise<void>;
 }
 
-/** Runs commands by their full name, such as `sensor.RESET`, on this node or on whichever other one has the instance. */
+/**
+ * Runs commands by their full name, such as `sensor.RESET`, on this node or on whichever other one has the instance.
+ */
 export class NodeCommands {
   readonly #unanswered = new Set<Answer>();
   #direct: DirectCommands | undefined;

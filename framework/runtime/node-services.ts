@@ -13,12 +13,12 @@ import type { Reporter } from './reporter.js';
 import type { Scheduler } from './scheduler.js';
 import type { TimeSource } from './time-source.js';
 
-/** Is shown a command as it arrives, and gives what is to be shown its status. */
+/** Is called with each command as it arrives. The function that it returns is called with the command's status. */
 export type CommandObserver = (command: string, args: unknown) => (status: CommandStatus) => void;
 
 /** How a journal gets between the runtime and the components. It does so as they are made, so a node without one pays nothing. */
 export interface Taps {
-  /** The instance to run in its place. */
+  /** The instance to run in place of this one, which is the same with a tapped component if it is recorded. */
   instance(instance: Instance): Instance;
   commandsOf(instance: string): CommandObserver;
   parameter(instance: string, name: string, value: unknown, isDefault: boolean): void;

@@ -20,7 +20,7 @@ export class Parameters {
   /** What the component sees as `params`. */
   readonly values: object = {};
   readonly #slots = new Map<string, Slot>();
-  /** Asked of a database on another node, by id. */
+  /** By id, those whose stored value has been asked of a database on another node, and has not come yet. */
   readonly #awaited = new Map<number, Slot>();
   readonly #shell: Shell;
   #remote: RemoteParameters | undefined;
@@ -63,7 +63,7 @@ export class Parameters {
     return this.#awaited.size > 0 ? this.#awaitAnswers(stopping) : undefined;
   }
 
-  /** `$prmValue`. */
+  /** The input `$prmValue`, on which a database on another node answers. */
   get inlet(): Inlet {
     const deliver = (args: unknown): void => {
       const { id, ...stored } = args as Stored & { id: number };

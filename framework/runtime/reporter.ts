@@ -25,7 +25,7 @@ interface Tally {
 export class Reporter {
   /** Set as soon as the runtime's own instance exists, which is before any other does. */
   log!: RuntimeLog;
-  /** Of the error that the event being logged is about. */
+  /** While `withStackOf` logs an event, the stack of the error that the event is about. */
   stack: string | undefined;
   readonly #time: TimeSource;
   /** By instance and handler. */

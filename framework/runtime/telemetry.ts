@@ -6,6 +6,7 @@ import { within } from '../types/errors.js';
 import type { Time } from '../types/time.js';
 import type { Shell } from './shell.js';
 
+/** Makes the function behind `tlm.Name(value)` for one channel of an instance. */
 export function createChannel(
   shell: Shell,
   channel: string,

@@ -25,6 +25,7 @@ export interface Handling {
   readonly paceCalls?: number;
 }
 
+/** A connection between nodes, as the hubs on its way know it. */
 export interface Crossing {
   /** The same on both ends, and different for each connection. */
   readonly name: string;
@@ -44,13 +45,17 @@ const FULL_POLICIES = {
   hook: 'receiver',
 } as const;
 
-/** A pattern's indices follow from the other instances, and mean nothing to the peer. */
+/**
+ * An endpoint's name on a link. An index that a pattern gave is left out, since it follows from the other instances.
+ */
 function nameOf({ instance, port, index, text }: OpenEndpoint): string {
   const owner = instance.name === RUNTIME_INSTANCE ? `${instance.name}@${instance.node}` : instance.name;
   return `${owner}.${port.name}${port.size === undefined || text === undefined ? '' : `[${index!}]`}`;
 }
 
-/** The `$` ports carry ids and bytes, whose meaning is in the instance's dictionary. */
+/**
+ * For a `$` port, a fingerprint of the part of the instance's dictionary that gives its ids and bytes their meaning.
+ */
 function dictionaryOf({ instance, port }: OpenEndpoint): string {
   const { commands, events, telemetry, parameters } = instance.component.definition.dictionary;
   const members = { $cmd: commands, $log: events, $tlm: telemetry, $prmSet: parameters }[port.name];

@@ -10,14 +10,17 @@ import type { Connection, Instance } from './model.js';
 
 type ChannelForm = Omit<InstanceInfo['channels'][number], 'name' | 'id'>;
 
-/** Zeros are no value of an enum that has no constant 0, nor of a bool in a project whose false is another byte. */
+/**
+ * The bytes that stand for a value never written, where zeros will not do. They are no value of an enum that has no
+ * constant 0, nor of a bool in a project whose false is another byte.
+ */
 function blankOf(type: Type, wire: WireProfile): { blank?: string } {
   if (!holds(type, 'enum') && !holds(type, 'bool')) return {};
   const bytes = encode(codecOf(type, wire), zeroOf(type));
   return bytes.some((byte) => byte !== 0) ? { blank: Buffer.from(bytes).toString('hex') } : {};
 }
 
-/** `connections` are as written, before links take over those between nodes. */
+/** What services can know of the topology. `connections` are as written, before links take over those between nodes. */
 export function directoryOf(
   name: string,
   instances: readonly Instance[],

@@ -16,7 +16,7 @@ import { SCHEMA } from './schema.js';
 export interface PlannedEnd extends LinkEnd {
   readonly link: Link;
   readonly node: string;
-  /** Of its instances' names, dot included. */
+  /** What its instances' names start with, dot included. */
   readonly prefix: string;
 }
 
@@ -28,6 +28,7 @@ export interface BuiltEnd {
   readonly connections: readonly Connection[];
 }
 
+/** Asks each link's transport for the parts of both ends, and names them. */
 export function planEnds(links: readonly Link[]): PlannedEnd[] {
   const used = new Map<string, number>();
   return links.flatMap((link) =>
@@ -48,7 +49,7 @@ export function planEnds(links: readonly Link[]): PlannedEnd[] {
   );
 }
 
-/** `overrides` are from the command line, by instance name. */
+/** Makes the instances and connections of one end. `overrides` are from the command line, by instance name. */
 export function buildEnd(
   end: PlannedEnd,
   overrides: ReadonlyMap<string, Field[]>,

@@ -35,7 +35,7 @@ export interface Endpoint {
 /** What the instance at one end of a connection between nodes has to know of the other end. */
 export interface RemoteEnd {
   readonly side: 'sender' | 'receiver';
-  /** The other end's. */
+  /** The node of the other end. */
   readonly node: string;
   /** A best-effort link lies between. */
   readonly lossy: boolean;
@@ -56,7 +56,7 @@ export interface SharedTime {
 export interface Connection {
   readonly from: Endpoint;
   readonly to: Endpoint;
-  /** Command and health wiring runs both ways, so it says nothing about who starts first. */
+  /** Whether the receiver starts before the sender. Not so for command and health wiring, which runs both ways. */
   readonly ordersStart: boolean;
   /** The pattern that made it, if any. */
   readonly pattern?: string;
@@ -86,7 +86,7 @@ export interface NodePlan {
   readonly connections: readonly Connection[];
 }
 
-/** Each pair has the listener's first. */
+/** A link, for tools to show. In each pair the listener comes first. */
 export interface LinkSummary {
   readonly between: readonly [string, string];
   readonly kind: string;

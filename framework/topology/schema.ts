@@ -7,6 +7,7 @@ import { PLATFORM, PLATFORM_FORM } from '../component/requirements.js';
 import { LOG_FILTERS } from '../io/logger.js';
 import { isIdentifier, isQualifiedName } from '../types/rules.js';
 
+/** For a value that another part of the loader checks. */
 const later = z.unknown().optional();
 const shapeOnly = (...keys: string[]): z.ZodType => z.object(Object.fromEntries(keys.map((key) => [key, later])));
 
@@ -29,7 +30,7 @@ const logLevel = z.enum(LOG_FILTERS);
 const wireName = z.enum(WIRE_PROFILE_NAMES);
 const byte = z.int().min(0).max(0xff);
 
-/** With what an editor says about each. */
+/** The keys at the top of a file, with what an editor says about each. */
 export const FILE_KEYS = {
   name: 'Required in the main file.',
   description: 'Free text.',

@@ -29,7 +29,10 @@ function problemOf({ descriptorBytes, trueByte, falseByte }: WireProfile): strin
   return `the dictionary's FwPacketDescriptorType has ${descriptorBytes} byte, and a tprime deployment needs 2 or 4`;
 }
 
-/** Says more than the schema would, whose guess is the name that is spelt most alike, and so may have other widths. */
+/**
+ * Refuses an unknown profile, and returns whether it did. The schema's own fault would suggest the name that is spelt
+ * most alike, which may have other widths.
+ */
 function refuseUnknownProfile(field: Field, faults: Faults): boolean {
   const { value } = field;
   if (typeof value !== 'string' || Object.hasOwn(WIRE_PROFILES, value)) return false;
@@ -68,7 +71,7 @@ async function readWire(
   return undefined;
 }
 
-/** The outermost file that has the key decides. */
+/** The topology's wire profile. The outermost file that has the key decides. */
 export async function resolveWire(
   { files }: Draft,
   dictionaries: ProjectDictionaries,

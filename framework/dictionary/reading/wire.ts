@@ -74,7 +74,10 @@ function frameworkEnumOf(types: ReadonlyMap<string, Type>): WireProfile['framewo
   return undefined;
 }
 
-/** The version is `git describe`'s, so it can be a bare hash or the previous release. The types are the better witness. */
+/**
+ * The profile of the file's version of F´, if that can be told. The stated version comes from `git describe`, so it can
+ * be a bare hash or the previous release. Where the types contradict it, they decide.
+ */
 function baseProfile(root: Place, frameworkEnum?: string, descriptorBytes?: number): WireProfileName | undefined {
   const text = root.at('metadata').optional()?.at('frameworkVersion').optional()?.text() ?? '';
   const [, major, minor] = /^v?(\d{1,3})\.(\d{1,3})/.exec(text) ?? [];

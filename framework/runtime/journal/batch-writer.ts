@@ -12,7 +12,7 @@ export class BatchWriter {
   #entries = 0;
   #number = 0;
   #beganMs = 0;
-  /** Of the latest entry, since the batch began. */
+  /** The time of the latest entry, counted from when the batch began. */
   #microseconds = 0;
 
   constructor(

@@ -13,7 +13,7 @@ const resolved = Promise.resolve();
 export class Hops {
   #markers = 0;
   #count = 0;
-  /** Until then, one marker is enough to tell whether the callbacks have all run. */
+  /** Until the component has dealt with a promise, one marker is enough to tell whether its callbacks have all run. */
   #hasHadPromise = false;
 
   constructor(private readonly afterHop?: () => void) {}

@@ -2,7 +2,7 @@ import { crc32 } from 'node:zlib';
 import { settingsIn, type Setting } from './settings.js';
 import { mayHoldSecret } from './withholding.js';
 
-/** Enough to notice most changes, and too few to find the text from. */
+/** A fingerprint has 12 bits: enough to notice most changes, and too few to find the text from. */
 const FINGERPRINT_MASK = 0xfff;
 
 export const HIDDEN = 'a secret';

@@ -11,6 +11,7 @@ import { mayHoldSecret } from './withholding.js';
 
 const MAX_VALUE_MIB = 4;
 
+/** The payload that stands for a value which is left out. */
 function withheld(reason: string): Payload {
   return { form: Form.withheld, bytes: Buffer.from(reason) };
 }
@@ -46,7 +47,7 @@ export class Packer {
   constructor(
     private readonly type: Type | undefined,
     private readonly wire: WireProfile,
-    /** As the component sees it. */
+    /** Whether the component receives these values or sends them. */
     direction: 'received' | 'sent',
   ) {
     this.#form = type && direction === 'received' && hasWideForm(type) ? Form.wide : Form.typed;
@@ -71,12 +72,15 @@ export class Packer {
     return decode(this.#compiled(this.type), bytes);
   }
 
-  /** On first use, since most events and commands never occur. */
+  /** The codec, compiled on first use since most events and commands never occur. */
   #compiled(type: Type): Codec {
     return (this.#codec ??= this.#form === Form.wide ? wideCodecOf(type, this.wire) : codecOf(type, this.wire));
   }
 
-  /** Only the declared fields, since the object may be a larger one, such as a configuration. */
+  /**
+   * Packs a value that does not fit its type. Only its declared fields are kept, since the object may hold more, such
+   * as a whole configuration.
+   */
   #packMisfit(type: Type, value: unknown): Payload {
     const shape = shapeOf(type);
     if (shape.kind !== 'struct' || !isRecord(value)) return packPlain(value);

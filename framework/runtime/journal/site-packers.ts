@@ -3,7 +3,7 @@ import { NO_PAYLOAD, type Payload } from './entries.js';
 import { LEFT_OUT, Packer, packPlain, packUnlessSecret } from './packer.js';
 import type { Site } from './sites.js';
 
-/** Their values come from outside the topology. */
+/** The sites whose values come from outside the topology, and so may hold secrets. */
 const OUTSIDE_SITES = ['contain', 'disk.readFile', 'file.read'];
 
 /** How one site's values become payloads. A replay packs today's values in the same way, to compare them. */

@@ -18,7 +18,7 @@ export interface Site {
   readonly member?: string;
   /** Without a type, values are kept in the plain form. */
   readonly args?: Type;
-  /** Of a handler that has none, the result is ignored. */
+  /** The type of the result. A handler's result is ignored where there is none. */
   readonly result?: Type;
   /** Its arguments hold buffers that the receiver may fill, so `result` has a `value`, and those `args` afterwards. */
   readonly lends?: boolean;
@@ -97,6 +97,7 @@ function each<T>(members: Members<T> | undefined, sites: (member: string, declar
   return Object.entries(members ?? {}).flatMap(([member, declared]) => sites(member, declared));
 }
 
+/** Every site of a component. Entries refer to them by their place in this list. */
 export function sitesOf({ definition: { spec, dictionary } }: Component): Site[] {
   const handler = (group: string, member: string, types: Pick<Site, 'args' | 'result'>): Site => ({
     name: `${group}.${member}`,

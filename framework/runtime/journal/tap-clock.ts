@@ -3,6 +3,7 @@ import type { Boundary, Subscription } from './boundary.js';
 
 const ignore = (): void => undefined;
 
+/** A clock like `clock`, whose readings and timers cross `boundary`. */
 export function tapClock(clock: Clock, boundary: Boundary): Clock {
   const now = boundary.read('clock.now');
   const time = boundary.read('clock.time');

@@ -13,7 +13,7 @@ function isBlocks(value: unknown): value is AsyncIterable<unknown> {
   return typeof value === 'object' && value !== null && Symbol.asyncIterator in value;
 }
 
-/** What is written need not be kept to be compared. */
+/** A short stand-in for what is written to a file, which is enough for a replay to compare. */
 function digestOf(content: unknown, isSecret: boolean): string {
   if (typeof content !== 'string' && !(content instanceof Uint8Array)) return 'blocks';
   const size = `${Buffer.byteLength(content)} byte(s)`;
@@ -24,10 +24,11 @@ function withoutSignal(argument: unknown): unknown {
   return isRecord(argument) && 'signal' in argument ? { ...argument, signal: undefined } : argument;
 }
 
+/** A disk like `disk`, whose calls cross `boundary`. `config` tells which files hold secrets. */
 export function tapDisk(disk: Disk, config: unknown, boundary: Boundary): Disk {
   const subscribeToPulls = boundary.subscribe('disk.blocks');
 
-  /** The disk runs the component's code each time that it takes a block. */
+  /** Makes each block that the disk takes an entry, since taking one runs the component's code. */
   function tapBlocks(blocks: AsyncIterable<unknown>): AsyncIterable<unknown> {
     let iterator: AsyncIterator<unknown> | undefined;
     const { fire } = subscribeToPulls(undefined, (step: 'next' | 'return') => {

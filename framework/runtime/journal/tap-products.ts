@@ -19,6 +19,7 @@ function tapProduct(product: Product<ComponentSpec>, site: string, boundary: Bou
   };
 }
 
+/** A container like `container`, whose products are opened, filled and sent across `boundary`. */
 export function tapContainer(
   container: Container<ComponentSpec>,
   name: string,

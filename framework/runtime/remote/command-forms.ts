@@ -55,7 +55,9 @@ export function formOf(port: Port, wire: WireProfile): CommandForm {
   return port.name === Cmd.name ? byOpcode(wire) : inPacket(wire);
 }
 
-/** An empty call with the opcode left over, which can never be taken for a command. */
+/**
+ * Asks what became of a command. It is a call with no payload and the opcode after its end, so it cannot pass for one.
+ */
 export function writeInquiry({ layout }: CommandForm, { opcode, sequence }: CommandId): Uint8Array {
   const inquiry = new Uint8Array(layout.bytes + 4);
   const view = viewOf(inquiry);

@@ -14,7 +14,7 @@ function forgetOldest(memory: Map<number, unknown> | Set<number>): void {
 /** The end that takes commands from another node. It remembers the latest, so that it can say what became of each. */
 export class CommandReceiver {
   readonly #running = new Set<number>();
-  /** By sequence number. */
+  /** The latest responses, encoded, by sequence number. */
   readonly #answered = new Map<number, Uint8Array>();
   readonly commands: Route;
   readonly responses: Route;
@@ -52,7 +52,7 @@ export class CommandReceiver {
     this.link.deliver({ data }, 0);
   }
 
-  /** An inquiry travels behind its command, so a command that is unknown by now will never come. */
+  /** Answers an inquiry. That travels behind its command, so a command that is unknown by now will never come. */
   #tell({ opcode, sequence }: CommandId): void {
     if (this.#running.has(sequence) || !this.link.hasRoom(0)) return;
     const data = this.#answered.get(sequence);

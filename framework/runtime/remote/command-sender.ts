@@ -72,7 +72,7 @@ export class CommandSender {
     this.#reminder.expect();
   }
 
-  /** Later, as any answer from afar is, since the sender may not yet expect it. */
+  /** Answers in a later turn, as the other node would, since the sender may not expect an answer inside its call. */
   #answerBusy(command: CommandId): void {
     this.shell.node.time.defer(() => this.answered.route.deliver({ ...command, status: 'BUSY' }, 0));
   }

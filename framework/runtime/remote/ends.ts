@@ -15,7 +15,10 @@ import { TelemetrySender } from './telemetry-sender.js';
 
 type Live = ReadonlyMap<Instance, LiveInstance>;
 
-/** A link must not hold a command for a full queue. In one process it is answered BUSY, and delays no other. */
+/**
+ * Whether an input has room, as a link is to see it. `$cmd` has room even with a full queue, so that a command is
+ * answered BUSY as it is in one process, and delays no other.
+ */
 export function roomForLink(shell: Shell, port: string, inlet: Inlet): Inlet['hasRoom'] {
   return port === '$cmd' ? directRoom(shell, port) : inlet.hasRoom;
 }

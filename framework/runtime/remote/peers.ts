@@ -13,7 +13,7 @@ type Listener = (update: PeerUpdate) => void;
 /** What this node knows of the others. Its link hubs report here, and the patterns and components listen. */
 export class Peers implements NewsExchange {
   readonly carriers: Carrier[] = [];
-  /** The node sets this. */
+  /** The node's runtime sets this, to take the letters of direct commands. */
   takeLetter: NewsExchange['takeLetter'] = () => false;
   readonly #news = new Map<string, NodeNews>();
   readonly #followers = new Map<string, Listener[]>();
@@ -64,7 +64,7 @@ export class Peers implements NewsExchange {
     this.#publish({ news, change: restarted ? 'restarted' : arrived, disrupted });
   }
 
-  /** What was last heard of it is kept, to be compared with what is heard next. */
+  /** Marks a node as away. What was last heard of it is kept, to be compared with what is heard next. */
   reportAbsent(node: string, state: 'down' | 'stopped'): void {
     const before = this.#news.get(node);
     if (before?.state === state) return;

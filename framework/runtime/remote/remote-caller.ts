@@ -16,9 +16,12 @@ export class RemoteCaller {
   readonly #argsCodec: Codec;
   readonly #replyCodec: Codec | undefined;
   readonly #buffers: BuffersIn | undefined;
-  /** Those that wait for the provider's node to be up, with whether each was paced. In the link they would go stale. */
+  /**
+   * The requests that wait for the provider's node to be up, and whether each was paced. In the link they would go
+   * stale.
+   */
   readonly #unsent = new Map<OpenRequest, boolean>();
-  /** By id. */
+  /** The requests that wait for their reply, by id, with the life of the provider's node that each was sent to. */
   readonly #sent = new Map<number, { readonly request: OpenRequest; readonly life: number }>();
   #latestId: number;
   #wasToldOfRoom = false;

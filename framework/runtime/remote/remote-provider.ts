@@ -73,7 +73,7 @@ export class RemoteProvider {
     if (this.#waiting.size === 1) void this.#handOverWithRoom();
   }
 
-  /** For a request, and for its reply. */
+  /** Whether the input has room for a request, and the link for its reply. */
   #hasRoom(): boolean {
     return this.input.hasRoom(0) && this.link.hasRoom(0);
   }

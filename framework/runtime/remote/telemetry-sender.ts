@@ -70,7 +70,7 @@ export class TelemetrySender {
     this.#reportReplaced();
   }
 
-  /** Only once there is room again, since each report is an event that would wait for the same link. */
+  /** Counts the replaced values as drops. Call it only once there is room, since the report needs the same link. */
   #reportReplaced(): void {
     const reason = 'the link had no room, so only the latest value of each channel was kept';
     this.shell.reportDrop({ port: '$tlm', unit: 'value', count: this.#replaced, reason });

@@ -18,7 +18,10 @@ function opcodesOf({ baseId, component }: OpenInstance): number[] {
   return Object.values(component.definition.dictionary.commands).map(({ opcode }) => baseId + opcode);
 }
 
-/** A built-in service gains events and channels from release to release, which must not stop a topology that ran. */
+/**
+ * Whether an overlap may come from a built-in service having gained events or channels in a release. That must not stop
+ * a topology that ran, so it is only a warning.
+ */
 function mayHaveGrown(lower: OpenInstance, upper: OpenInstance): boolean {
   if (!lower.component.definition.spec.name.startsWith('Svc.') || lower.baseId === upper.baseId) return false;
   const opcodes = new Set(opcodesOf(lower));

@@ -5,7 +5,9 @@ import type { OpenInstance } from './parts.js';
 /** The framers' keys that a dictionary also states. */
 const KEYS = { spacecraftId: 'spacecraftId', frameSize: 'tmFrameBytes' } as const;
 
-/** A ground system that has the project's dictionary discards every frame that differs from it in one of these. */
+/**
+ * Warns of CCSDS settings that differ from the project's dictionary, since a ground system would discard every frame.
+ */
 export function warnOfCcsdsSettings(instances: readonly OpenInstance[], dictionary: Dictionary, faults: Faults): void {
   for (const { name, component, config, field } of instances) {
     if (!field || !component.definition.spec.name.startsWith('Svc.Ccsds.')) continue;

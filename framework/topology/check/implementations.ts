@@ -5,6 +5,7 @@ import { settle } from '../input/loose-text.js';
 import { splitSetting } from '../input/overrides.js';
 import { ALL_TYPES, type Defaults } from './defaults.js';
 
+/** One implementation of a type. */
 export interface Candidate {
   readonly component: Component;
   /** The name that it gives itself, and then those it is exported under. */
@@ -13,10 +14,11 @@ export interface Candidate {
   readonly origin: string;
 }
 
+/** A request for an implementation, from a file or from the command line. */
 interface Wish {
   readonly name: string;
   readonly at: Position;
-  /** An instance or a type. Without one it holds for whichever has such an implementation. */
+  /** The instance or the type that it is for. Without one it holds for whichever has such an implementation. */
   readonly subject?: string;
   used?: boolean;
 }
@@ -84,7 +86,7 @@ export class Implementations {
     return undefined;
   }
 
-  /** A misspelt `sim` must not leave the real hardware running. */
+  /** Refuses each wish that chose nothing, since a misspelt `sim` must not leave the real hardware running. */
   requireAllUsed(): void {
     for (const { name, subject, at, used } of [...this.#general, ...this.#commanded]) {
       if (used) continue;

@@ -51,6 +51,7 @@ function isArraySize(size: unknown): size is number {
   return typeof size === 'number' && Number.isInteger(size) && size >= 0 && size <= LIMITS.portArraySize;
 }
 
+/** Gives each instance its component, node, settings and configuration. `chosen` has the `--implementation` options. */
 export function resolveInstances(
   draft: Draft,
   types: ComponentTypes,
@@ -102,6 +103,7 @@ export function resolveInstances(
   return instances;
 }
 
+/** An instance's `baseId`, `queueDepth` and `logLevel`, where it or the `defaults` give one. */
 function readSettings(
   name: string,
   { field, scope, fake }: InstanceEntry,

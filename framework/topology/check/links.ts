@@ -18,6 +18,9 @@ export interface Link {
   readonly scope: Scope;
 }
 
+/**
+ * Checks the links of every file. One with a fault is kept if its ends are known, so that it causes no further faults.
+ */
 export function resolveLinks(draft: Draft, { transports, linkOptions }: TopologyHost, faults: Faults): Link[] {
   const kinds = Object.keys(transports);
   const optionKeys = Object.keys(linkOptions.shape);

@@ -35,6 +35,7 @@ export interface OpenConnection {
   readonly field: Field;
 }
 
+/** What most of the checks need. */
 export interface Checking {
   readonly draft: Draft;
   readonly faults: Faults;

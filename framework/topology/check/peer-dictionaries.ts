@@ -38,7 +38,10 @@ function peerOf({ events, channels }: Dictionary, prefix: string | undefined): P
   return { events: events.all.map(renamed), channels: channels.all.map(renamed).map(withPlainLimits) };
 }
 
-/** Before F´ 4.1 a dictionary need not state its widths, so it cannot contradict a topology that overrides one. */
+/**
+ * Whether a peer's dictionary has other widths than the topology. Before F´ 4.1 a dictionary need not state its widths,
+ * so it cannot contradict one that the topology overrides.
+ */
 function contradicts({ wire: peer }: Dictionary, wire: WireProfile): boolean {
   const excused = ['fprime-3.5', 'fprime-4.0'].includes(peer.name) ? overriddenParts(wire) : {};
   return WIRE_PARTS.some((part) => peer[part] !== wire[part] && !(part in excused));

@@ -26,6 +26,7 @@ export function unmask(text: string): string {
   return text.replace(/[\ufdd0-\ufdd7]/g, (mask) => MASKED.charAt(MASKS.indexOf(mask)));
 }
 
+/** The value of a reference such as `${PORT+INDEX}`, whose terms are variables or numbers. */
 function add(reference: string, environment: Environment, refuse: (message: string) => void): string {
   const terms = reference.slice(2, -1).split('+');
   const values = terms.map((term) => (Object.hasOwn(environment, term) ? environment[term] : term) ?? '');

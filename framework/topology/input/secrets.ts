@@ -8,7 +8,7 @@ const QUOTED_VALUE = /^(?:"(?:\\.|[^"\\])*"|'(?:''|[^'])*')(?=\s*(?:[,}\]#]|$))/
 const NEXT_KEY = /,\s{0,8}["']?\w{1,64}["']?:/;
 const MAX_VALUE = 4096;
 
-/** Each matches the secret alone. */
+/** The shapes that give a secret away without a key. Each matches the secret alone. */
 const SHAPES = [
   // The user and password of a URL, with or without its scheme.
   /(?<=:\/\/)(?!\/)[^\s"']{1,512}(?=@)/g,

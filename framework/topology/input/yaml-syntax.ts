@@ -9,7 +9,7 @@ const MAX_SYNTAX_FAULTS = 20;
 export const TOO_DEEP = `Values are nested more than ${LIMITS.topologyNesting} deep, which is the limit.`;
 export const UNQUOTED_ADDRESS = 'YAML takes this bracket for a list. Put the address in quotes.';
 
-/** Each garbles everything after it, so where one is found, only it is shown. A match ends at the culprit. */
+/** Mistakes that garble everything after them, so where one is found, only it is shown. A match ends at the culprit. */
 const KNOWN_CAUSES: readonly (readonly [RegExp, string])[] = [
   [/^ *\t(?=[^\S\n]*[^\s#])/gm, 'This line is indented with a tab. YAML allows only plain spaces.'],
   [/^ *\u00a0(?=[^\S\n]*[^\s#])/gm, 'This line is indented with a no-break space. YAML allows only plain spaces.'],
@@ -18,7 +18,7 @@ const KNOWN_CAUSES: readonly (readonly [RegExp, string])[] = [
   [/^ *\/(?=\/)/gm, 'A comment starts with #, not with //.'],
 ];
 
-/** Each is the likely cause of an error on its own line. A match ends at the culprit. */
+/** Mistakes that are the likely cause of an error on their own line. A match ends at the culprit. */
 const CAUSES_ON_A_LINE: readonly (readonly [RegExp, string])[] = [
   [
     /\.[\w$]{1,200}\[(?=\d+\])/g,

@@ -16,7 +16,9 @@ import {
 } from './letter.js';
 import { Outbound } from './outbound.js';
 
-/** A sender that has given up on a command uses its slot again, so slots alone do not bound these. */
+/**
+ * The most commands that run here at once. Slots do not bound that, since a sender that gives up uses its slot again.
+ */
 const MAX_RUNNING = 1024;
 
 /** Another node, and the commands that are under way to it and from it. */

@@ -16,7 +16,10 @@ interface Errand {
   readonly node: string;
   readonly bytes: Uint8Array;
   readonly address: Pick<Letter, 'from' | 'to' | 'fromLife' | 'slot' | 'sequence'>;
-  /** Of the first link on the way. A link that is given longer is slow, and so is given longer here too. */
+  /**
+   * The `timeoutMs` of the first link on the way. A long one means a slow link, so the command's own waits grow with
+   * it.
+   */
   readonly linkTimeoutMs: number;
   readonly post: (letter: Letter) => void;
   /** Called once. */
@@ -98,7 +101,9 @@ export class Outbound {
     post({ ...address, kind, hopsLeft: MAX_HOPS, toLife: this.#toLife!, turn, offset, total: bytes.length, body });
   }
 
-  /** A command may run for any time, as long as its node keeps saying that it does. */
+  /**
+   * Starts the wait for the node's next letter again. A command may run for any time, while its node says that it does.
+   */
   #expectWord(): void {
     const { node, linkTimeoutMs } = this.errand;
     const { peers, debugging } = this.services;
