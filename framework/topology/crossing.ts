@@ -2,6 +2,7 @@
 
 import { crc32 } from 'node:zlib';
 import { LIMITS } from '../../config/limits.js';
+import type { InputSpec } from '../component/port-specs.js';
 import { isSerial, signatureOfPort } from '../component/port.js';
 import { RUNTIME_INSTANCE } from '../component/runtime-component.js';
 import { signatureOf } from '../types/type.js';
@@ -33,6 +34,11 @@ export interface Crossing {
   /** Equal for the connections whose calls a local receiver would run in order of arrival. */
   readonly queue: string;
   readonly handling: Handling;
+}
+
+interface Receiver {
+  readonly isQueued: boolean;
+  readonly options: InputSpec['options'];
 }
 
 const POOLED = ['$log', '$logText', '$tlm'];
@@ -76,20 +82,31 @@ function urgentOpcodes({ instance }: OpenEndpoint, usual: number): Handling['urg
   return urgent.length > 0 ? urgent : undefined;
 }
 
+/** The input or the command that a connection leads to. A `$` port is neither. */
+function receiverAt({ instance, port }: OpenEndpoint): Receiver {
+  const { spec, dictionary } = instance.component.definition;
+  if (port.role === 'declared') {
+    const { kind, options } = spec.inputs![port.name]!;
+    return { isQueued: kind === 'async', options };
+  }
+  if (port.role === 'command') {
+    const { kind, priority } = dictionary.commands[port.name]!;
+    return { isQueued: kind === 'async', options: { priority } };
+  }
+  return { isQueued: false, options: {} };
+}
+
 function handlingOf({ from, to, pattern }: OpenConnection): Handling {
-  const { spec, dictionary } = to.instance.component.definition;
-  const input = spec.inputs?.[to.port.name];
-  const command = dictionary.commands[to.port.name];
-  const priority = input?.options.priority ?? command?.priority ?? 0;
+  const { isQueued, options } = receiverAt(to);
+  const priority = options.priority ?? 0;
   const commanded = [from, to].find(({ port }) => port.name === '$cmd' || port.name === '$cmdResponse');
-  const isQueued = (input ?? command)?.kind === 'async';
   const handling: Handling = {
     priority,
     urgent: commanded && urgentOpcodes(commanded, priority),
-    depth: isQueued ? (input?.options.depth ?? to.instance.queueDepth) : undefined,
-    onFull: isQueued ? FULL_POLICIES[input?.options.onFull ?? 'drop-newest'] : 'receiver',
+    depth: isQueued ? (options.depth ?? to.instance.queueDepth) : undefined,
+    onFull: isQueued ? FULL_POLICIES[options.onFull ?? 'drop-newest'] : 'receiver',
     sender: isQueued ? undefined : from.instance.name,
-    independent: input?.options.independent,
+    independent: options.independent,
     pooled: POOLED.includes(from.port.name) || undefined,
   };
   if (pattern === 'health') return { ...handling, ...PINGS, priority: Math.max(priority, PINGS.priority) };
@@ -100,11 +117,8 @@ function handlingOf({ from, to, pattern }: OpenConnection): Handling {
 export function describeCrossing(connection: OpenConnection): Crossing {
   const { from, to } = connection;
   const { port } = isSerial(from.port.port) ? to.port : from.port;
-  const { spec, dictionary } = to.instance.component.definition;
-  const input = spec.inputs?.[to.port.name];
-  const command = dictionary.commands[to.port.name];
-  const priority = input?.options.priority ?? command?.priority ?? 0;
-  const declaredQueue = (input ?? command)?.kind === 'async' ? priority : 'direct';
+  const { isQueued, options } = receiverAt(to);
+  const declaredQueue = isQueued ? (options.priority ?? 0) : 'direct';
   return {
     name: `${nameOf(from)} -> ${nameOf(to)}`,
     type: `${port.name} ${signatureOfPort(port)}${dictionaryOf(from)}${dictionaryOf(to)}`,
