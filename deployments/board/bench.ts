@@ -1,4 +1,4 @@
-import { U32, command, defineComponent, event, type Context, type Handlers } from 'tprime';
+import { U32, command, defineComponent, event, type Cancellable, type Context, type Handlers } from 'tprime';
 import { RegisterFile, simulatedHardware } from 'tprime/components';
 import { z } from 'zod';
 import * as mpu from './mpu6050.js';
@@ -52,6 +52,8 @@ function simulate(context: Context<typeof Bench.spec>): Handlers<typeof Bench.sp
       motionSensor(() => clock.now()),
     );
   powerUp();
+  /** The end of the latest cut, which a later one replaces. */
+  let powerReturn: Cancellable | undefined;
 
   return {
     commands: {
@@ -62,7 +64,8 @@ function simulate(context: Context<typeof Bench.spec>): Handlers<typeof Bench.sp
       },
       CUT_SENSOR_POWER({ seconds }) {
         bus.detach(config.address);
-        clock.after(seconds * 1000, powerUp);
+        powerReturn?.cancel();
+        powerReturn = clock.after(seconds * 1000, powerUp);
         return 'OK';
       },
     },
