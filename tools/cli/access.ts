@@ -3,6 +3,7 @@ import { serveControl, type ControlServer } from '../console/control/server.js';
 import { describeTopology } from '../console/description.js';
 import { viewOfFeed } from '../console/feed-view.js';
 import type { ConsoleServer } from '../console/page-server.js';
+import type { LocalView } from '../console/view.js';
 import type { Feed } from '../launch/feed.js';
 
 interface AccessOptions {
@@ -17,14 +18,8 @@ export interface Access {
   readonly page?: ConsoleServer;
 }
 
-/** Call it before the nodes start. `here` are those that this process starts. */
-export async function openAccess(
-  topology: Topology,
-  here: readonly string[],
-  feed: Feed,
-  { controlPath, consolePort, token }: AccessOptions,
-): Promise<Access> {
-  const view = viewOfFeed(describeTopology(topology), here, feed);
+/** Opens those of the two that are asked for. If one cannot be opened, neither stays open. */
+export async function serveView(view: LocalView, { controlPath, consolePort, token }: AccessOptions): Promise<Access> {
   const control = controlPath === undefined ? undefined : await serveControl(view, controlPath);
   if (consolePort === undefined) return { control };
   try {
@@ -34,4 +29,9 @@ export async function openAccess(
     await control?.close();
     throw error;
   }
+}
+
+/** Call it before the nodes start. `here` are those that this process starts. */
+export function openAccess(topology: Topology, here: readonly string[], feed: Feed, options: AccessOptions): Promise<Access> {
+  return serveView(viewOfFeed(describeTopology(topology), here, feed), options);
 }

@@ -4,10 +4,7 @@ import { loadTopology } from '../../framework/topology/load.js';
 import { formatExpanded } from '../describe/expanded.js';
 import { createHost } from '../launch/loader/host.js';
 import { printWarnings } from './output/faults.js';
-
-function count(items: readonly unknown[], noun: string): string {
-  return `${items.length} ${noun}${items.length === 1 ? '' : 's'}`;
-}
+import { counted } from './output/text.js';
 
 interface CheckOptions extends Overrides {
   readonly expand?: boolean;
@@ -21,16 +18,8 @@ export async function check(file: string, options: CheckOptions): Promise<void> 
     process.stdout.write(formatExpanded(topology));
     return;
   }
-  const summary = [
-    count(
-      instances.filter(({ generated }) => !generated),
-      'instance',
-    ),
-    count(
-      connections.filter(({ from }) => !from.instance.generated),
-      'connection',
-    ),
-    count(nodes, 'node'),
-  ];
+  const ownInstances = instances.filter(({ generated }) => !generated);
+  const ownConnections = connections.filter(({ from }) => !from.instance.generated);
+  const summary = [counted(ownInstances, 'instance'), counted(ownConnections, 'connection'), counted(nodes, 'node')];
   process.stdout.write(`${escapeControls(name)} is valid: ${summary.join(', ')}.\n`);
 }

@@ -1,6 +1,5 @@
 import { ControlClient } from '../console/control/client.js';
-import { servePage } from '../console/page-server.js';
-import { onStopSignal } from '../launch/process/process-end.js';
+import { serveConsole } from './serve-console.js';
 
 const TIMEOUT_MS = 10_000;
 
@@ -9,9 +8,5 @@ export async function openConsole(path: string, { port = 0 }: { readonly port?: 
   const client = new ControlClient(path, TIMEOUT_MS);
   // A wrong path is an error now. Later on, the page waits for the deployment to come back.
   await client.commands();
-  const served = await servePage(client, port);
-  const interrupted = new Promise<void>((resolve) => onStopSignal(resolve));
-  process.stdout.write(`Console: ${served.url}\n`);
-  await interrupted;
-  await served.close();
+  await serveConsole(client, port);
 }

@@ -1,4 +1,4 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
+import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { Refusal } from './refusal.js';
 
@@ -9,6 +9,9 @@ export function requireOwnOrigin({ headers: { host = '', origin } }: IncomingMes
   if (origin !== undefined && origin !== `http://${host}`)
     throw new Refusal(403, 'The console answers only to its own page');
 }
+
+/** The secret in a console's address. */
+export const newToken = (): string => randomBytes(18).toString('hex');
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
 

@@ -1,6 +1,7 @@
 // Channels and commands as the page knows them, and the description of a deployment of which only those are known.
 
 import type { CommandSpec } from '../../framework/index.js';
+import { memberOf } from '../describe/names.js';
 import type { ShownChannel } from '../launch/sample-builder.js';
 import { PLOTTED_SERIES, firstSeries, limitsOf } from '../launch/series.js';
 import type { ChannelInfo, CommandInfo, Description } from './protocol.js';
@@ -9,7 +10,6 @@ import { describeType } from './shapes.js';
 export type ShownCommand = Pick<CommandSpec, 'args' | 'description'>;
 
 export function describeChannel(name: string, node: string, spec: ShownChannel, builtIn = false): ChannelInfo {
-  const ownName = name.slice(name.lastIndexOf('.') + 1);
   return {
     name,
     node,
@@ -17,7 +17,7 @@ export function describeChannel(name: string, node: string, spec: ShownChannel, 
     description: spec.description,
     shape: describeType(spec.type),
     limits: limitsOf(spec),
-    series: firstSeries(spec.type, PLOTTED_SERIES).map(({ label }) => ownName + label),
+    series: firstSeries(spec.type, PLOTTED_SERIES).map(({ label }) => memberOf(name) + label),
   };
 }
 

@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
@@ -10,7 +9,7 @@ import { failure } from '../../components/os/sockets/socket.js';
 import { findPackage } from '../../framework/topology/files.js';
 import { messageOf } from '../../framework/types/errors.js';
 import { packageFolder } from '../launch/loader/package-folder.js';
-import { HEADERS, requireOwnOrigin, requireToken } from './guard.js';
+import { HEADERS, newToken, requireOwnOrigin, requireToken } from './guard.js';
 import { Refusal } from './refusal.js';
 import type { ConsoleView } from './view.js';
 
@@ -64,7 +63,7 @@ function spanOf(query: URLSearchParams): number | undefined {
 export async function servePage(
   view: ConsoleView,
   port: number,
-  token = randomBytes(18).toString('hex'),
+  token = newToken(),
 ): Promise<ConsoleServer> {
   const files = assets();
   let askedAt = -Infinity;

@@ -1,6 +1,7 @@
 import { Deque } from '../../framework/containers/index.js';
 import type { Sample } from '../launch/sample.js';
 import type { Line, LinkInfo, NodeState, Point, Update, Value } from './protocol.js';
+import { ratesOver } from './rates.js';
 
 const LINES = 2000;
 const POINTS_PER_CHANNEL = 1200;
@@ -107,8 +108,5 @@ function gapLine({ time, node }: Line, count: number): Line {
 
 function ratesOf({ recent }: NodeView): [string, number][] {
   const totalMs = [...recent].reduce((sum, { elapsedMs }) => sum + elapsedMs, 0);
-  const rates = new Map<string, number>();
-  for (const { calls } of recent)
-    for (const [output, count] of calls) rates.set(output, (rates.get(output) ?? 0) + (1000 * count) / totalMs);
-  return [...rates];
+  return ratesOver(recent, totalMs);
 }

@@ -5,6 +5,7 @@ import { PASTED_PATTERN } from '../../framework/topology/input/characters.js';
 import { BOOLEAN, DURATION, NUMBER, isInMilliseconds } from '../../framework/topology/input/spellings.js';
 import { FILE_KEYS, PATTERN_NAMES, SCHEMA } from '../../framework/topology/schema.js';
 import { isRecord } from '../../framework/types/rules.js';
+import { oneOfEachName } from './names.js';
 
 type Json = Record<string, unknown>;
 
@@ -65,7 +66,7 @@ const anyMap = { type: ['object', 'null'] };
 
 /** A JSON Schema of topology files, which knows the configuration of these components. */
 export function topologySchema({ transports, linkOptions }: TopologyHost, components: readonly Component[]): Json {
-  const specs = [...new Map(components.map(({ definition: { spec } }) => [spec.name, spec])).values()];
+  const specs = oneOfEachName(components.map(({ definition }) => definition.spec));
   const configOf = (name: string): Json => ({ $ref: `#/definitions/${name}` });
   const { properties: shared } = convert(SCHEMA.defaults) as { properties: Json };
   const { properties: machine } = convert(SCHEMA.machine) as { properties: Json };

@@ -2,12 +2,10 @@
 
 import type { Dictionary, EventEntry } from '../../framework/dictionary/dictionary.js';
 import type { EventRecord } from '../../framework/index.js';
+import { instanceOf, memberOf } from '../describe/names.js';
 
 export const FRAMINGS = ['ccsds', 'fprime'] as const;
 export type Framing = (typeof FRAMINGS)[number];
-
-export const memberOf = (name: string): string => name.slice(name.lastIndexOf('.') + 1);
-export const instanceOf = (name: string): string => name.slice(0, Math.max(0, name.lastIndexOf('.')));
 
 export function hasEvent({ events }: Dictionary, member: string): boolean {
   return events.matching(member).length > 0;

@@ -11,10 +11,11 @@ import type { CommandStatus, EventRecord, Outcome, TelemetryRecord } from '../..
 import { NodeRuntime } from '../../framework/runtime/node-runtime.js';
 import { loadTopology } from '../../framework/topology/load.js';
 import type { NodePlan } from '../../framework/topology/model.js';
+import { memberOf } from '../describe/names.js';
 import { millisecondsOf } from '../launch/duration.js';
 import { Feed } from '../launch/feed.js';
 import { createHost } from '../launch/loader/host.js';
-import { awaitsCause, framingOf, memberOf, type Framing } from './conventions.js';
+import { awaitsCause, framingOf, type Framing } from './conventions.js';
 import { decoderFor, type GroundCounts } from './decoder.js';
 import { downlinkFor, type DownlinkContext } from './downlink/downlink.js';
 import { FileFetcher, sendFileArguments, sendFileCommand } from './downlink/file-fetcher.js';

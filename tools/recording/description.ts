@@ -2,6 +2,7 @@
 
 import type { WireProfile } from '../../config/wire-profiles.js';
 import type { ChannelSpec, Severity, Type } from '../../framework/index.js';
+import { oneOfEachName } from '../describe/names.js';
 
 export interface PortDescription {
   /** The name of the port's type. */
@@ -72,9 +73,19 @@ export interface RunDescription {
   readonly console?: unknown;
 }
 
-/** One member of each name. A later one takes the place of an earlier. */
-export function oneOfEachName<T extends { readonly name: string }>(members: readonly T[]): T[] {
-  return [...new Map(members.map((member) => [member.name, member])).values()];
+// A definition's members and a dictionary's hold more than a file should, so these three take only what is described.
+
+export function describeEvent({ name, severity, format, args, description, via }: EventDescription): EventDescription {
+  return { name, severity, format, args, description, via };
+}
+
+export function describeChannel(channel: ChannelDescription): ChannelDescription {
+  const { name, node, type, format, limits, description, printed } = channel;
+  return { name, node, type, format, limits, description, printed };
+}
+
+export function describeCommand({ name, args, description }: CommandDescription): CommandDescription {
+  return { name, args, description };
 }
 
 /** Several runs, or the nodes of one that were recorded apart, as one. Where they differ, the last holds. */

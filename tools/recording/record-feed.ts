@@ -1,7 +1,7 @@
 import type { WireProfile } from '../../config/wire-profiles.js';
 import type { Feed } from '../launch/feed.js';
 import { Encoder } from './capture/encoder.js';
-import type { ChannelDescription, CommandDescription, EventDescription, RunDescription } from './description.js';
+import { describeChannel, describeCommand, describeEvent, type ChannelDescription, type CommandDescription, type EventDescription, type RunDescription } from './description.js';
 import type { RecordOptions } from './options.js';
 import type { LinkRecord } from './records.js';
 import { secretsOf } from './secrets.js';
@@ -35,23 +35,9 @@ function describeFeed({ name, node, wire, events, channels, commands }: FeedToRe
     nodes: [node],
     allNodes: [node],
     instances: [],
-    events: [...events].map(({ name, severity, format, args, description }) => ({
-      name,
-      severity,
-      format,
-      args,
-      description,
-    })),
-    channels: [...channels].map(({ name, type, format, limits, description }) => ({
-      name,
-      node,
-      type,
-      format,
-      limits,
-      description,
-      printed: true,
-    })),
-    commands: [...commands].map(({ name, args, description }) => ({ name, args, description })),
+    events: [...events].map(describeEvent),
+    channels: [...channels].map((channel) => describeChannel({ ...channel, node, printed: true })),
+    commands: [...commands].map(describeCommand),
     parameters: [],
     journals: {},
   };

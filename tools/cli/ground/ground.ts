@@ -49,21 +49,13 @@ async function viewOf(station: Station): Promise<GroundView> {
 
 async function openAccess(station: Station, flags: GroundFlags, closers: Closers): Promise<Access> {
   if (flags.console === undefined && flags.control === undefined) return {};
+  const { serveView } = await import('../access.js');
   const view = await viewOf(station);
-  let control: Access['control'];
-  let page: Access['page'];
+  const { control, page } = await serveView(view, { controlPath: flags.control, consolePort: flags.console });
   closers.push(() => {
     view.close();
     return Promise.all([control?.close(), page?.close()]);
   });
-  if (flags.control !== undefined) {
-    const { serveControl } = await import('../../console/control/server.js');
-    control = await serveControl(view, flags.control);
-  }
-  if (flags.console !== undefined) {
-    const { servePage } = await import('../../console/page-server.js');
-    page = await servePage(view, flags.console);
-  }
   return { control, page };
 }
 

@@ -3,6 +3,7 @@ import { painter, wantsColour, type Paint } from '../../../framework/io/colour.j
 import { escapeControls } from '../../../framework/io/index.js';
 import { formatPosition, type Fault } from '../../../framework/topology/fault.js';
 import { reveal } from '../../../framework/topology/input/characters.js';
+import { counted } from './text.js';
 
 const EXCERPT_WIDTH = 120;
 
@@ -38,7 +39,7 @@ function format(faults: readonly Fault[], label: string, paint: Paint): string {
 export function printFaults(faults: readonly Fault[]): void {
   const paint = painter(wantsColour(process.stderr));
   process.stderr.write(
-    `${format(faults, paint('alarm', 'error:'), paint)}${faults.length} fault${faults.length === 1 ? '' : 's'} found.\n`,
+    `${format(faults, paint('alarm', 'error:'), paint)}${counted(faults, 'fault')} found.\n`,
   );
 }
 

@@ -1,6 +1,7 @@
 import type { TextOutput } from '../../../framework/io/index.js';
 import type { TimeSource } from '../../../framework/runtime/time-source.js';
 import type { NodePlan } from '../../../framework/topology/model.js';
+import { printedInstances } from '../../describe/printed-instances.js';
 import type { Feed } from '../../launch/feed.js';
 import { channelsOf, peerChannelsOf } from '../../launch/sampler.js';
 import type { Assignment } from '../../launch/supervisor/messages.js';
@@ -15,10 +16,7 @@ export function printNode(
   options: OutputOptions,
   time?: TimeSource,
 ): () => void {
-  const sentOn = new Set(
-    plan.connections.filter(({ from }) => from.port.name === '$tlm').map(({ from }) => from.instance),
-  );
-  const shown = plan.instances.filter((instance) => options.telemetry ?? !(instance.generated || sentOn.has(instance)));
+  const shown = options.telemetry ? plan.instances : printedInstances(plan);
   const channels = [...channelsOf(shown), ...peerChannelsOf(plan.instances)];
   return printRecords(feed, { node: plan.name, channels }, output, options, time);
 }

@@ -1,10 +1,9 @@
-import { servePage } from '../../console/page-server.js';
 import { PlaybackView } from '../../console/playback/view.js';
 import { complain } from '../../launch/process/complain.js';
-import { onStopSignal } from '../../launch/process/process-end.js';
 import { UsageError } from '../../launch/usage-error.js';
 import type { Stretch } from '../../recording/playback/survey.js';
 import type { Recording } from '../../recording/reader/recording.js';
+import { serveConsole } from '../serve-console.js';
 
 /** Serves the console for a recording, until a signal comes. */
 export async function playRecording(recording: Recording, wanted: Stretch, port: number): Promise<void> {
@@ -12,11 +11,7 @@ export async function playRecording(recording: Recording, wanted: Stretch, port:
   if (stretch.start > stretch.end) throw new UsageError('there is nothing to play');
   const view = new PlaybackView(recording, stretch, { warn: complain });
   try {
-    const served = await servePage(view, port);
-    const interrupted = new Promise<void>((resolve) => onStopSignal(resolve));
-    process.stdout.write(`Console: ${served.url}\n`);
-    await interrupted;
-    await served.close();
+    await serveConsole(view, port);
   } finally {
     await view.close();
   }

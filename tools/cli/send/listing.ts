@@ -1,5 +1,5 @@
-import { escapeControls } from '../../../framework/io/index.js';
 import type { CommandInfo, Shape } from '../../console/protocol.js';
+import { asLines } from '../output/text.js';
 
 function placeholderOf(shape: Shape): string {
   switch (shape.kind) {
@@ -32,5 +32,5 @@ export function listingOf(commands: readonly CommandInfo[]): string {
     const about = command.description === undefined ? '' : `: ${command.description}`;
     return `${usageOf(command)}  # on ${command.node}${about}`;
   });
-  return lines.map((line) => `${escapeControls(line)}\n`).join('');
+  return asLines(lines);
 }

@@ -1,8 +1,8 @@
 import { fork, type ChildProcess } from 'node:child_process';
-import { randomBytes } from 'node:crypto';
 import { dirname, join, resolve } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { systemTime } from '../../../framework/runtime/time-source.js';
+import { newToken } from '../../console/guard.js';
 import { packageFolder } from '../../launch/loader/package-folder.js';
 import { complain } from '../../launch/process/complain.js';
 import { EXIT, onStopSignal } from '../../launch/process/process-end.js';
@@ -66,7 +66,7 @@ export async function watch(file: string, endsByItself: boolean): Promise<number
   const interruption = new AbortController();
   const isInterrupted = (): boolean => interruption.signal.aborted;
   onStopSignal(() => interruption.abort());
-  let brief: Brief = { watcher: process.pid, token: randomBytes(18).toString('hex') };
+  let brief: Brief = { watcher: process.pid, token: newToken() };
 
   function hear(news: RunNews): void {
     if (news.kind === 'files') for (const used of news.files) edits.add(resolve(used));

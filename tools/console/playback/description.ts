@@ -1,6 +1,7 @@
 // What the page is told of a recording.
 
 import { z } from 'zod';
+import { instanceOf } from '../../describe/names.js';
 import type { RunDescription } from '../../recording/description.js';
 import { isBuiltIn } from '../folds.js';
 import { NO_GRAPH, describeChannel, describeCommand } from '../members.js';
@@ -35,8 +36,6 @@ const GRAPH = z
       instances.every(({ fold }) => fold < folds.length) &&
       connections.every(({ from, to }) => Math.max(from, to) < instances.length),
   );
-
-const instanceOf = (member: string): string => member.slice(0, Math.max(0, member.lastIndexOf('.')));
 
 /** `warn` is told if the recording has a graph that cannot be used. */
 export function describeRecording(run: RunDescription, warn: (message: string) => void): Description {

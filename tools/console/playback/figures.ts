@@ -2,6 +2,7 @@
 
 import type { PlayedNode, Scene } from '../../recording/playback/scene.js';
 import type { Description, Line, LinkInfo, Load, NodeState, Update } from '../protocol.js';
+import { ratesOver } from '../rates.js';
 
 const RATE_WINDOW_MS = 3000;
 const REPORT_PERIOD_MS = 1000;
@@ -14,11 +15,7 @@ function ratesOf({ reports }: PlayedNode, now: number): [string, number][] {
   const recent = reports.filter(({ at }) => ageMs(at) < RATE_WINDOW_MS);
   const idleMs = Math.max(0, ageMs(recent.at(-1)?.at ?? now) - REPORT_PERIOD_MS);
   const totalMs = recent.reduce((sum, { elapsedMs }) => sum + elapsedMs, idleMs);
-  const rates = new Map<string, number>();
-  if (totalMs === 0) return [];
-  for (const { calls } of recent)
-    for (const [output, count] of calls) rates.set(output, (rates.get(output) ?? 0) + (1000 * count) / totalMs);
-  return [...rates];
+  return totalMs === 0 ? [] : ratesOver(recent, totalMs);
 }
 
 /** Those of a node whose file was cut stay for a moment, since they are what its user has come to see. */

@@ -1,10 +1,11 @@
 import { VERSION } from '../../../config/version.js';
 import { describeWire, overriddenParts } from '../../../config/wire-profiles.js';
 import type { Members } from '../../../framework/component/spec.js';
+import { fieldsOf } from '../../../framework/dictionary/shapes.js';
 import type { Type } from '../../../framework/index.js';
 import { Faults, type Fault } from '../../../framework/topology/fault.js';
 import type { Instance, Topology } from '../../../framework/topology/model.js';
-import { shapeOf, type Fields } from '../../../framework/types/type.js';
+import { oneOfEachName } from '../names.js';
 import { packetSets } from './packet-sets.js';
 import { TypeTable, valueJson } from './type-table.js';
 import { productEnums, wireAliases, wireConstants, wireEnums } from './wire-types.js';
@@ -43,9 +44,7 @@ export function writeDictionary(topology: Topology, file: string): { text: strin
       ),
   );
   // Each node has the runtime's instance, with the same ids.
-  const instances = [...new Map(topology.instances.map((instance) => [instance.name, instance])).values()].sort(
-    (a, b) => a.baseId - b.baseId,
-  );
+  const instances = oneOfEachName(topology.instances).sort((a, b) => a.baseId - b.baseId);
 
   function list<T extends { description?: string }>(
     group: (dictionary: Instance['component']['definition']['dictionary']) => Members<T>,
@@ -59,7 +58,7 @@ export function writeDictionary(topology: Topology, file: string): { text: strin
     );
   }
   const formalParams = (args: Type, user: string): object[] =>
-    Object.entries((shapeOf(args) as { fields: Fields }).fields).map(([name, type]) => ({
+    Object.entries(fieldsOf(args)).map(([name, type]) => ({
       name,
       type: types.refer(type, user),
       ref: false,

@@ -2,8 +2,9 @@ import type { CommandEntry, Dictionary } from '../../../framework/dictionary/dic
 import { fieldsOf } from '../../../framework/dictionary/shapes.js';
 import type { CommandStatus, EventRecord } from '../../../framework/index.js';
 import { messageOf } from '../../../framework/types/errors.js';
+import { instanceOf, memberOf } from '../../describe/names.js';
 import { Attempt } from '../attempt.js';
-import { instanceOf, memberOf, namesFile } from '../conventions.js';
+import { namesFile } from '../conventions.js';
 import { GroundError } from '../ground-error.js';
 import type { Progress } from '../progress.js';
 import type { Order } from '../uplink/commands.js';

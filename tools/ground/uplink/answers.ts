@@ -1,6 +1,7 @@
 import type { Dictionary } from '../../../framework/dictionary/dictionary.js';
 import type { Clock, EventRecord } from '../../../framework/index.js';
-import { hasEvent, instanceOf } from '../conventions.js';
+import { instanceOf } from '../../describe/names.js';
+import { hasEvent } from '../conventions.js';
 import { commandNewsOf, type CommandNews } from './dispatcher-events.js';
 import { Ledger, type Finding } from './ledger.js';
 

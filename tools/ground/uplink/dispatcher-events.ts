@@ -2,7 +2,8 @@
 
 import type { Dictionary } from '../../../framework/dictionary/dictionary.js';
 import type { CommandStatus, EventRecord } from '../../../framework/index.js';
-import { eventsBeside, memberOf } from '../conventions.js';
+import { memberOf } from '../../describe/names.js';
+import { eventsBeside } from '../conventions.js';
 
 export type CommandNews =
   | { readonly kind: 'dispatched'; readonly opcode: number }

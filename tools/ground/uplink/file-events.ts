@@ -1,7 +1,8 @@
 // What the events of F´'s FileUplink say about the file that is being sent.
 
 import type { EventRecord } from '../../../framework/index.js';
-import { memberOf, namesFile } from '../conventions.js';
+import { memberOf } from '../../describe/names.js';
+import { namesFile } from '../conventions.js';
 
 const END_PACKET = 2;
 

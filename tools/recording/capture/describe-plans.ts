@@ -1,8 +1,12 @@
 import type { Port } from '../../../framework/index.js';
 import { describeJournal } from '../../../framework/runtime/journal/description.js';
 import type { Instance, NodePlan } from '../../../framework/topology/model.js';
+import { oneOfEachName } from '../../describe/names.js';
+import { printedInstances } from '../../describe/printed-instances.js';
 import {
-  oneOfEachName,
+  describeChannel,
+  describeCommand,
+  describeEvent,
   type ChannelDescription,
   type EventDescription,
   type InstanceDescription,
@@ -40,30 +44,19 @@ function describeInstance({ name, node, baseId, component }: Instance): Instance
 function eventsOf(instance: Instance): EventDescription[] {
   const own = named(instance, instance.component.definition.dictionary.events);
   const ofPeer = (instance.peer?.events ?? []).map((event) => ({ ...event, via: instance.name }));
-  return [...own, ...ofPeer].map((event: EventDescription) => {
-    const { name, severity, format, args, description, via } = event;
-    return { name, severity, format, args, description, via };
-  });
+  return [...own, ...ofPeer].map(describeEvent);
 }
 
-function channelsOf({ name: node, instances, connections }: NodePlan): ChannelDescription[] {
-  const sentOn = new Set(connections.filter(({ from }) => from.port.name === '$tlm').map(({ from }) => from.instance));
-  return instances.flatMap((instance) => {
-    const printed = !instance.generated && !sentOn.has(instance);
+function channelsOf(plan: NodePlan): ChannelDescription[] {
+  const node = plan.name;
+  const printed = new Set(printedInstances(plan));
+  return plan.instances.flatMap((instance) => {
     const own = named(instance, instance.component.definition.dictionary.telemetry);
-    const all = [
-      ...own.map((channel) => ({ ...channel, printed })),
-      ...(instance.peer?.channels ?? []).map((channel) => ({ ...channel, printed: true })),
+    const ofPeer = instance.peer?.channels ?? [];
+    return [
+      ...own.map((channel) => describeChannel({ ...channel, node, printed: printed.has(instance) })),
+      ...ofPeer.map((channel) => describeChannel({ ...channel, node, printed: true })),
     ];
-    return all.map(({ name, type, format, limits, description, printed }) => ({
-      name,
-      node,
-      type,
-      format,
-      limits,
-      description,
-      printed,
-    }));
   });
 }
 
@@ -84,7 +77,7 @@ export function describePlans(plans: readonly NodePlan[], patterns: readonly str
     instances: oneOfEachName(instances.map(describeInstance)),
     events: oneOfEachName(instances.flatMap(eventsOf)),
     channels: oneOfEachName(plans.flatMap(channelsOf)),
-    commands: commands.map(({ name, args, description }) => ({ name, args, description })),
+    commands: commands.map(describeCommand),
     parameters: parameters.map(({ name, type }) => ({ name, type })),
     journals: Object.fromEntries(plans.map((plan) => [plan.name, describeJournal(plan, patterns)])),
   };

@@ -1,5 +1,6 @@
 import type { EventRecord, LogRecord, TelemetryRecord, Time } from '../../../framework/index.js';
 import { censorBatch } from '../../../framework/runtime/journal/censor-batch.js';
+import { memberOf } from '../../describe/names.js';
 import type { RunDescription } from '../description.js';
 import { membersWriter, writeUntyped, type WriteJson } from '../format/json-values.js';
 import { WORKSTATION_TIME } from '../format/layout.js';
@@ -66,7 +67,7 @@ export class Encoder {
 
   parameter(node: string, name: string, value: unknown): void {
     if (value === undefined) return;
-    this.#secrets.learnFrom(value, name.slice(name.lastIndexOf('.') + 1));
+    this.#secrets.learnFrom(value, memberOf(name));
     this.#add(topicName('parameter', name), { node, value });
   }
 

@@ -1,3 +1,4 @@
+import { groupBy } from '../../../framework/topology/check/parts.js';
 import type { GapRecord, Recorded } from '../records.js';
 import { Part, gapOf, type Reading } from './part.js';
 
@@ -26,8 +27,7 @@ export class Track {
    * goes by the wall clock as it was at its end: a machine that starts in 1970 and is then set belongs beside the others.
    */
   place(byLastClock: boolean): void {
-    const runs = new Map<string, Part[]>();
-    for (const part of this.parts) runs.set(part.head.run, [...(runs.get(part.head.run) ?? []), part]);
+    const runs = groupBy(this.parts, ({ head }) => head.run);
     let end = 0;
     for (const parts of runs.values()) {
       const filled = parts.filter(({ span }) => span);
