@@ -7,7 +7,7 @@ import { NO_GRAPH, describeChannel, describeCommand, type ShownCommand } from '.
 import type { ConsoleSource } from './source.js';
 import { LocalView } from './view.js';
 
-export interface GroundSource {
+interface GroundSource {
   /** The page's title. */
   readonly name: string;
   /** The `node` of the vehicle's records. */

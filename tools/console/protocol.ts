@@ -45,7 +45,7 @@ export interface Fold {
   readonly open: boolean;
 }
 
-export interface InstanceInfo {
+interface InstanceInfo {
   readonly name: string;
   readonly node: string;
   readonly type: string;

@@ -3,7 +3,7 @@ import type { Path } from '../../framework/topology/input/field.js';
 import { isPlainObject } from '../../framework/topology/input/loose-text.js';
 import type { Topology } from '../../framework/topology/model.js';
 
-export interface Setting {
+interface Setting {
   /** As `--set` takes it. */
   readonly key: string;
   readonly value: unknown;

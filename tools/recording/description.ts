@@ -47,7 +47,7 @@ export interface CommandDescription {
   readonly description?: string;
 }
 
-export interface ParameterDescription {
+interface ParameterDescription {
   readonly name: string;
   readonly type: Type;
 }

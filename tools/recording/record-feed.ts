@@ -9,7 +9,7 @@ import { Timeline } from './timeline.js';
 import { RecordingWriter, type WriterSurroundings } from './writer/writer.js';
 
 /** A deployment that is known only by its dictionary. */
-export interface FeedToRecord {
+interface FeedToRecord {
   readonly name: string;
   /** The `node` of its records. */
   readonly node: string;
@@ -19,7 +19,7 @@ export interface FeedToRecord {
   readonly commands: Iterable<CommandDescription>;
 }
 
-export interface FeedRecorder {
+interface FeedRecorder {
   /** Records a command whose arguments have been checked. Gives a function to call with its status. */
   command(name: string, args: unknown): (status: string) => void;
   link(peer: string, state: LinkRecord['state']): void;

@@ -57,7 +57,7 @@ test('it counts on from where it is reset to', async () => {
   };
 }
 
-export interface ProjectNames {
+interface ProjectNames {
   readonly packageName: string;
   readonly namespace: string;
   readonly tarball: string;

@@ -7,7 +7,7 @@ import { replayFiles } from '../../recording/replay/replay-files.js';
 import { isWhole, reportText } from '../../recording/replay/report.js';
 import { ReadingProgress } from '../output/progress.js';
 
-export interface IntoOptions extends Overrides {
+interface IntoOptions extends Overrides {
   /** The topology file. */
   readonly into: string;
   readonly instance?: readonly string[];

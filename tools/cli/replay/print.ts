@@ -18,7 +18,7 @@ const BATCH_CHARACTERS = 64 * 1024;
 const FLUSH_MS = 200;
 
 /** Where a recording is printed to. */
-export interface Destination extends Outputs {
+interface Destination extends Outputs {
   readonly size: number;
   readonly isClosed: boolean;
   flush(): Promise<void>;

@@ -38,11 +38,6 @@ export class Viewport {
     new ResizeObserver(() => this.#settle()).observe(area, { box: 'border-box' });
   }
 
-  /** The scale at which all of a drawing would be in view. */
-  scaleToFit(svg: SVGSVGElement): number {
-    return Math.min(...this.#scalesToFit(svg), MAX_FITTED_SCALE);
-  }
-
   show(svg: SVGSVGElement): void {
     const { scrollLeft, scrollTop } = this.area;
     this.#svg = svg;
@@ -60,13 +55,13 @@ export class Viewport {
   fit(): void {
     if (!this.#svg) return;
     this.#isChosen = true;
-    this.#setScale(this.scaleToFit(this.#svg));
+    this.#setScale(this.#scaleToFit(this.#svg));
   }
 
   /** What is at `spot` on the screen stays there. */
   zoom(factor: number, spot = centreOf(this.area.getBoundingClientRect())): void {
     if (!this.#svg) return;
-    const least = Math.min(this.scaleToFit(this.#svg), READABLE_SCALE);
+    const least = Math.min(this.#scaleToFit(this.#svg), READABLE_SCALE);
     const before = this.#svg.getBoundingClientRect();
     this.#isChosen = true;
     this.#setScale(Math.min(MAX_SCALE, Math.max(least, this.#scale * factor)));
@@ -89,9 +84,14 @@ export class Viewport {
   /** Shows all of the drawing if it can then be read. Otherwise it is shown up to full size, and has to be panned. */
   #settle(): void {
     if (!this.#svg || this.#isChosen) return;
-    const whole = this.scaleToFit(this.#svg);
+    const whole = this.#scaleToFit(this.#svg);
     const oneWay = Math.max(...this.#scalesToFit(this.#svg));
     this.#setScale(whole >= READABLE_SCALE ? whole : Math.max(READABLE_SCALE, Math.min(1, oneWay)));
+  }
+
+  /** The scale at which all of a drawing would be in view. */
+  #scaleToFit(svg: SVGSVGElement): number {
+    return Math.min(...this.#scalesToFit(svg), MAX_FITTED_SCALE);
   }
 
   #scalesToFit({ viewBox: { baseVal } }: SVGSVGElement): [across: number, down: number] {

@@ -13,7 +13,7 @@ import type { DownlinkContext, DownlinkNews } from './downlink.js';
 /** The command is answered just after the file's end, unless that event is lost or filtered out. */
 const ANSWER_MS = 3000;
 
-export interface Download {
+interface Download {
   /** A FileDownlink's `SendFile`. */
   readonly command: CommandEntry;
   readonly source: string;

@@ -11,9 +11,8 @@ interface Answer {
   readonly isPrompt: boolean;
 }
 
+/** Says that the answer to the ground's command is, or is likely to be, among those that have come. */
 export interface Finding {
-  /** More than one means that the ground's cannot be told from the others. */
-  readonly statuses: readonly CommandStatus[];
   /** When the latest of the answers arrived. */
   readonly at: number;
   /** What may yet turn out otherwise: nothing; that no dispatch was seen; or that an earlier command is still open. */
@@ -102,13 +101,13 @@ export class Ledger {
     const latest = this.#own?.answers.at(-1);
     if (!latest) return undefined;
     const { dispatches, answers } = this.#own!;
-    const found = { statuses: this.statuses, at: latest.at };
+    const { at } = latest;
     if (answers.length >= this.#open + dispatches) {
-      if (this.#unheard > 0) return { ...found, doubt: 'earlier' };
-      return { ...found, doubt: dispatches === 0 ? 'undispatched' : 'none' };
+      if (this.#unheard > 0) return { at, doubt: 'earlier' };
+      return { at, doubt: dispatches === 0 ? 'undispatched' : 'none' };
     }
     const isLikelyOwn = dispatches === 1 && (latest.isPrompt || this.#mayBeStale);
-    return isLikelyOwn ? { ...found, doubt: 'earlier' } : undefined;
+    return isLikelyOwn ? { at, doubt: 'earlier' } : undefined;
   }
 
   /** The ground's own command has had its result, or has been given up. */

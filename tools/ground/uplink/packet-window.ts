@@ -14,7 +14,7 @@ export class PacketWindow {
   /** When each packet left that has not been counted, oldest first. */
   readonly #sentAt: number[] = [];
   #count: number | undefined;
-  /** Until then one packet goes alone, so that the count which follows it shows where counting starts. */
+  /** False while the first packet is on its way. That one goes alone, so that the count after it shows where counting starts. */
   #hasProbed = false;
 
   /** A `size` of 0 sets no limit. */
@@ -23,13 +23,8 @@ export class PacketWindow {
     this.#size = size;
   }
 
-  get hasRoom(): boolean {
-    while (this.#sentAt.length > 0 && this.#clock.now() - this.#sentAt[0]! >= ASSUMED_MS) this.#release(1);
-    return this.#size === 0 || this.#sentAt.length < (this.#hasProbed ? this.#size : 1);
-  }
-
   async untilRoom(signal: AbortSignal): Promise<void> {
-    while (!this.hasRoom && !signal.aborted) await this.#clock.sleep(CHECK_MS, signal);
+    while (!this.#hasRoom() && !signal.aborted) await this.#clock.sleep(CHECK_MS, signal);
   }
 
   sent(): void {
@@ -47,6 +42,11 @@ export class PacketWindow {
     this.#sentAt.length = 0;
     this.#count = undefined;
     this.#hasProbed = false;
+  }
+
+  #hasRoom(): boolean {
+    while (this.#sentAt.length > 0 && this.#clock.now() - this.#sentAt[0]! >= ASSUMED_MS) this.#release(1);
+    return this.#size === 0 || this.#sentAt.length < (this.#hasProbed ? this.#size : 1);
   }
 
   #release(packets: number): void {

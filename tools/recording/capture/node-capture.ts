@@ -10,7 +10,7 @@ import type { Encoder } from './encoder.js';
 
 const LOADS_MS = 1000;
 
-export interface CaptureOptions {
+interface CaptureOptions {
   /** They choose what the journal holds. */
   readonly patterns: readonly string[];
   readonly time: TimeSource;

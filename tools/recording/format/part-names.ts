@@ -5,7 +5,7 @@ import type { Disk } from '../../../framework/index.js';
 
 const NUMBERED = /^(.*)\.part-(\d{4,15})(\.mcap)?$/is;
 
-export interface NumberedPart {
+interface NumberedPart {
   readonly path: string;
   readonly number: number;
 }

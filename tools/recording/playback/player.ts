@@ -8,7 +8,7 @@ import { Traces, type Plotted } from './traces.js';
 /** If a moment takes longer than this to read, playing waits for it, as a video does. */
 const SLOW_MS = 1000;
 
-export interface Steering {
+interface Steering {
   /** In microseconds. */
   readonly at?: number;
   readonly speed?: number;

@@ -39,7 +39,7 @@ export interface Written {
   readonly channel: PlayedChannel;
 }
 
-export interface PlayedCommand extends Pick<Of<'command'>, 'node' | 'name' | 'id'> {
+interface PlayedCommand extends Pick<Of<'command'>, 'node' | 'name' | 'id'> {
   /** In seconds. */
   readonly time: number;
   readonly args: string;

@@ -21,7 +21,7 @@ export interface Stretch {
 }
 
 /** A warning, or worse. */
-export interface Mark extends Pick<Line, 'severity' | 'name'> {
+interface Mark extends Pick<Line, 'severity' | 'name'> {
   readonly at: number;
 }
 

@@ -50,11 +50,6 @@ export class Part {
     return this.file.size;
   }
 
-  /** Whether it was ended in order. */
-  get isComplete(): boolean {
-    return this.last?.chunkBytes === 0;
-  }
-
   get clockStep(): number {
     return this.last?.clockStep ?? 0;
   }

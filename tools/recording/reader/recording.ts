@@ -1,5 +1,5 @@
-import type { Disk } from '../../../framework/index.js';
 import { realDisk } from '../../../components/os/disk/real-disk.js';
+import type { Disk } from '../../../framework/index.js';
 import { messageOf } from '../../../framework/types/errors.js';
 import { uniteDescriptions, type RunDescription } from '../description.js';
 import type { Recorded } from '../records.js';
@@ -7,6 +7,7 @@ import type { Choice } from './decoder.js';
 import { RecordingError } from './error.js';
 import { merge } from './merge.js';
 import { openTracks } from './open-tracks.js';
+import type { Part } from './part.js';
 import type { Track } from './track.js';
 
 export { RecordingError };
@@ -19,20 +20,10 @@ export interface ReadOptions extends Choice {
   readonly onProgress?: (bytesPassed: number) => void;
 }
 
-export interface RecordingFile {
-  readonly path: string;
-  /** The id of its run, and its number in that run, from 1. */
-  readonly run: string;
-  readonly part: number;
-  readonly size: number;
-  /** False if it was cut off, or is still being written. */
-  readonly isComplete: boolean;
-}
-
 /** One or more recordings, read as one in order of time. Memory does not grow with the size of their files. */
 export class Recording {
   readonly description: RunDescription;
-  readonly files: readonly RecordingFile[];
+  readonly files: readonly Part[];
   readonly totalBytes: number;
   /** The `at` of the first and the last message. Both are 0 if there is none. */
   readonly start: number;
@@ -42,17 +33,12 @@ export class Recording {
   constructor(tracks: readonly Track[]) {
     this.#tracks = tracks;
     for (const track of tracks) track.place(tracks.length > 1);
-    const parts = tracks.flatMap((track) => track.parts);
-    const spans = parts.flatMap(({ span }) => span ?? []);
-    this.description = uniteDescriptions([...new Set(parts.map(({ head }) => head.description).reverse())].reverse());
-    this.files = parts.map(({ path, head, size, isComplete }) => ({
-      path,
-      run: head.run,
-      part: head.part,
-      size,
-      isComplete,
-    }));
-    this.totalBytes = parts.reduce((sum, { size }) => sum + size, 0);
+    this.files = tracks.flatMap((track) => track.parts);
+    const spans = this.files.flatMap(({ span }) => span ?? []);
+    // Files share descriptions. Each is taken once, in the place of its last file, since the last one holds.
+    const newestFirst = new Set(this.files.map(({ head }) => head.description).reverse());
+    this.description = uniteDescriptions([...newestFirst].reverse());
+    this.totalBytes = this.files.reduce((sum, { size }) => sum + size, 0);
     this.start = spans.reduce((least, { start }) => Math.min(least, start), spans[0]?.start ?? 0);
     this.end = spans.reduce((most, { end }) => Math.max(most, end), 0);
   }
@@ -82,7 +68,7 @@ export class Recording {
   }
 
   async close(): Promise<void> {
-    await Promise.all(this.#tracks.flatMap(({ parts }) => parts.map((part) => part.close())));
+    await Promise.all(this.files.map((file) => file.close()));
   }
 }
 

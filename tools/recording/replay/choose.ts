@@ -4,7 +4,7 @@ import type { Instance, Topology } from '../../../framework/topology/model.js';
 import { UsageError } from '../../launch/usage-error.js';
 import type { RecordedInstance } from './layout.js';
 
-export interface Choice {
+interface Choice {
   readonly instances: readonly Instance[];
   readonly notes: readonly string[];
 }

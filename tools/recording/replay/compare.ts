@@ -9,7 +9,7 @@ export const TOLERANCE_MS = 10;
 const STARS = /\*{6,}/;
 
 /** In which ways two values may differ and still count as the same. */
-export interface Leeway {
+interface Leeway {
   readonly areTimesInexact?: boolean;
   /** Stars in the recorded value stand for a secret. Without this they are the component's own text or bytes. */
   readonly hasStars?: boolean;

@@ -4,7 +4,7 @@ import type { GapRecord } from '../records.js';
 import { replayJournals, type Batch, type ReplayOptions } from './replay.js';
 import type { ReplayReport } from './report.js';
 
-export interface FileReplayOptions extends ReplayOptions {
+interface FileReplayOptions extends ReplayOptions {
   readonly onProgress?: (bytesPassed: number, totalBytes: number) => void;
 }
 

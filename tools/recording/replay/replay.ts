@@ -32,7 +32,7 @@ export interface Batch {
 }
 
 /** A recording's journals: their descriptions, and then their batches and the gaps among them, in order. */
-export interface Journals {
+interface Journals {
   readonly descriptions: readonly unknown[];
   readonly parts: Iterable<Batch | GapRecord> | AsyncIterable<Batch | GapRecord>;
 }

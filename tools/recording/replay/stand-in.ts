@@ -13,7 +13,7 @@ import type { Instance, NodePlan } from '../../../framework/topology/model.js';
 import type { ReplayObserver } from './findings.js';
 import type { Readings } from './readings.js';
 
-export interface StandIn {
+interface StandIn {
   /** Today's, with the name of the node that it was recorded on. */
   readonly instance: Instance;
   /** Today's plan for its node. */
