@@ -32,6 +32,11 @@ export async function serveView(view: LocalView, { controlPath, consolePort, tok
 }
 
 /** Call it before the nodes start. `here` are those that this process starts. */
-export function openAccess(topology: Topology, here: readonly string[], feed: Feed, options: AccessOptions): Promise<Access> {
+export function openAccess(
+  topology: Topology,
+  here: readonly string[],
+  feed: Feed,
+  options: AccessOptions,
+): Promise<Access> {
   return serveView(viewOfFeed(describeTopology(topology), here, feed), options);
 }

@@ -14,7 +14,7 @@ type Item = ComLogItem | ProductItem;
 
 /** Output is written, and waited for, in batches of about this many characters. */
 const BATCH_LENGTH = 64 * 1024;
-/** With the wrong dictionary every packet is a problem. */
+/** Only so many are listed for a file, since with the wrong dictionary every packet is a problem. */
 const PROBLEMS_LISTED = 100;
 
 /** Prints data products and ComLogger files as JSON lines. Gives the exit status. */

@@ -15,7 +15,8 @@ export function graph(
   file: string,
   options: Overrides & { format: keyof typeof FORMATS; patterns?: boolean },
 ): Promise<void> {
-  return printResult(async () =>
-    FORMATS[options.format](graphOf(modelOf(await loadToDescribe(file, options)), options.patterns ?? false)),
-  );
+  return printResult(async () => {
+    const model = modelOf(await loadToDescribe(file, options));
+    return FORMATS[options.format](graphOf(model, options.patterns ?? false));
+  });
 }

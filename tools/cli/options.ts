@@ -15,7 +15,8 @@ export function optionOf({ flags, help, parse }: OptionSpec): Option {
 }
 
 export function addOptions(command: Command, specs: readonly OptionSpec[]): Command {
-  return specs.reduce((same, spec) => same.addOption(optionOf(spec)), command);
+  for (const spec of specs) command.addOption(optionOf(spec));
+  return command;
 }
 
 /** For every command that reads a topology. */

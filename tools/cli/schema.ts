@@ -8,7 +8,8 @@ export function schema(file: string | undefined): Promise<void> {
   return printResult(async () => {
     const host = createHost();
     const components = [...host.builtIns];
-    for (const { specifier, from } of file === undefined ? [] : (await loadToDescribe(file, {})).modules)
+    const modules = file === undefined ? [] : (await loadToDescribe(file, {})).modules;
+    for (const { specifier, from } of modules)
       components.push(...Object.values(await importModule(specifier, from)).filter(isComponent));
     return `${JSON.stringify(topologySchema(host, components), undefined, 2)}\n`;
   });

@@ -35,7 +35,10 @@ export async function simulate(
   let lines = '';
   let failure: string | undefined;
 
-  /** It waits for the reader and the disk, since a dropped line or record would make two runs differ. */
+  /**
+   * Writes what has been collected. It waits for the reader and the disk, since a dropped line or record would make two
+   * runs differ.
+   */
   async function flush(): Promise<void> {
     if (lines !== '') progress.clear();
     await output.writeAndWait(lines);
@@ -58,12 +61,13 @@ export async function simulate(
   const mustEnd = (): boolean => failure !== undefined || interrupted();
   await simulator.settle(Promise.all(nodes.map(({ started }) => started)), Infinity, 'the start');
   const end = clock.now() + (options.for ?? Infinity);
-  for (let early = true; !mustEnd() && (early || clock.now() < end); progress.show(clock.now())) {
-    early = await clock.run(
-      Math.max(0, Math.min(SLICE_MS, end - clock.now())),
-      () => mustEnd() || lines.length > BATCH_CHARACTERS || recorder?.isBehind === true,
-    );
+  const mustPause = (): boolean => mustEnd() || lines.length > BATCH_CHARACTERS || recorder?.isBehind === true;
+  // After a pause at the very end, work that is due at that moment has still to run.
+  let hasWorkDue = true;
+  while (!mustEnd() && (hasWorkDue || clock.now() < end)) {
+    hasWorkDue = await clock.run(Math.max(0, Math.min(SLICE_MS, end - clock.now())), mustPause);
     await flush();
+    progress.show(clock.now());
   }
   await simulator.settle(stopInOrder(nodes), Infinity, 'the stop');
   for (const finish of finishers) finish();

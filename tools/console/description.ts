@@ -7,7 +7,7 @@ import { foldsOf, isBuiltIn } from './folds.js';
 import { describeChannel, describeCommand } from './members.js';
 import type { ConnectionInfo, Description } from './protocol.js';
 
-/** Those from sender to receiver, and then those between the parts of each link. */
+/** The connections from sender to receiver, and then those between the parts of each link. */
 function connectionsOf({ connections, nodes }: Topology, indexOf: ReadonlyMap<string, number>): ConnectionInfo[] {
   const insideLinks = nodes
     .flatMap((node) => node.connections)
@@ -29,10 +29,8 @@ function connectionsOf({ connections, nodes }: Topology, indexOf: ReadonlyMap<st
 export function describeTopology(topology: Topology): Description {
   const model = modelOf(topology);
   const { instances } = model;
-  const { folds, foldOf } = foldsOf(
-    topology,
-    topology.instances.filter(({ name }) => name !== RUNTIME_INSTANCE),
-  );
+  const shown = topology.instances.filter(({ name }) => name !== RUNTIME_INSTANCE);
+  const { folds, foldOf } = foldsOf(topology, shown);
   return {
     name: model.name,
     nodes: model.nodes.map(({ name }) => name),

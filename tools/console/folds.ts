@@ -117,6 +117,10 @@ function linkBranches({ links }: Topology, parts: readonly Instance[]): Branch[]
   }));
 }
 
+/**
+ * The folds that start open: all nodes if they fit, and the way to each `wanted` instance. `others` counts the other
+ * boxes.
+ */
 function chooseOpen(nodes: readonly Branch[], others: number, wanted: (instance: Instance) => boolean): Set<Branch> {
   const holdsWanted = (child: Child): boolean => (isBranch(child) ? child.children.some(holdsWanted) : wanted(child));
   const open = new Set<Branch>();
@@ -152,10 +156,8 @@ export function foldsOf(
   const byNode = groupBy(declared, ({ node }) => node);
   const names = topology.nodes.map(({ name }) => name).sort(naturally);
   const nodes = names.map((name) => nodeBranch(name, byNode.get(name) ?? [], sources));
-  const links = linkBranches(
-    topology,
-    instances.filter(({ generated }) => generated),
-  );
+  const linkParts = instances.filter(({ generated }) => generated);
+  const links = linkBranches(topology, linkParts);
 
   // A main file that only gathers includes has the user's own instances in some of those.
   const inMain = (instance: Instance): boolean => sources.fileOf(instance) === sources.main;
@@ -170,7 +172,8 @@ export function foldsOf(
   const foldOf = new Map<string, number>();
   const add = (branch: Branch, parent?: number): void => {
     const { children, ...fold } = branch;
-    const index = folds.push({ ...fold, ...(parent !== undefined && { parent }), open: open.has(branch) }) - 1;
+    const index = folds.length;
+    folds.push({ ...fold, ...(parent !== undefined && { parent }), open: open.has(branch) });
     for (const child of children) {
       if (isBranch(child)) add(child, index);
       else foldOf.set(child.name, index);

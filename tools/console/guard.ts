@@ -2,7 +2,10 @@ import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { Refusal } from './refusal.js';
 
-/** Against a site that points its own name at loopback, or that sends requests from its page. Any port, for SSH tunnels. */
+/**
+ * Refuses a request from another site, whether that points its own name at loopback or sends it from its page. Any port
+ * is accepted, since an SSH tunnel can change it.
+ */
 export function requireOwnOrigin({ headers: { host = '', origin } }: IncomingMessage): void {
   if (!/^(127\.0\.0\.1|localhost|\[::1\])(:\d{1,5})?$/i.test(host))
     throw new Refusal(403, 'The console answers only to 127.0.0.1 and localhost');
@@ -21,7 +24,7 @@ export function requireToken({ headers }: IncomingMessage, url: URL, token: stri
     throw new Refusal(401, 'The token is missing, or is from another run. Open the address that tprime printed');
 }
 
-/** For every response. The page can load and reach nothing but this server. */
+/** The headers of every response. With these, the page can load and reach nothing but this server. */
 export const HEADERS = {
   'content-security-policy':
     "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; style-src 'self'; connect-src 'self'; img-src data:; " +

@@ -44,8 +44,10 @@ function assets(): Map<string, string> {
 async function readJson(request: IncomingMessage): Promise<unknown> {
   const chunks: Buffer[] = [];
   let size = 0;
-  for await (const chunk of request as AsyncIterable<Buffer>)
-    if ((size += chunk.length) <= MAX_BODY_BYTES) chunks.push(chunk);
+  for await (const chunk of request as AsyncIterable<Buffer>) {
+    size += chunk.length;
+    if (size <= MAX_BODY_BYTES) chunks.push(chunk);
+  }
   if (size > MAX_BODY_BYTES) throw new Refusal(413, `A command can have at most ${MAX_BODY_BYTES} bytes`);
   try {
     return JSON.parse(Buffer.concat(chunks).toString());
@@ -59,12 +61,11 @@ function spanOf(query: URLSearchParams): number | undefined {
   return span > 0 && span <= MAX_SPAN_SECONDS ? span : undefined;
 }
 
-/** The page asks for what it shows, so a slow or absent browser makes nothing pile up here. */
-export async function servePage(
-  view: ConsoleView,
-  port: number,
-  token = newToken(),
-): Promise<ConsoleServer> {
+/**
+ * Serves the console on loopback. The page asks for what it shows, so a slow or absent browser makes nothing pile up
+ * here.
+ */
+export async function servePage(view: ConsoleView, port: number, token = newToken()): Promise<ConsoleServer> {
   const files = assets();
   let askedAt = -Infinity;
 

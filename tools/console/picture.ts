@@ -8,7 +8,7 @@ const POINTS_PER_CHANNEL = 1200;
 const SAMPLES_PER_RATE = 15;
 const SILENT_AFTER_MS = 2000;
 
-/** The time of day may step, which would make every age wrong. */
+/** The clock for the ages of values. The time of day will not do, since it may be stepped. */
 const steadySeconds = (): number => performance.now() / 1000;
 
 interface NodeView {
@@ -39,7 +39,9 @@ export class Picture {
 
   add({ node, running, elapsedMs, calls, loads, lines, skipped, channels }: Sample): void {
     const view = this.#nodes.get(node)!;
-    Object.assign(view, { state: running ? 'running' : 'down', heardAt: performance.now(), loads });
+    view.state = running ? 'running' : 'down';
+    view.heardAt = performance.now();
+    view.loads = loads;
     view.recent.push({ elapsedMs, calls });
     if (skipped > 0) this.#lines.push(gapLine(lines[0]!, skipped));
     for (const line of lines) this.#lines.push(line);

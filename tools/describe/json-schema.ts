@@ -9,7 +9,10 @@ import { oneOfEachName } from './names.js';
 
 type Json = Record<string, unknown>;
 
-const PARTS = ['properties', 'definitions'];
+// Keywords of JSON Schema, by what `loosen` does with their values.
+const LEFT_OUT = ['required', '$schema', 'path', 'warning'];
+const KEPT_AS_IS = ['default', 'const', 'enum', 'propertyNames'];
+const SCHEMAS_BY_NAME = ['properties', 'definitions'];
 
 /** The text that the loader may read as a value of this schema, or undefined if the schema takes any text or none. */
 function textForms(schema: Json, name: string): Json | undefined {
@@ -25,26 +28,23 @@ function textForms(schema: Json, name: string): Json | undefined {
 }
 
 /**
- * Any value may be `${NAME}`, be spelt as text or be left to another layer, and a key that is not known is a fault.
- * `name` is the key that the schema is for.
+ * Makes a schema take what the loader takes. Any value may be `${NAME}`, be spelt as text or be left to another layer,
+ * but a key that is not known is a fault. `name` is the key that the schema is for.
  */
 function loosen(schema: unknown, name = ''): unknown {
   if (Array.isArray(schema)) return schema.map((choice) => loosen(choice, name));
   if (!isRecord(schema)) return schema;
-  const entries = Object.entries(schema).filter(([key]) => !['required', '$schema', 'path', 'warning'].includes(key));
-  const own: Json = Object.fromEntries(
-    entries.map(([key, value]) => {
-      if (PARTS.includes(key))
-        return [
-          key,
-          Object.fromEntries(Object.entries(value as Json).map(([inner, part]) => [inner, loosen(part, inner)])),
-        ];
-      return [key, ['default', 'const', 'enum', 'propertyNames'].includes(key) ? value : loosen(value, name)];
-    }),
-  );
+  const entries = Object.entries(schema).filter(([keyword]) => !LEFT_OUT.includes(keyword));
+  const own: Json = Object.fromEntries(entries.map(([keyword, value]) => [keyword, loosenUnder(keyword, value, name)]));
   if (own.properties) own.additionalProperties ??= false;
   const asText = textForms(own, name);
   return asText ? { anyOf: [own, asText], description: own.description, default: own.default } : own;
+}
+
+function loosenUnder(keyword: string, value: unknown, name: string): unknown {
+  if (KEPT_AS_IS.includes(keyword)) return value;
+  if (!SCHEMAS_BY_NAME.includes(keyword)) return loosen(value, name);
+  return Object.fromEntries(Object.entries(value as Json).map(([inner, part]) => [inner, loosen(part, inner)]));
 }
 
 function convert(schema: z.ZodType): Json {

@@ -40,7 +40,7 @@ export class Attempt {
     this.#timer ??= this.#clock.after(this.#withinMs, () => this.#checkWait());
   }
 
-  /** For a wait that has a limit of its own. It lasts until the next `expect`. */
+  /** Stops the clock until the next `expect`, for a wait that has a limit of its own. */
   pause(): void {
     this.#awaited = undefined;
   }

@@ -3,7 +3,8 @@ import { fieldsOf } from '../../framework/dictionary/shapes.js';
 import type { CommandStatus, EventRecord, TelemetryRecord, Type } from '../../framework/index.js';
 import { Faults } from '../../framework/topology/fault.js';
 import { show } from '../../framework/types/errors.js';
-import { Watcher, realTime } from '../testing/topology/watcher.js';
+import { realTime } from '../testing/test-time.js';
+import { Watcher } from '../testing/topology/watcher.js';
 import type { GroundCounts } from './decoder.js';
 import { checkOptions, timeoutOf, type GroundOptions } from './options.js';
 import { Station } from './station.js';
@@ -92,7 +93,7 @@ class WatchedGround extends Watcher implements Ground {
     throw new Error(`${fullName} has no argument ${show(unknown)}. It has ${known.join(', ') || 'none'}.`);
   }
 
-  /** For the matcher `toHaveSent`. */
+  /** The matcher `toHaveSent` calls this. */
   callsOf(): never {
     throw new Error("The calls on a vehicle's ports cannot be seen from the ground.");
   }
@@ -120,7 +121,7 @@ class WatchedGround extends Watcher implements Ground {
       try {
         listener(record as never);
       } catch (error) {
-        // The listener's own error, so it must not cost the records that follow.
+        // The error is thrown later, so that it does not cost the other listeners or the records that follow.
         queueMicrotask(() => {
           throw error;
         });

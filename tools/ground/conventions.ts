@@ -33,18 +33,24 @@ export function uplinkCounter(dictionary: Dictionary): string | undefined {
   return uplink && dictionary.channels.find(`${uplink}.PacketsReceived`)?.name;
 }
 
-/** tprime's uplink pushes back where F´'s asserts, and never announces a damaged file. */
+/** Whether every FileUplink is tprime's. That one pushes back where F´'s asserts, and never announces a damaged file. */
 export function hasTprimeUplink(dictionary: Dictionary): boolean {
   return hasEvent(dictionary, 'FileReceived') && cppUplinks(dictionary).length === 0;
 }
 
-/** tprime follows F´'s warning about a file with one that has the cause in words, which is the one to report. */
+/**
+ * Whether a better event will follow this one. After F´'s warning about a file, tprime sends one with the cause in
+ * words.
+ */
 export function awaitsCause(dictionary: Dictionary, { name, severity, args }: EventRecord): boolean {
   if (severity !== 'WARNING_HI' || 'reason' in args || memberOf(name) === 'BadChecksum') return false;
   return isTprimeService(dictionary, instanceOf(name));
 }
 
-/** The vehicle's own components tell best, since F´ 4 can be built with either. */
+/**
+ * The framing that the vehicle's deframer shows by its events. The version is a last resort, since F´ 4 can have
+ * either.
+ */
 export function framingOf(dictionary: Dictionary): Framing {
   if (hasEvent(dictionary, 'UnexpectedSequenceCount')) return 'ccsds';
   if (hasEvent(dictionary, 'InvalidStartWord') || hasEvent(dictionary, 'tprime.Dropped')) return 'fprime';

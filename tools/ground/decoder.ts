@@ -15,7 +15,7 @@ import {
 } from '../../framework/index.js';
 
 const IDLE_DESCRIPTOR = 6;
-/** One turn of the event loop can read megabytes, during which no timer fires and no output is written. */
+/** The most that are decoded in one turn of the event loop. That can read megabytes, during which no timer fires. */
 const PACKETS_PER_TURN = 512;
 
 /** A packet has come from the vehicle. */

@@ -1,6 +1,6 @@
 import { WIRE_PROFILE_NAMES, type WireProfileName } from '../../config/wire-profiles.js';
-import { show } from '../../framework/types/errors.js';
 import { Faults } from '../../framework/topology/fault.js';
+import { show } from '../../framework/types/errors.js';
 import { millisecondsOf, type Duration } from '../launch/duration.js';
 import { UsageError } from '../launch/usage-error.js';
 import { FRAMINGS } from './conventions.js';
@@ -55,7 +55,10 @@ function requireOneOf(key: string, value: string | undefined, choices: readonly 
   throw new UsageError(`${key} must be one of ${choices.join(', ')}, not ${show(value)}`);
 }
 
-/** For a program's options, which no command line has parsed. Those of the link are checked with the link. */
+/**
+ * Checks options that come from a program, and so were not parsed by the command line. `driverFor` checks those of the
+ * link.
+ */
 export function checkOptions(options: GroundOptions): void {
   const unknown = Object.keys(options).find((key) => !(KEYS as string[]).includes(key));
   if (unknown !== undefined)

@@ -50,7 +50,9 @@ export function allowanceFor(dictionary: Dictionary, bytes: Uint8Array, timeoutM
   let endsAt = now;
   try {
     for (const { isAbsolute, seconds } of timesIn(dictionary, bytes)) {
-      endsAt = (isAbsolute ? Math.max(endsAt, seconds * 1000) : endsAt + seconds * 1000) + 1000 + timeoutMs;
+      // One more second covers the fraction.
+      const waitEndsAt = 1000 + (isAbsolute ? Math.max(endsAt, seconds * 1000) : endsAt + seconds * 1000);
+      endsAt = waitEndsAt + timeoutMs;
     }
   } catch {
     // The vehicle is the judge of a binary file, and refuses a bad one at once.

@@ -33,7 +33,7 @@ import { uplinkFor, type UplinkParts } from './uplink/uplink.js';
 /** The `node` of every record, as in a deployment that has one. */
 export const NODE = DEFAULTS.node;
 
-/** F´ only shows the name that a file had on the ground. */
+/** The name that a file had on the ground is cut to this length. That does no harm, since F´ only shows it. */
 const SOURCE_NAME_BYTES = 40;
 
 /** A tprime vehicle has events of the runtime too, so the ground's own go by another name. */
@@ -59,12 +59,13 @@ export class Station {
   observer: StationObserver | undefined;
   readonly #driver: Driver;
   readonly #timeoutMs: number;
-  /** By the command that starts it, which stands for its sequencer. */
+  /** The latest sequence that was given to each sequencer, by that sequencer's `CS_RUN`. */
   readonly #latestSequences = new Map<CommandEntry, Promise<unknown>>();
   #plan!: NodePlan;
   #runtime!: NodeRuntime;
   #uplink!: UplinkParts;
   #fetcher!: FileFetcher;
+  /** Why the driver could not open its port. */
   #cannotListen: string | undefined;
 
   private constructor(
@@ -228,7 +229,9 @@ export class Station {
       decoder: decoderFor(dictionary, this.counts, (record) => this.#takeVehicleRecord(record)),
       uplink: uplinkFor(dictionary, (parts) => {
         this.#uplink = parts;
-        parts.link.on((news) => news === 'loss' || this.observer?.link(news));
+        parts.link.on((news) => {
+          if (news !== 'loss') this.observer?.link(news);
+        });
       }),
       downlink: downlinkFor(dictionary, (context) => {
         this.#fetcher = new FileFetcher(context, (order) => this.#run(order));

@@ -13,7 +13,7 @@ import { UsageError } from '../launch/usage-error.js';
 import { hasTprimeUplink, uplinkCounter, type Framing } from './conventions.js';
 import type { Driver } from './driver.js';
 
-/** The most that F´'s own ground system takes. A low limit keeps a corrupted length from holding up much. */
+/** The largest packet that F´'s own ground system takes. A low limit keeps a corrupted length from holding up much. */
 const MAX_FPRIME_PAYLOAD = 4095;
 /** The gap and the chunks of F´'s own ground system. */
 const CAREFUL_GAP_MS = 10;
@@ -56,7 +56,10 @@ const FPRIME_PARTS: Parts = {
   connections: ['ground.deframer.comOut -> ground.decoder.comIn', 'ground.uplink.comOut -> ground.framer.comIn'],
 };
 
-/** A C++ vehicle cannot push back, and asserts when a queue overflows. A radio or a small board has small buffers. */
+/**
+ * How fast the uplink may send. A C++ vehicle cannot push back, and asserts when a queue overflows. A radio or a small
+ * board has small buffers.
+ */
 function paceFor(dictionary: Dictionary, { medium, bytesPerSecond = 0 }: Driver): object {
   const isRoomy = medium === 'tcp' && (dictionary.tmFrameBytes ?? Infinity) >= 1024;
   const needsWindow = uplinkCounter(dictionary) !== undefined;

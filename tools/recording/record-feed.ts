@@ -1,7 +1,15 @@
 import type { WireProfile } from '../../config/wire-profiles.js';
 import type { Feed } from '../launch/feed.js';
 import { Encoder } from './capture/encoder.js';
-import { describeChannel, describeCommand, describeEvent, type ChannelDescription, type CommandDescription, type EventDescription, type RunDescription } from './description.js';
+import {
+  describeChannel,
+  describeCommand,
+  describeEvent,
+  type ChannelDescription,
+  type CommandDescription,
+  type EventDescription,
+  type RunDescription,
+} from './description.js';
 import type { RecordOptions } from './options.js';
 import type { LinkRecord } from './records.js';
 import { secretsOf } from './secrets.js';

@@ -18,7 +18,7 @@ import { RecordingWriter, type WriterSurroundings } from './writer/writer.js';
 
 /** In virtual time nothing is lost by waiting, and each timer slows a long simulation. */
 const SIMULATED_FLUSH_MS = 1000;
-/** Long enough for each child's parcel to have come. */
+/** How long messages wait to be put in order, which is long enough for each child's parcel to have come. */
 const SORTING_MS = 3 * CHILD_FLUSH_MS;
 
 export interface RunToRecord extends Pick<WriterSurroundings, 'disk' | 'timers' | 'warn'> {

@@ -10,7 +10,8 @@ export interface Call<A = unknown> {
 const MAX_HISTORY = 1_000_000;
 
 export function append<T>(history: T[], entry: T): void {
-  if (history.push(entry) > MAX_HISTORY) history.splice(0, MAX_HISTORY / 2);
+  history.push(entry);
+  if (history.length > MAX_HISTORY) history.splice(0, MAX_HISTORY / 2);
 }
 
 /** What the matchers read, from either kind of test. Each throws for a name that does not exist. */
@@ -22,9 +23,8 @@ export interface Recorded {
 }
 
 export function listFor<T>(lists: Map<string, T[]>, name: string): T[] {
-  let list = lists.get(name);
-  if (!list) lists.set(name, (list = []));
-  return list;
+  if (!lists.has(name)) lists.set(name, []);
+  return lists.get(name)!;
 }
 
 /** Looks through a history as it grows. */
@@ -53,7 +53,8 @@ export class Histories<T> {
   add(name: string, entry: T): void {
     const list = this.of(name);
     this.#total++;
-    if (list.push(entry) > MAX_HISTORY) this.#halve(list);
+    list.push(entry);
+    if (list.length > MAX_HISTORY) this.#halve(list);
     if (this.#total <= this.#limit + this.#lists.size) return;
     const long = this.#limit / this.#lists.size / 2;
     for (const other of this.#lists.values()) if (other.length > long) this.#halve(other);

@@ -20,7 +20,7 @@ export class Verdict {
     if (this.#faults.size < MAX_KEPT) this.#faults.add(fault);
   }
 
-  /** For a consequence, which is worth telling only if its cause was not seen. */
+  /** Adds a fault that follows from another, and so is worth telling only if its cause was not seen. */
   addConsequence(fault: string): void {
     if (this.#faults.size === 0) this.add(fault);
   }
@@ -29,7 +29,7 @@ export class Verdict {
     this.#expected.push(pattern);
   }
 
-  /** For a message about something else, of which these may be the cause. */
+  /** The first few faults, to end a message about something else of which they may be the cause. */
   get summary(): string {
     return [...this.#faults]
       .slice(0, 5)
@@ -49,11 +49,9 @@ export class Verdict {
         .map((pattern) => `expected a failure like ${String(pattern)}, but there was none`),
     ];
     if (problems.length === 0) return;
+    const listed = problems.slice(0, 20).map((problem) => `\n  ${this.#withStack(problem)}`);
     throw new Error(
-      `The test ended with faults${suffix}:\n  ${problems
-        .slice(0, 20)
-        .map((problem) => this.#withStack(problem))
-        .join('\n  ')}\nDeclare those that are intended with expectFailure().`,
+      `The test ended with faults${suffix}:${listed.join('')}\nDeclare those that are intended with expectFailure().`,
     );
   }
 

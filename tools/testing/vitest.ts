@@ -36,19 +36,10 @@ expect.extend({
     const events = test.eventsOf(event);
     const pass = events.some((seen) => this.equals(seen.args, expect.objectContaining(args ?? {})));
     const claim = `event ${event}${args ? ` with ${shown(args)}` : ''}`;
-    if (events.length > 0)
-      return result(
-        pass,
-        claim,
-        'It was logged with',
-        events.map((seen) => shown(seen.args)),
-      );
-    return result(
-      pass,
-      claim,
-      'Other events',
-      test.log.map(({ name, text }) => `${name}: ${text}`),
-    );
+    const logged = events.map((seen) => shown(seen.args));
+    if (logged.length > 0) return result(pass, claim, 'It was logged with', logged);
+    const others = test.log.map(({ name, text }) => `${name}: ${text}`);
+    return result(pass, claim, 'Other events', others);
   },
 
   toHaveSent(test: Recorded, output: string, args?: object, portNum?: number) {
@@ -58,21 +49,13 @@ expect.extend({
         call.portNum === (portNum ?? call.portNum) && this.equals(call.args, expect.objectContaining(args ?? {})),
     );
     const claim = `call on ${output}${portNum === undefined ? '' : `[${portNum}]`}${args ? ` with ${shown(args)}` : ''}`;
-    return result(
-      pass,
-      claim,
-      'Its calls',
-      calls.map((call) => `[${call.portNum}] ${shown(call.args)}`),
-    );
+    const made = calls.map((call) => `[${call.portNum}] ${shown(call.args)}`);
+    return result(pass, claim, 'Its calls', made);
   },
 
   toHaveTelemetry(test: Recorded, channel: string, value: unknown) {
     const values = test.valuesOf(channel);
-    return result(
-      values.length > 0 && this.equals(values.at(-1), value),
-      `latest value ${shown(value)} on ${channel}`,
-      'Its values',
-      values.map(shown),
-    );
+    const pass = values.length > 0 && this.equals(values.at(-1), value);
+    return result(pass, `latest value ${shown(value)} on ${channel}`, 'Its values', values.map(shown));
   },
 });

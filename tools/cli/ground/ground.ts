@@ -14,7 +14,10 @@ import { checkRecordOptions } from '../running-options.js';
 import type { GroundFlags } from './options.js';
 import { prepareTasks, runTasks, type Task } from './tasks.js';
 
-/** An operator's command that cannot leave soon is refused, so that it holds up no urgent one and is no surprise later. */
+/**
+ * An operator's command that cannot leave within this time is refused, so that it neither holds up an urgent one nor
+ * runs late.
+ */
 const OPERATOR_MS = 5000;
 
 /** What has been opened, to be closed in the reverse order. */
@@ -23,7 +26,7 @@ type Closers = (() => unknown)[];
 const byName = <T extends { readonly name: string }>(entries: readonly T[]): [string, T][] =>
   entries.map((entry) => [entry.name, entry]);
 
-/** Their limits are plain numbers, which is exact enough to colour a value by. */
+/** The dictionary's channels, with each limit as a plain number. That is exact enough to colour a value by. */
 function shownChannels({ channels }: Dictionary): (ShownChannel & { readonly name: string })[] {
   const rounded = (thresholds: Thresholds = {}): Record<string, number> =>
     Object.fromEntries(Object.entries(thresholds).map(([level, value]) => [level, Number(value)]));
@@ -73,8 +76,10 @@ async function record(station: Station, flags: GroundFlags, closers: Closers): P
 }
 
 async function operate(station: Station, tasks: Task[], flags: GroundFlags, output: LineOutput): Promise<number> {
-  const stays = tasks.length === 0 || (flags.for ?? flags.console ?? flags.control) !== undefined;
-  const working = runTasks(tasks).finally(() => stays || void station.stop());
+  const endsWithTasks = tasks.length > 0 && (flags.for ?? flags.console ?? flags.control) === undefined;
+  const working = runTasks(tasks).finally(() => {
+    if (endsWithTasks) void station.stop();
+  });
   const running = { started: Promise.resolve(true), stopped: station.stopped, stop: () => station.stop() };
   const status = exitStatus(await runFor(running, flags.for), output);
   const allSucceeded = await working;
@@ -103,7 +108,8 @@ export async function ground(file: string, flags: GroundFlags): Promise<number> 
     stop = () => station.stop();
     await station.start();
     control?.open(true);
-    if (page) (json ? errorOutput : output).write(`Console: ${page.url}\n`);
+    const notices = json ? errorOutput : output;
+    if (page) notices.write(`Console: ${page.url}\n`);
     return await operate(station, tasks, flags, output);
   } finally {
     for (const close of closers.reverse()) await close();

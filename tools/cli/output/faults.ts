@@ -7,9 +7,16 @@ import { counted } from './text.js';
 
 const EXCERPT_WIDTH = 120;
 
+/** A file's path from the working folder, if it lies inside that. */
 export function shorten(file: string): string {
   const near = isAbsolute(file) ? relative('.', file) : file;
   return near.startsWith('..') && isAbsolute(file) ? file : near;
+}
+
+function withShortPaths(message: string): string {
+  if (process.cwd() === sep) return message;
+  const here = process.cwd() + sep;
+  return message.replaceAll(` ${here}`, ' ').replaceAll(`(${here}`, '(');
 }
 
 function excerptOf({ excerpt, column, line }: Fault, paint: Paint): string[] {
@@ -23,14 +30,11 @@ function excerptOf({ excerpt, column, line }: Fault, paint: Paint): string[] {
   ];
 }
 
-/** In the form that editors and terminals turn into links. */
+/** Each fault starts with its place, in the form that editors and terminals turn into a link. */
 function format(faults: readonly Fault[], label: string, paint: Paint): string {
-  const here = process.cwd() + sep;
   const lines = faults.flatMap((fault) => {
     const place = escapeControls(formatPosition({ ...fault, file: shorten(fault.file) }));
-    const message = escapeControls(
-      here === sep + sep ? fault.message : fault.message.replaceAll(` ${here}`, ' ').replaceAll(`(${here}`, '('),
-    );
+    const message = escapeControls(withShortPaths(fault.message));
     return [`${paint('bold', `${place}:`)} ${label} ${message}`, ...excerptOf(fault, paint)];
   });
   return lines.map((line) => `${line}\n`).join('');
@@ -38,9 +42,7 @@ function format(faults: readonly Fault[], label: string, paint: Paint): string {
 
 export function printFaults(faults: readonly Fault[]): void {
   const paint = painter(wantsColour(process.stderr));
-  process.stderr.write(
-    `${format(faults, paint('alarm', 'error:'), paint)}${counted(faults, 'fault')} found.\n`,
-  );
+  process.stderr.write(`${format(faults, paint('alarm', 'error:'), paint)}${counted(faults, 'fault')} found.\n`);
 }
 
 export function printWarnings(warnings: readonly Fault[]): void {

@@ -4,4 +4,5 @@ import { escapeControls } from '../../../framework/io/index.js';
 export const asLines = (texts: readonly string[]): string => texts.map((text) => `${escapeControls(text)}\n`).join('');
 
 /** Such as `1 node` or `2 nodes`. */
-export const counted = ({ length }: readonly unknown[], noun: string): string => `${length} ${noun}${length === 1 ? '' : 's'}`;
+export const counted = ({ length }: readonly unknown[], noun: string): string =>
+  `${length} ${noun}${length === 1 ? '' : 's'}`;

@@ -6,7 +6,7 @@ import { UsageError } from '../../launch/usage-error.js';
 import type { RunDescription } from '../../recording/description.js';
 import type { ReplayOptions } from './options.js';
 
-/** A file can hold any number of names that its description lacks. */
+/** Limits the names whose verdict is kept, since a file can hold any number that its description lacks. */
 const MAX_REMEMBERED = 20_000;
 
 export interface Choice {

@@ -8,9 +8,9 @@ import type { ChannelDescription, RunDescription } from '../../recording/descrip
 import type { Shown } from './calls.js';
 import type { Printer } from './printer.js';
 
-/** The most that a spreadsheet opens. */
+/** The most columns that a spreadsheet opens. */
 const MAX_COLUMNS = 16_384;
-/** A spreadsheet would run it as a formula, drop its first character, or turn it into a number, a date or a bool. */
+/** Text that a spreadsheet would run as a formula, rob of its first character, or turn into a number, a date or a bool. */
 const WOULD_BE_CONVERTED = /^\s*([-=+@'＝＋－＠]|[\d\s.,:/%$()+-]*\d[\d\s.,:/%$()e+-]*$|(true|false)\s*$)/i;
 
 interface Column {

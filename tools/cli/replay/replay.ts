@@ -11,10 +11,10 @@ type Key = keyof ReplayOptions;
 const FILTERS: readonly Key[] = ['name', 'node', 'from', 'to'];
 const ONLY_WITH_INTO: readonly Key[] = ['instance', 'ignore', 'set', 'implementation', 'feature', 'platform'];
 /** The options that go with each way to use a recording. Without one of these flags, it is printed. */
-const MODES: readonly (readonly [flag: Key, others: readonly Key[]])[] = [
-  ['into', ['json', ...ONLY_WITH_INTO]],
-  ['console', ['from', 'to']],
-  ['csv', FILTERS],
+const MODES: readonly { readonly flag: Key; readonly others: readonly Key[] }[] = [
+  { flag: 'into', others: ['json', ...ONLY_WITH_INTO] },
+  { flag: 'console', others: ['from', 'to'] },
+  { flag: 'csv', others: FILTERS },
 ];
 
 function requireOneMode(options: ReplayOptions): void {
@@ -22,9 +22,10 @@ function requireOneMode(options: ReplayOptions): void {
   const flagOf = (key: Key): string => (options[key] === false ? `--no-${key}` : `--${key}`);
   const lonely = given.find((key) => ONLY_WITH_INTO.includes(key));
   if (lonely && options.into === undefined) throw new UsageError(`${flagOf(lonely)} needs --into`);
-  const [mode, others = given] = MODES.find(([flag]) => given.includes(flag)) ?? [];
-  const stray = given.find((key) => key !== mode && !others.includes(key));
-  if (stray) throw new UsageError(`${flagOf(stray)} cannot go with --${mode!}`);
+  const mode = MODES.find(({ flag }) => given.includes(flag));
+  if (!mode) return;
+  const stray = given.find((key) => key !== mode.flag && !mode.others.includes(key));
+  if (stray) throw new UsageError(`${flagOf(stray)} cannot go with --${mode.flag}`);
 }
 
 export async function replay(files: string[], options: ReplayOptions): Promise<number> {

@@ -41,10 +41,8 @@ async function find(client: ControlClient, wanted: string): Promise<CommandInfo>
   const command = commands.find(({ name }) => name === wanted);
   if (command) return command;
   if ((await client.describe()).groundLink !== undefined) return findByShortName(commands, wanted);
-  const hint = new Faults().hint(
-    wanted,
-    commands.map(({ name }) => name),
-  );
+  const names = commands.map(({ name }) => name);
+  const hint = new Faults().hint(wanted, names);
   throw new UsageError(`there is no command "${wanted}".${hint || ' Add --list to see them all.'}`);
 }
 

@@ -11,9 +11,9 @@ import { Edits } from './edits.js';
 import { BRIEF_VARIABLE, type Brief, type RunNews } from './messages.js';
 
 const POLL_MS = 200;
-/** An editor or git writes in several steps. */
+/** The wait between an edit and the restart, since an editor or git writes in several steps. */
 const SETTLE_MS = 100;
-/** Until its topology has loaded, a run has nothing to stop. */
+/** How long a run may take to stop before its topology has loaded, when it has nothing to shut down. */
 const STOP_WHILE_LOADING_MS = 2000;
 
 /** This command line again, in a child process. */
@@ -77,15 +77,17 @@ export async function watch(file: string, endsByItself: boolean): Promise<number
   /** Gives undefined if it is time to exit instead. */
   async function nextEdit(run: Run): Promise<string | undefined> {
     let isWaiting = false;
-    for (; !isInterrupted(); await delay(POLL_MS)) {
+    while (!isInterrupted()) {
       const edited = edits.find();
       if (edited !== undefined) return edited;
-      if (run.status === undefined || isWaiting) continue;
-      // Its output's reader has left, or it was sent a signal.
-      if (run.status === EXIT.clean && run.isLoaded && !endsByItself) return undefined;
-      if (!run.isLoaded) edits.awaitNewFiles(dirname(resolve(file)));
-      complain('waiting for an edit');
-      isWaiting = true;
+      if (run.status !== undefined && !isWaiting) {
+        // Its output's reader has left, or it was sent a signal.
+        if (run.status === EXIT.clean && run.isLoaded && !endsByItself) return undefined;
+        if (!run.isLoaded) edits.awaitNewFiles(dirname(resolve(file)));
+        complain('waiting for an edit');
+        isWaiting = true;
+      }
+      await delay(POLL_MS);
     }
     return undefined;
   }

@@ -8,7 +8,7 @@ import { CONTROL_VERSION, readLine, type Answer, type Question } from './message
 
 const MAX_CONNECTIONS = 128;
 const MAX_QUESTION_BYTES = 2 ** 20;
-/** For a client to ask, and to read its answer. */
+/** How long a client may take to ask, and again to read its answer. */
 const IDLE_MS = 10_000;
 
 export interface ControlServer {
@@ -81,7 +81,7 @@ export async function serveControl(view: LocalView, path: string): Promise<Contr
     open,
     async close() {
       server.close();
-      // The stop has just answered the last commands.
+      // The stop has just answered the last commands, and those answers need a turn to be written.
       await new Promise(setImmediate);
       for (const socket of sockets) socket.destroy();
     },

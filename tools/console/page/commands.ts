@@ -3,8 +3,10 @@ import { Refused, ask } from './api.js';
 import { byId, cell, clockTime, element, inputById, naturally, setText } from './dom.js';
 import { fieldOf, type FormField } from './fields.js';
 
-const colourOf = (status: string | undefined): string =>
-  status === undefined ? 'muted' : status === 'OK' ? 'green' : 'red';
+function colourOf(status: string | undefined): string {
+  if (status === undefined) return 'muted';
+  return status === 'OK' ? 'green' : 'red';
+}
 
 function rowOf({ time, name, args, status }: SentCommand): HTMLElement {
   const response = cell(status ?? 'waiting', `code ${colourOf(status)}`);
@@ -58,23 +60,23 @@ export function commandsPanel({ commands, groundLink, recording }: Description):
     enable();
   });
 
-  byId('form').addEventListener('submit', (event) => {
-    event.preventDefault();
-    if (sending) return;
+  async function submit(): Promise<void> {
     awaited = undefined;
     sending = true;
     setText(outcome, 'waiting', 'muted');
-    void ask<SentCommand>('command', { name: chosen!.command.name, args: chosen!.form.read() })
-      .then(
-        ({ id }) => (awaited = id),
-        (error: unknown) =>
-          setText(
-            outcome,
-            error instanceof Refused ? `Not sent: ${error.message}` : 'No answer. It may have been sent',
-            'red',
-          ),
-      )
-      .finally(() => (sending = false));
+    try {
+      const sent = await ask<SentCommand>('command', { name: chosen!.command.name, args: chosen!.form.read() });
+      awaited = sent.id;
+    } catch (error) {
+      const text = error instanceof Refused ? `Not sent: ${error.message}` : 'No answer. It may have been sent';
+      setText(outcome, text, 'red');
+    }
+    sending = false;
+  }
+
+  byId('form').addEventListener('submit', (event) => {
+    event.preventDefault();
+    if (!sending) void submit();
   });
 
   return (update) => {
@@ -87,7 +89,9 @@ export function commandsPanel({ commands, groundLink, recording }: Description):
     if (!update) return;
     const status = update.commands.find(({ id }) => id === awaited)?.status;
     if (status !== undefined) setText(outcome, status, colourOf(status));
-    if (listed === (listed = JSON.stringify(update.commands))) return;
+    const latest = JSON.stringify(update.commands);
+    if (latest === listed) return;
+    listed = latest;
     byId('sent').replaceChildren(...update.commands.toReversed().map(rowOf));
   };
 }

@@ -55,6 +55,11 @@ function parserOf(shape: Shape): Parse {
   };
 }
 
+function choicesOf(shape: Shape): readonly string[] | undefined {
+  if (shape.kind === 'enum') return shape.constants;
+  return shape.kind === 'bool' ? ['true', 'false'] : undefined;
+}
+
 function group(label: string, parts: readonly FormField[], read: () => unknown): FormField {
   const nodes = parts.map(({ node }) => node);
   return {
@@ -76,7 +81,7 @@ export function fieldOf(label: string, shape: Shape): FormField {
     return group(label, parts, () => parts.map((part) => part.read()));
   }
 
-  const choices = shape.kind === 'enum' ? shape.constants : shape.kind === 'bool' ? ['true', 'false'] : undefined;
+  const choices = choicesOf(shape);
   const control = choices
     ? element('select', {}, ...['', ...choices].map((value) => element('option', { value }, value)))
     : element('input', { autocomplete: 'off', spellcheck: false });

@@ -48,15 +48,19 @@ function arrowsOf({ instances, connections }: Description, boxOf: readonly Box[]
     const isPattern = connection.pattern !== undefined;
     if ((isFolded && from === to) || (isPattern && !withPatterns)) continue;
     const isRemote = instances[connection.from]!.node !== instances[connection.to]!.node;
-    const style = isPattern ? 'pattern' : isRemote ? 'remote' : 'plain';
+    const ownStyle = isRemote ? 'remote' : 'plain';
+    const style = isPattern ? 'pattern' : ownStyle;
 
     // The calls to and from a folded box share one arrow with two heads.
     const opposite = isFolded ? arrows.get(`${to.id} ${from.id} ${style}`) : undefined;
+    if (opposite) {
+      opposite.bothWays = true;
+      opposite.connections.push(connection);
+      continue;
+    }
     const key = `${from.id} ${to.id} ${style}`;
-    if (opposite) opposite.bothWays = true;
-    else if (!arrows.has(key))
-      arrows.set(key, { id: `a${arrows.size}`, from, to, style, connections: [], bothWays: false });
-    (opposite ?? arrows.get(key)!).connections.push(connection);
+    if (!arrows.has(key)) arrows.set(key, { id: `a${arrows.size}`, from, to, style, connections: [], bothWays: false });
+    arrows.get(key)!.connections.push(connection);
   }
   return [...arrows.values()];
 }

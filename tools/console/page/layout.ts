@@ -18,6 +18,8 @@ export function enableLayout(): void {
     button.addEventListener('click', () => (button.ariaPressed = String(section.classList.toggle('expanded'))));
     section.querySelector('.bar')!.append(button);
   }
-  document.addEventListener('keydown', ({ key }) => key === 'Escape' && restore());
+  document.addEventListener('keydown', ({ key }) => {
+    if (key === 'Escape') restore();
+  });
   document.querySelector('nav')!.addEventListener('click', restore);
 }

@@ -68,7 +68,9 @@ const panels: ((update: Update) => void)[] = [...live, eventsPanel(description)]
 if (description.instances.length > 0) panels.push(topologyPanel(description));
 else removeTopologyPanel();
 
-for (let after = 0; ; await rest()) {
+/** The number of the last line that the page has. */
+let after = 0;
+for (;;) {
   const query = (): URLSearchParams =>
     new URLSearchParams([
       ['after', String(after)],
@@ -90,4 +92,5 @@ for (let after = 0; ; await rest()) {
   telemetry.show(update);
   plots.show(update);
   if (update.playback) transport?.show(update.playback);
+  await rest();
 }

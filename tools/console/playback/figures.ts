@@ -18,7 +18,7 @@ function ratesOf({ reports }: PlayedNode, now: number): [string, number][] {
   return totalMs === 0 ? [] : ratesOver(recent, totalMs);
 }
 
-/** Those of a node whose file was cut stay for a moment, since they are what its user has come to see. */
+/** Whether a node's rates and queues are shown. They stay for a moment after its file was cut, since they may tell why. */
 function hasFigures({ state, reports }: PlayedNode, now: number): boolean {
   if (state !== 'silent') return state === 'running';
   return now - (reports.at(-1)?.at ?? -Infinity) < 1000 * RATE_WINDOW_MS;

@@ -38,7 +38,8 @@ export function graphOf({ name, nodes, instances, connections, links }: Model, w
     const from = drawn.get(connection.from.instance);
     const to = drawn.get(connection.to.instance);
     if (!from || !to || (pattern !== undefined && !withPatterns)) continue;
-    const style = pattern === undefined ? (from.node === to.node ? 'plain' : 'remote') : 'pattern';
+    const ownStyle = from.node === to.node ? 'plain' : 'remote';
+    const style = pattern === undefined ? ownStyle : 'pattern';
     const key = `${from.id} ${to.id} ${style}`;
     const arrow = arrows.get(key) ?? {
       id: `a${arrows.size}`,

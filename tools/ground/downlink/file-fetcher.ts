@@ -10,7 +10,10 @@ import type { Progress } from '../progress.js';
 import type { Order } from '../uplink/commands.js';
 import type { DownlinkContext, DownlinkNews } from './downlink.js';
 
-/** The command is answered just after the file's end, unless that event is lost or filtered out. */
+/**
+ * How long to wait for `SendFile`'s answer. It comes just after the file's end, unless its event is lost or filtered
+ * out.
+ */
 const ANSWER_MS = 3000;
 
 interface Download {
@@ -18,7 +21,7 @@ interface Download {
   readonly command: CommandEntry;
   readonly source: string;
   readonly destination: string;
-  /** For each step: the command leaving, and each of the file's packets. */
+  /** The time allowed for each step: the command leaving, and each of the file's packets. */
   readonly withinMs: number;
   readonly onProgress?: ((progress: Progress) => void) | undefined;
 }

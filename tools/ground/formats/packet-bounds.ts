@@ -5,7 +5,7 @@ import type { Dictionary } from '../../../framework/dictionary/dictionary.js';
 import { DESCRIPTORS, readTime, readUnsigned } from '../../../framework/dictionary/headers.js';
 import { ValueError } from '../../../framework/types/errors.js';
 
-/** Of the length that a ComLogger writes before a packet. */
+/** The size of the length that a ComLogger writes before a packet. */
 export const LENGTH_BYTES = 2;
 const PACKETS_SAMPLED = 64;
 const DECODED: readonly number[] = [DESCRIPTORS.event, DESCRIPTORS.telemetry, DESCRIPTORS.telemetryPacket];
@@ -71,9 +71,8 @@ export class PacketBounds {
       if (descriptor === DESCRIPTORS.event) return events.byId(readUnsigned(reader, widths.eventId)) !== undefined;
       if (descriptor === DESCRIPTORS.telemetry)
         return channels.byId(readUnsigned(reader, widths.channelId)) !== undefined;
-      return (
-        descriptor === DESCRIPTORS.telemetryPacket && packets.byId(readUnsigned(reader, widths.packetId)) !== undefined
-      );
+      if (descriptor !== DESCRIPTORS.telemetryPacket) return false;
+      return packets.byId(readUnsigned(reader, widths.packetId)) !== undefined;
     };
     return unlessBad(() => (isKnown() ? readTime(reader, widths) : undefined)) !== undefined;
   }

@@ -9,7 +9,7 @@ import { ValueError, show, within } from '../../../framework/types/errors.js';
 import { readSequenceTime, type SequenceTime } from './sequence-times.js';
 import { valueOf, wordsOf } from './sequence-words.js';
 
-/** In characters. */
+/** The limit on a sequence: in characters for a text, and in bytes for a file. */
 export const LONGEST_SEQUENCE = 16 * 1024 * 1024;
 const LONGEST_LINE = 256 * 1024;
 const MOST_FAULTS = 100;

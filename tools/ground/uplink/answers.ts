@@ -29,9 +29,8 @@ export class Answers {
   }
 
   ledgerOf(opcode: number): Ledger {
-    let ledger = this.#ledgers.get(opcode);
-    if (!ledger) this.#ledgers.set(opcode, (ledger = new Ledger()));
-    return ledger;
+    if (!this.#ledgers.has(opcode)) this.#ledgers.set(opcode, new Ledger());
+    return this.#ledgers.get(opcode)!;
   }
 
   /** Gives whether the event was about commands. */
@@ -49,7 +48,7 @@ export class Answers {
       this.#dispatchesAreTold = true;
       ledger?.dispatched(tag);
     } else {
-      // A refusal stands for both.
+      // A refusal stands for both a dispatch and its answer.
       if (news.kind === 'refused') ledger?.dispatched(tag);
       ledger?.answered(news.status, tag, this.#clock.now());
     }
@@ -69,6 +68,7 @@ export class Answers {
     return isInDoubt || this.#runningSequencers.size > 0 ? at + DOUBT_MS : at;
   }
 
+  /** A command has been given its result on this finding. */
   accepted({ doubt }: Finding): void {
     if (doubt === 'undispatched') this.#dispatchesAreTold = false;
   }

@@ -11,9 +11,9 @@ const MAX_WAITING = 1024;
 export interface Order {
   readonly command: CommandEntry;
   readonly args: unknown;
-  /** From now until its answer. */
+  /** The time allowed from now until its answer. */
   readonly withinMs: number;
-  /** From now until it leaves, where that should be less. */
+  /** The time allowed from now until it leaves, if that is to be shorter. */
   readonly leavesWithinMs?: number;
   /** With false it is done once it has left, and its result is undefined. */
   readonly awaitsAnswer?: boolean;
@@ -84,7 +84,10 @@ export class Commands {
 
       const timers = [clock.after(order.withinMs, () => this.#timeOut(pending))];
       if (order.leavesWithinMs !== undefined) {
-        timers.push(clock.after(order.leavesWithinMs, () => this.#waiting.has(pending) && this.#timeOut(pending)));
+        const timeOutIfWaiting = (): void => {
+          if (this.#waiting.has(pending)) this.#timeOut(pending);
+        };
+        timers.push(clock.after(order.leavesWithinMs, timeOutIfWaiting));
       }
       ended.signal.addEventListener('abort', () => timers.forEach((timer) => timer.cancel()));
       order.signal?.addEventListener('abort', () => this.#timeOut(pending), { signal: ended.signal });
@@ -136,7 +139,10 @@ export class Commands {
     }
   }
 
-  /** Never at once, since the events that follow in the same frame may say whose an answer was. */
+  /**
+   * Arranges to settle the commands that have their answers, and to send the next. It never does so at once, since the
+   * events that follow in the same frame may say whose an answer was.
+   */
   #reviewAt(at: number): void {
     const { clock } = this.#context;
     if (this.#review && this.#review.at <= at) return;

@@ -15,7 +15,7 @@ const MAX_NAME_BYTES = 255;
 const MAX_FILE_BYTES = 0xffff_ffff;
 /** Kind, index, offset and length. */
 const DATA_HEADER_BYTES = 11;
-/** After a failure, so that the rest of the vehicle's events about it are not taken for the next file's. */
+/** The wait after a failure, so that the rest of the vehicle's events about it are not taken for the next file's. */
 const PAUSE_MS = 1500;
 const CHUNKS_PER_READ = 256;
 const CHECK_MS = 20;
@@ -25,7 +25,7 @@ export interface Upload {
   readonly content: Pick<OpenFile, 'size' | 'read'>;
   readonly source: string;
   readonly destination: string;
-  /** For each step: the link coming up, each packet leaving, and the vehicle's confirmation. */
+  /** The time allowed for each step: the link coming up, each packet leaving, and the vehicle's confirmation. */
   readonly withinMs: number;
   readonly onProgress?: ((progress: Progress) => void) | undefined;
 }
@@ -70,6 +70,11 @@ export class FileSender {
       if (news === 'down') sending.attempt.fail('disconnected', 'the link went down');
       if (news === 'loss' && sending.phase === 'ended') sending.sawLoss = true;
     });
+  }
+
+  /** Resolves once the files that were given have all had their result. */
+  get idle(): Promise<unknown> {
+    return this.#latest;
   }
 
   send(upload: Upload): Promise<void> {
@@ -183,10 +188,5 @@ export class FileSender {
     const { clock } = this.#context;
     const isReady = (): boolean => this.#link.isUp && clock.now() >= this.#link.backlogEndsAt;
     while (!isReady() && !ended.aborted) await clock.sleep(CHECK_MS, ended);
-  }
-
-  /** Resolves once the files that were given have all had their result. */
-  get idle(): Promise<unknown> {
-    return this.#latest;
   }
 }

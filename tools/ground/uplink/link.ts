@@ -41,7 +41,7 @@ export class Link {
     for (const listener of this.#listeners) listener(news);
   }
 
-  /** An event has come that would matter if it were old. */
+  /** Call it for each event about commands. While those keep coming, the vehicle may still be sending its backlog. */
   prolongBacklog(): void {
     const now = this.#context.clock.now();
     if (now >= this.backlogEndsAt) return;
@@ -58,7 +58,8 @@ export class Link {
       if (clock.now() < this.#nextSendAt) await clock.sleep(this.#nextSendAt - clock.now(), signal);
       if (!out.comOut.writable) await out.comOut.ready(signal);
       if (signal.aborted) return;
-      const onTheLineMs = config.bytesPerSecond && (1000 * (packet.length + FRAMING_BYTES)) / config.bytesPerSecond;
+      const frameBytes = packet.length + FRAMING_BYTES;
+      const onTheLineMs = config.bytesPerSecond > 0 ? (1000 * frameBytes) / config.bytesPerSecond : 0;
       this.#nextSendAt = clock.now() + Math.max(config.gapMs, onTheLineMs);
       out.comOut({ data: packet, context: 0 });
       onSent?.();

@@ -14,7 +14,10 @@ export class PacketWindow {
   /** When each packet left that has not been counted, oldest first. */
   readonly #sentAt: number[] = [];
   #count: number | undefined;
-  /** False while the first packet is on its way. That one goes alone, so that the count after it shows where counting starts. */
+  /**
+   * False while the first packet is on its way. That one goes alone, so that the count after it shows where counting
+   * starts.
+   */
   #hasProbed = false;
 
   /** A `size` of 0 sets no limit. */

@@ -2,7 +2,7 @@ import { BatchWriter } from '../../../framework/runtime/journal/batch-writer.js'
 import { onLastChance } from '../../launch/process/last-chance.js';
 import { Encoder } from './encoder.js';
 
-/** Stuck code can be interrupted anywhere. The stack tells if that is half-way through a record, at no cost to any call. */
+/** Whether the stuck code was interrupted half-way through a record. Asking the stack costs ordinary calls nothing. */
 function isInsideRecorder(): boolean {
   const stack = new Error().stack ?? '';
   return [BatchWriter, Encoder].some(({ name }) => stack.includes(` ${name}.`));

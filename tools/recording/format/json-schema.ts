@@ -6,7 +6,7 @@ import { shapeOf, type Fields } from '../../../framework/types/type.js';
 /** The length of a list in one of the recording's own messages. F´'s arrays have a fixed one. */
 export const ANY_LENGTH = -1;
 
-/** Such an element is put in an object of its own, as `items`. To those tools, bytes are an array too. */
+/** Whether an array's element must be put in an object of its own, as `items`. To those tools, bytes are an array too. */
 export const needsWrapping = ({ kind }: Type): boolean => kind === 'array' || kind === 'bytes' || kind === 'buffer';
 
 function objectSchema(fields: Fields, others: object = {}): object {

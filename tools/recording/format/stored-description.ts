@@ -9,17 +9,17 @@ import type { Severity, Type } from '../../../framework/index.js';
 import type { ChannelDescription, RunDescription } from '../description.js';
 import { TypeTable, plainName, readTypeTable, storedType } from './type-table.js';
 
-/** Longer ones are not compiled when a file is read. */
+/** Longer formats are not compiled when a file is read. */
 const MAX_FORMAT_CHARACTERS = 4096;
 
-/** A dictionary can give a limit as one. */
+/** Turns a bigint into a number. A dictionary can give a channel's limit as one. */
 const withoutBigInts = (_key: string, value: unknown): unknown => (typeof value === 'bigint' ? Number(value) : value);
 
 const type = z.int();
 const name = plainName;
 const text = z.string().optional();
 const ports = z.record(name, z.object({ name, args: type, returns: type.optional(), isRequest: z.boolean() }));
-/** JSON has null for one that is infinite. */
+/** A limit that is infinite is null in JSON, and is read as none. */
 const limit = z.number().optional().catch(undefined);
 const thresholds = z.object({ yellow: limit, orange: limit, red: limit }).optional();
 const severity = z.enum(Object.keys(SEVERITIES) as Severity[]);

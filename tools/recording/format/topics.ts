@@ -6,7 +6,7 @@ import type { RunDescription } from '../description.js';
 import type { RecordedKind } from '../records.js';
 import { ANY_LENGTH } from './json-schema.js';
 
-/** Its size is not checked. */
+/** Text of any length, since the size of this type is never checked. */
 const text = string(MAX_PREFIXED_BYTES);
 /** Text that is the recording's own, and so is not searched for secrets. */
 const word = makeType({ kind: 'enum', name: 'word', representation: 'U8', constants: {} });

@@ -46,14 +46,17 @@ export class TypeTable {
   readonly #byText = new Map<string, number>();
 
   indexOf(type: Type): number {
-    let found = this.#byType.get(type);
-    if (found !== undefined) return found;
+    const known = this.#byType.get(type);
+    if (known !== undefined) return known;
     const row = this.#rowOf(shapeOf(type));
     const text = JSON.stringify(row);
-    found = this.#byText.get(text) ?? this.rows.push(row) - 1;
-    this.#byText.set(text, found);
-    this.#byType.set(type, found);
-    return found;
+    if (!this.#byText.has(text)) {
+      this.#byText.set(text, this.rows.length);
+      this.rows.push(row);
+    }
+    const index = this.#byText.get(text)!;
+    this.#byType.set(type, index);
+    return index;
   }
 
   #rowOf(shape: TypeShape): StoredType {

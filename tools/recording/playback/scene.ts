@@ -3,7 +3,6 @@ import { Deque } from '../../../framework/containers/index.js';
 import { seconds, toJson } from '../../describe/json-values.js';
 import { lineOf } from '../../launch/sample-builder.js';
 import type { Line } from '../../launch/sample.js';
-
 import type { Recorded, RecordedRecord } from '../records.js';
 import type { PlayedChannel, PlayedChannels } from './channels.js';
 
@@ -143,7 +142,10 @@ export class Scene {
     }
   }
 
-  /** A node's start may be in a file that has been removed, or in a gap. */
+  /**
+   * Takes a node to be running once it is heard from, since its start may be in a gap or in a file that has been
+   * removed.
+   */
   #hear(node: string): void {
     const state = this.nodes.get(node)?.state;
     if (state === undefined || state === 'silent') this.#change(node, { state: 'running' });

@@ -62,7 +62,9 @@ export class Survey {
     this.#scenes = [new Scene(channels, recording.start - 1)];
     this.#spacingBytes = limits.spacingBytes;
     this.ended = this.#run()
-      .catch((error: unknown) => void (this.#failure = error as Error))
+      .catch((error: unknown) => {
+        this.#failure = error as Error;
+      })
       .finally(() => this.#changes.emit('change'));
   }
 

@@ -2,7 +2,10 @@ import { FwBuffer } from '../../../framework/types/buffer.js';
 import { isRecord } from '../../../framework/types/rules.js';
 import type { Time } from '../../../framework/types/time.js';
 
-/** For times and delays, once today's code has read the clock more or less often than the recorded code did. */
+/**
+ * How far times and delays may differ, once today's code has read the clock more or less often than the recorded code
+ * did.
+ */
 export const TOLERANCE_MS = 10;
 
 /** What the recorder puts in place of a secret. */
@@ -29,12 +32,14 @@ function matchesText(recorded: string, today: string): boolean {
   const [first, ...rest] = recorded.split(STARS) as [string, ...string[]];
   const last = rest.pop();
   if (last === undefined) return recorded === today;
-  let at = today.startsWith(first) ? first.length : -1;
+  if (!today.startsWith(first)) return false;
+  let at = first.length;
   for (const part of rest) {
-    const found = at < 0 ? -1 : today.indexOf(part, at);
-    at = found < 0 ? -1 : found + part.length;
+    const found = today.indexOf(part, at);
+    if (found < 0) return false;
+    at = found + part.length;
   }
-  return at >= 0 && today.length - last.length >= at && today.endsWith(last);
+  return today.length - last.length >= at && today.endsWith(last);
 }
 
 function isSameText(recorded: string, today: string, { hasStars }: Leeway): boolean {

@@ -1,7 +1,7 @@
 import type { Observations } from '../../../framework/runtime/records.js';
 import type { InstanceTotals, ReplayDifference, ReplayGap, ReplayReport } from './report.js';
 
-/** Of gaps, of failures and of notes. */
+/** A report has at most so many gaps, and as many failures and notes. */
 const MAX_KEPT = 100;
 
 /** Is shown what today's code does. */

@@ -13,9 +13,9 @@ import type { InstanceTotals, ReplayDifference, ReplayPlace } from './report.js'
 import { isInput, type Step } from './tape.js';
 import { endingText, payloadText, siteText, stepText, valueText } from './wording.js';
 
-/** Of the latest inputs, and again of what came after them. */
+/** A report shows so many of the latest inputs, and as many of the steps that came after them. */
 const SHOWN_STEPS = 6;
-/** The runtime asks these often, and they seldom explain anything. */
+/** The hooks that a report leaves out, since the runtime asks them often and they seldom explain anything. */
 const QUESTION = /^(?:hasRoom\.|isBusy$)/;
 const DELAY = /^clock\.(?:after|every|sleep)$/;
 
@@ -35,9 +35,11 @@ type Contrast = Pick<ReplayDifference, 'recorded' | 'today' | 'field' | 'at'>;
 
 const isFailure = ({ kind }: Ending): boolean => kind === Kind.throw || kind === Kind.reject;
 const saysNothing = (ending: Ending): boolean => !isFailure(ending) && ending.form === Form.none;
+const placeInCode = (error: unknown): string | undefined => framesOf(error)[0]?.replace(/^at /, '');
 
 function keepLatest(steps: Step[], step: Step): void {
-  if (steps.push(step) > SHOWN_STEPS) steps.shift();
+  steps.push(step);
+  if (steps.length > SHOWN_STEPS) steps.shift();
 }
 
 /** Compares what today's code does with the recorded steps, and reports where one life's replay ends. */
@@ -130,13 +132,13 @@ export class Judge {
     const payload = packers?.args.pack(args) ?? packPlain(args);
     const isSameCall = due && !isInput(due) && due.packers === packers && due.entry.index === index;
     const field = isSameCall ? this.#placeOfDifference(site, due.packers.args, due.entry, payload) : '';
-    if (field === undefined) return void this.#totals.compared++;
+    if (field === undefined) return this.#countAsSame();
     const end = owner ? `nothing more in ${owner.packers.site.name}` : 'nothing before the next input';
     this.differ({
       recorded: due && !isInput(due) ? stepText(due) : end,
       today: `${siteText(site, index)}(${packers ? payloadText(packers.args, payload) : valueText(args)})`,
       field: field.replace(/^\./, '') || undefined,
-      at: framesOf(new Error())[0]?.replace(/^at /, ''),
+      at: placeInCode(new Error()),
     });
   }
 
@@ -155,7 +157,7 @@ export class Judge {
     const payload = hasFailed ? packPlain(value) : packers.packResult(value, args);
     const today = { ...payload, kind: hasFailed ? Kind.throw : Kind.return };
     const recorded = outcome?.kind === Kind.promise ? answer : outcome;
-    const at = hasFailed ? framesOf(value)[0]?.replace(/^at /, '') : undefined;
+    const at = hasFailed ? placeInCode(value) : undefined;
     if (recorded) this.#compareEndings(step, recorded, today, at);
     else if (saysNothing(today)) this.#early.set(step, today);
     else this.#unexpected ??= { recorded: `${name} has not ended`, today: `${name} ${endingText(packers, today)}`, at };
@@ -214,6 +216,10 @@ export class Judge {
     return { instance: instance.name, node: instance.node, life, timeMs: this.#timeMs };
   }
 
+  #countAsSame(): void {
+    this.#totals.compared++;
+  }
+
   #compareEndings(step: Step, recorded: Entry, today: Ending, at: string | undefined): void {
     const { packers } = step;
     const { name } = packers.site;
@@ -221,7 +227,7 @@ export class Judge {
     this.#judged.add(step);
     const isAlike = isFailure(recorded) === isFailure(today);
     const field = isAlike ? this.#placeOfDifference(name, packers.result, recorded, today) : '';
-    if (field === undefined) return void this.#totals.compared++;
+    if (field === undefined) return this.#countAsSame();
     this.differ({
       recorded: `${name} ${endingText(packers, recorded)}`,
       today: `${name} ${endingText(packers, today)}`,
@@ -230,10 +236,12 @@ export class Judge {
     });
   }
 
+  /** The path to the first field that differs, which is empty for the whole value. Undefined if none does. */
   #placeOfDifference(site: string, packer: Packer, recorded: Payload, today: Payload): string | undefined {
     if (recorded.form === Form.withheld) {
       const { instance, findings } = this.#trial;
-      return void findings.addNote(`Values of ${site} in ${instance.name} were not recorded, and are not compared.`);
+      findings.addNote(`Values of ${site} in ${instance.name} were not recorded, and are not compared.`);
+      return undefined;
     }
     if (recorded.form === today.form && Buffer.compare(recorded.bytes, today.bytes) === 0) return undefined;
     if (today.form === Form.withheld) return '';

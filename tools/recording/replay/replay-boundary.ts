@@ -11,7 +11,7 @@ import type { Readings } from './readings.js';
 import { isInput, type Step, type Turn } from './tape.js';
 import { stepText } from './wording.js';
 
-/** In one turn. Beyond it, today's code is taken to be in a loop that only the missing answer could end. */
+/** After so many unanswered calls in one turn, today's code is taken to be in a loop that only an answer could end. */
 const MAX_UNANSWERED = 100_000;
 /** `contain` gives no sign of when its callback is done with, so the oldest are forgotten. */
 const MAX_CALLBACKS = 1_000_000;
@@ -45,7 +45,7 @@ export class ReplayBoundary implements Boundary {
     isDue: ({ entry, packers }) => entry.kind === Kind.call && !this.judge.isIgnored(packers.site.name),
     pass: (step) => this.#pass(step),
   };
-  /** In the turn, or in the innermost handler. */
+  /** The place in the turn, or in the innermost handler while one runs. */
   #cursor = new Cursor([], undefined, this.#rules);
   /** The recording may have lost the rest of this turn. */
   #isCut = false;
@@ -88,7 +88,7 @@ export class ReplayBoundary implements Boundary {
     return (args, index, perform) => {
       const step = this.#match(site, index, args);
       const result = step && this.#resultOf(step, args);
-      // For what it checks and what it tells observers.
+      // The real call is made too, since it checks the arguments and tells observers.
       const own = perform(args as never);
       if (step?.outcome) return result;
       if (!this.judge.needsResult(site)) return own;
@@ -237,7 +237,10 @@ export class ReplayBoundary implements Boundary {
   #match(site: string, index: number, args: unknown): Step | undefined {
     if (!this.judge.isOver) this.listener.call(site, args, index);
     const step = this.judge.isIgnored(site) ? this.#takeIgnored(site, index) : this.#takeDue(site, index, args);
-    if (!step || this.judge.isOver) return void this.#countUnanswered();
+    if (!step || this.judge.isOver) {
+      this.#countUnanswered();
+      return undefined;
+    }
     this.judge.reach(step);
     const { role, isWait } = step.packers.site;
     if (role === 'call' && !isWait) this.#hops.mark();

@@ -26,7 +26,7 @@ export interface ReplayOptions {
 
 export interface Batch {
   readonly node: string;
-  /** Of its journal. */
+  /** The description of its journal. */
   readonly description: unknown;
   readonly bytes: Uint8Array;
 }
@@ -77,9 +77,10 @@ class Replay {
     const count = (latest?.count ?? 0) + 1;
     const life = new Life(id, layout, (name) => this.#begin(name, node, count, layout));
     this.#lives.set(node, { life, count });
-    for (const { name } of number === 0 ? [] : layout.instances) {
-      const place = { instance: name, node, life: count, timeMs: entries[0]?.timeMs ?? NaN };
-      if (this.#isWanted(name)) this.findings.addGap({ ...place, reason: START_IS_GONE });
+    if (number > 0) {
+      const place = { node, life: count, timeMs: entries[0]?.timeMs ?? NaN };
+      for (const { name } of layout.instances)
+        if (this.#isWanted(name)) this.findings.addGap({ instance: name, ...place, reason: START_IS_GONE });
     }
     return life.take(number, entries);
   }

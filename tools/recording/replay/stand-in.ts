@@ -41,7 +41,9 @@ function deadEnd(target: string | undefined): AnyOutput {
 function detached(context: AnyContext, { boundary, circumstances, parameters }: StandIn): AnyContext {
   for (const [name, value] of Object.entries(context.params)) {
     parameters[name] = value;
-    boundary.handler(`params.${name}`, (changed) => void (parameters[name] = changed));
+    boundary.handler(`params.${name}`, (changed) => {
+      parameters[name] = changed;
+    });
   }
   return {
     ...context,

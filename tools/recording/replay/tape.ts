@@ -39,9 +39,14 @@ export class Tape {
     const { kind } = entry;
     if (++this.#entries > MAX_TURN_ENTRIES)
       throw new Error(`one turn of the event loop has more than ${MAX_TURN_ENTRIES} entries`);
-    if (kind === Kind.return || kind === Kind.throw || kind === Kind.promise) return void this.#close(entry);
-    if ((kind === Kind.resolve || kind === Kind.reject) && packers.site.role !== 'call')
-      return void this.#answer(entry);
+    if (kind === Kind.return || kind === Kind.throw || kind === Kind.promise) {
+      this.#close(entry);
+      return undefined;
+    }
+    if ((kind === Kind.resolve || kind === Kind.reject) && packers.site.role !== 'call') {
+      this.#answer(entry);
+      return undefined;
+    }
 
     const step: Step = { entry, packers, inner: [], isTaken: false };
     const outer = this.#open.at(-1);

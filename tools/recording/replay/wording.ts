@@ -46,7 +46,7 @@ export function stepText({ entry, packers, outcome }: Step): string {
   if (name === 'setup') return 'the instance is made';
   const args = payloadText(packers.args, entry);
   if (entry.kind === Kind.enter && role === 'callback')
-    return `the callback of ${name} runs (${args})`.replace(/ \(\)$/, '');
+    return args === '' ? `the callback of ${name} runs` : `the callback of ${name} runs (${args})`;
   if (name.startsWith('params.')) return `${name} becomes ${args}`;
   const call = `${siteText(name, entry.index)}(${args})`;
   return entry.kind === Kind.call && outcome && outcome.form !== Form.none

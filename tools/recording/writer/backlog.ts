@@ -69,7 +69,7 @@ export class Backlog implements MessageSink {
   }
 
   add(message: Message): void {
-    // That it would never fit is no reason to drop those after it.
+    // A message that could never fit becomes a gap at once, so that those after it are not dropped with it.
     if (sizeOf(message) > this.#capacity) return this.add(gapInPlaceOf(message));
     const needed = this.#bytes + sizeOf(message);
     const fits = needed <= this.#capacity && !this.isDropping;

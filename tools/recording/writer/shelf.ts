@@ -6,7 +6,7 @@ import { UsageError } from '../../launch/usage-error.js';
 import { MAGIC } from '../format/layout.js';
 import { numberedParts, partPath, placeOf } from '../format/part-names.js';
 
-/** A reader holds them all open. */
+/** The most files in a recording, since a reader holds them all open. */
 const MAX_FILES = 1000;
 
 /** What to do with a recording that is there already. */
@@ -39,7 +39,7 @@ export class Shelf {
     this.#path = resolve(given);
   }
 
-  /** Of the newest file. */
+  /** The path of the newest file. */
   get path(): string {
     return this.#path;
   }
@@ -70,7 +70,7 @@ export class Shelf {
       case 'append':
         if (entry && !(await startsAsMcap(disk, path)))
           throw new UsageError(`cannot append to ${given}: it is not a recording`);
-        // A run that found the disk full leaves such a one.
+        // A run that found the disk full leaves an empty file.
         if (entry?.size === 0) await disk.remove(path);
         return this.makeRoom();
     }

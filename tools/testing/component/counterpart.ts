@@ -16,6 +16,7 @@ import {
   type Output,
   type Port,
   type TopologyDefinition,
+  type WireProfile,
 } from '../../../framework/index.js';
 import { buffersIn } from '../../../framework/runtime/buffers-in.js';
 import { Refusal } from '../../../framework/runtime/requests/job.js';
@@ -64,17 +65,23 @@ export class Counterpart {
     return new FwBuffer(bytes, bytes.length, this.#pool);
   }
 
+  /** The component and this counterpart, with every port of the one connected to the other. */
   topology(): TopologyDefinition {
-    const { config, queueDepth, wire, unconnected = [] } = this.options;
-    const { spec, dictionary } = this.unit.definition;
+    const { config, queueDepth, wire } = this.options;
+    return {
+      name: this.unit.definition.spec.name,
+      wire,
+      instances: { [UNIT]: { type: this.unit, baseId: 0, config, queueDepth }, test: { type: this.#component() } },
+      connections: this.#connections(),
+      patterns: { param: 'test' },
+    };
+  }
+
+  #component(): Component {
+    const { spec } = this.unit.definition;
     const inputs = Object.entries(spec.inputs ?? {});
     const outputs = Object.entries(spec.outputs ?? {});
-    const indices = (name: string, size: unknown): number[] =>
-      Array.from({ length: this.#sizeOf(name, size) }, (_, index) => index);
-
-    const isProducer = Object.keys(dictionary.containers).length > 0;
-
-    const test = defineComponent({
+    return defineComponent({
       name: 'Test.Counterpart',
       kind: 'passive',
       runLevel: -99,
@@ -90,18 +97,10 @@ export class Counterpart {
     }).implement(({ out, signalRoom, wire }) => {
       this.senders = out;
       this.signalRoom = signalRoom;
-      const getPrm = ({ id }: { id: number }): { found: boolean; value: Uint8Array } => {
-        const [name, { type }] = Object.entries(dictionary.parameters).find(([, parameter]) => parameter.id === id)!;
-        const value = childOf(this.options.params, name);
-        return {
-          found: value !== undefined,
-          value: value === undefined ? new Uint8Array(0) : encode(codecOf(type, wire), value),
-        };
-      };
       return {
         inputs: {
           ...Object.fromEntries(outputs.map(([name, { port }]) => [`from_${name}`, this.#recorder(name, port)])),
-          getPrm,
+          getPrm: ({ id }) => this.#storedParameter(id, wire),
           setPrm: () => undefined,
           takeProduct: ({ buffer }) => buffer.release(),
         },
@@ -111,23 +110,32 @@ export class Counterpart {
         },
       };
     });
+  }
 
-    const wired = outputs.filter(([name]) => !(unconnected as string[]).includes(name));
-    return {
-      name: spec.name,
-      wire,
-      instances: { [UNIT]: { type: this.unit, baseId: 0, config, queueDepth }, test: { type: test } },
-      connections: [
-        ...inputs.flatMap(([name, { options }]) =>
-          indices(name, options.size).map((i) => `test.${name}[${i}] -> ${UNIT}.${name}[${i}]`),
-        ),
-        ...wired.flatMap(([name, { options }]) =>
-          indices(name, options.size).map((i) => `${UNIT}.${name}[${i}] -> test.from_${name}[${i}]`),
-        ),
-        ...(isProducer ? [`${UNIT}.${PRODUCTS} -> test.takeProduct`] : []),
-      ],
-      patterns: { param: 'test' },
-    };
+  #connections(): string[] {
+    const { spec, dictionary } = this.unit.definition;
+    const unconnected = (this.options.unconnected ?? []) as string[];
+    const wired = Object.entries(spec.outputs ?? {}).filter(([name]) => !unconnected.includes(name));
+    const isProducer = Object.keys(dictionary.containers).length > 0;
+    const indices = (name: string, size: unknown): number[] =>
+      Array.from({ length: this.#sizeOf(name, size) }, (_, index) => index);
+    return [
+      ...Object.entries(spec.inputs ?? {}).flatMap(([name, { options }]) =>
+        indices(name, options.size).map((i) => `test.${name}[${i}] -> ${UNIT}.${name}[${i}]`),
+      ),
+      ...wired.flatMap(([name, { options }]) =>
+        indices(name, options.size).map((i) => `${UNIT}.${name}[${i}] -> test.from_${name}[${i}]`),
+      ),
+      ...(isProducer ? [`${UNIT}.${PRODUCTS} -> test.takeProduct`] : []),
+    ];
+  }
+
+  #storedParameter(id: number, wire: WireProfile): { found: boolean; value: Uint8Array } {
+    const parameters = Object.entries(this.unit.definition.dictionary.parameters);
+    const [name, { type }] = parameters.find(([, parameter]) => parameter.id === id)!;
+    const value = childOf(this.options.params, name);
+    if (value === undefined) return { found: false, value: new Uint8Array(0) };
+    return { found: true, value: encode(codecOf(type, wire), value) };
   }
 
   #sizeOf(name: string, size: unknown): number {

@@ -1,7 +1,7 @@
 import { simulatedHardware } from '../../../components/os/simulated-hardware.js';
 import { LIMITS } from '../../../config/limits.js';
 import type { ComponentSpec } from '../../../framework/component/spec.js';
-import type { CommandStatus, Component, EventRecord, LogRecord, PeerChange } from '../../../framework/index.js';
+import type { CommandStatus, Component, PeerChange } from '../../../framework/index.js';
 import type { NodeRuntime } from '../../../framework/runtime/node-runtime.js';
 import { Faults } from '../../../framework/topology/fault.js';
 import { loadTopology } from '../../../framework/topology/load.js';
@@ -12,17 +12,13 @@ import { createHost } from '../../launch/loader/host.js';
 import { DEFAULT_SEED, Simulator } from '../../launch/simulator.js';
 import { append } from '../history.js';
 import { atEndOfTest } from '../runner.js';
-import { SentProducts } from '../sent-products.js';
 import { simulatedFiles } from '../simulated-files.js';
 import { Verdict } from '../verdict.js';
 import { Counterpart, UNIT } from './counterpart.js';
+import { ComponentHistories, byName } from './histories.js';
 import type { ComponentTest, ComponentTestOptions } from './types.js';
 
 const PATIENCE_MS = 3_600_000;
-
-function byName<T>(members: object | undefined, make: (name: string) => T): Record<string, T> {
-  return Object.fromEntries(Object.keys(members ?? {}).map((name) => [name, make(name)]));
-}
 
 function named<T>(members: Record<string, T>, name: string, what: string): T {
   if (Object.hasOwn(members, name)) return members[name]!;
@@ -49,28 +45,11 @@ export async function testComponent<S extends ComponentSpec>(
   const hardware = simulatedHardware({ simulation: simulator.world });
   options.hardware?.(hardware);
 
-  const log: EventRecord[] = [];
-  const logLines: LogRecord[] = [];
-  const events = byName(spec.events, (): unknown[] => []);
-  const tlm = byName(spec.telemetry, (): unknown[] => []);
-  const responses: ComponentTest<S>['responses'] = [];
   const plan = topology.nodes[0]!;
   const feed = new Feed(plan.directory);
-  const sent = new SentProducts(topology, feed);
-  const products = byName(spec.containers, (name) => sent.of(`${UNIT}.${name}`));
-  const ownName = (name: string): string | undefined =>
-    name.startsWith(`${UNIT}.`) ? name.slice(UNIT.length + 1) : undefined;
-  feed.on('log', (line) => append(logLines, line));
-  feed.on('telemetry', ({ name, value }) => {
-    const own = ownName(name);
-    if (own) append(tlm[own]!, value);
-  });
-  feed.on('event', (event) => {
-    const own = ownName(event.name);
-    append(log, event);
-    if (own) append(events[own]!, event.args);
-    verdict.note(event);
-  });
+  const histories = new ComponentHistories(spec, topology, feed);
+  const { log, logLines, responses, events, tlm, products } = histories;
+  feed.on('event', (event) => verdict.note(event));
 
   let runtime!: NodeRuntime;
   const node = simulator.start(plan, feed, { prepare: (made) => (runtime = made) });
@@ -114,13 +93,17 @@ export async function testComponent<S extends ComponentSpec>(
     return simulator.settle(reply, LIMITS.requestTimeoutMs, `the reply to ${input}`);
   }
 
-  let finished: Promise<void> | undefined;
-  async function finish(): Promise<void> {
+  async function stopAndJudge(): Promise<void> {
     await simulator.settle(node.stop(), PATIENCE_MS, 'stop()');
     if (counterpart.buffersOut > 0)
       verdict.add(`${counterpart.buffersOut} buffer(s) were neither passed on nor released`);
     verdict.pass();
   }
+
+  let finished: Promise<void> | undefined;
+  const finish = (): Promise<void> => (finished ??= stopAndJudge());
+  // A test that has called finish() has seen its error already.
+  const finishUnlessFinished = (): Promise<void> => (finished ? Promise.resolve() : finish());
 
   const test: Record<keyof ComponentTest<S>, unknown> = {
     in: byName(spec.inputs, (name) => {
@@ -176,22 +159,19 @@ export async function testComponent<S extends ComponentSpec>(
       return ran;
     },
     drain,
-    advance: async (time: number) => void (await clock.run(millisecondsOf(time))),
+    async advance(time: number) {
+      await clock.run(millisecondsOf(time));
+    },
     stall: (time: number) => clock.skip(millisecondsOf(time)),
     setWallClock: (to: Date | string) => clock.setWallClock(to),
     clear() {
-      for (const history of [
-        log,
-        logLines,
-        responses,
-        ...[counterpart.calls, events, tlm, products].flatMap((group) => Object.values(group)),
-      ])
-        history.length = 0;
+      histories.clear();
+      for (const calls of Object.values(counterpart.calls)) calls.length = 0;
     },
     expectFailure: (pattern: string | RegExp) => verdict.expect(pattern),
-    finish: () => (finished ??= finish()),
-    [Symbol.asyncDispose]: () => (finished ? Promise.resolve() : (finished = finish())),
+    finish,
+    [Symbol.asyncDispose]: finishUnlessFinished,
   };
-  await atEndOfTest(test[Symbol.asyncDispose] as () => Promise<void>);
+  await atEndOfTest(finishUnlessFinished);
   return test as ComponentTest<S>;
 }

@@ -1,5 +1,4 @@
 import type { Duplex } from 'node:stream';
-import { setTimeout as delay } from 'node:timers/promises';
 import {
   BufferManager,
   ByteStreamReady,
@@ -20,6 +19,7 @@ import {
   type EventRecord,
 } from '../../../framework/index.js';
 import { createDeployment } from '../../launch/create-deployment.js';
+import { realTime } from '../test-time.js';
 
 /** The far end of one case. */
 export interface DriverFixture {
@@ -105,7 +105,9 @@ export class Bench {
       ],
     });
     this.deployment.on('event', (event) => this.events.push(event));
-    this.deployment.on('telemetry', ({ name, value }) => name === 'pool.CurrBuffs' && (this.#inUse = value as number));
+    this.deployment.on('telemetry', ({ name, value }) => {
+      if (name === 'pool.CurrBuffs') this.#inUse = value as number;
+    });
     await this.deployment.start();
   }
 
@@ -161,11 +163,9 @@ export class Bench {
 
   async until(what: string, condition: () => boolean): Promise<void> {
     const { timeoutMs = 20_000 } = this.driver;
-    for (const end = performance.now() + timeoutMs; !condition(); await delay(1)) {
-      if (performance.now() < end) continue;
-      const events = this.events.slice(-5).map(({ name, text }) => `\n  ${name}: ${text}`);
-      throw new Error(`Waited ${timeoutMs} ms for ${what}.${events.join('')}`);
-    }
+    if (await realTime().run(timeoutMs, condition)) return;
+    const events = this.events.slice(-5).map(({ name, text }) => `\n  ${name}: ${text}`);
+    throw new Error(`Waited ${timeoutMs} ms for ${what}.${events.join('')}`);
   }
 
   async dispose(): Promise<void> {

@@ -15,6 +15,8 @@ type Cases = Readonly<Record<string, (bench: Bench) => Promise<void>>>;
 const PIECE = 1000;
 /** Far more than any system buffers between two sockets. */
 const UNBOUNDED_BYTES = 256 * 1024 * 1024;
+/** A driver that has had no room for more turns of the event loop than this is full. */
+const FULL_TURNS = 20;
 
 /** Bytes that differ by position, so that any loss or swap shows. */
 function pattern(length: number, from = 0): Buffer {
@@ -29,14 +31,19 @@ function assertPattern(chunks: Buffer[], length: number): void {
 
 /** Sends until the driver refuses, and returns how many bytes it took. */
 async function fill(bench: Bench): Promise<number> {
-  for (let sent = 0, refusals = 0; sent < UNBOUNDED_BYTES; await nextTurn()) {
-    const before = sent;
-    let status;
-    while (sent < UNBOUNDED_BYTES && (status = bench.send(pattern(PIECE, sent))) === 'SEND_OK') sent += PIECE;
-    if (sent >= UNBOUNDED_BYTES) break;
+  let sent = 0;
+  let turnsWithoutRoom = 0;
+  while (sent < UNBOUNDED_BYTES) {
+    const status = bench.send(pattern(PIECE, sent));
+    if (status === 'SEND_OK') {
+      sent += PIECE;
+      turnsWithoutRoom = 0;
+      continue;
+    }
     assert.equal(status, 'SEND_RETRY');
-    refusals = sent === before ? refusals + 1 : 0;
-    if (refusals > 20) return sent;
+    if (turnsWithoutRoom > FULL_TURNS) return sent;
+    turnsWithoutRoom++;
+    await nextTurn();
   }
   assert.fail('send never returned SEND_RETRY, so its memory has no bound');
 }
@@ -162,12 +169,14 @@ const MESSAGES: Cases = {
   },
 };
 
+function casesFor({ messages, connectionless }: DriverUnderTest): Cases {
+  if (messages) return { ...EVERY_DRIVER, ...MESSAGES };
+  return connectionless ? EVERY_DRIVER : { ...EVERY_DRIVER, ...STREAMS };
+}
+
 /** The cases that every ByteStreamDriverModel driver has to pass. Give each to your test runner. */
 export function driverConformance(driver: DriverUnderTest): ConformanceCase[] {
-  return Object.entries({
-    ...EVERY_DRIVER,
-    ...(driver.messages ? MESSAGES : driver.connectionless ? {} : STREAMS),
-  }).map(([name, check]) => ({
+  return Object.entries(casesFor(driver)).map(([name, check]) => ({
     name,
     async run() {
       const bench = new Bench(driver, await driver.setup());
@@ -175,10 +184,8 @@ export function driverConformance(driver: DriverUnderTest): ConformanceCase[] {
         await bench.start();
         await check(bench);
         const failures = bench.events.filter(({ name }) => /^(tprime\.HandlerFailed|pool\.BadReturn)$/.test(name));
-        assert.deepEqual(
-          failures.map(({ text }) => text),
-          [],
-        );
+        const texts = failures.map(({ text }) => text);
+        assert.deepEqual(texts, []);
       } finally {
         await bench.dispose();
       }

@@ -1,7 +1,7 @@
+import { randomBytes } from 'node:crypto';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { createServer, type AddressInfo } from 'node:net';
-import { randomBytes } from 'node:crypto';
 import { LOOPBACK } from '../../../components/os/ip/address.js';
 import type { TopologyDefinition } from '../../../framework/index.js';
 import { loadTopology, type LoadOptions } from '../../../framework/topology/load.js';
@@ -10,8 +10,8 @@ import { createHost } from '../../launch/loader/host.js';
 import { compiledModules } from '../../launch/loader/modules.js';
 import { startLocalNode } from '../../launch/local-node.js';
 import { NodeProcess } from '../../launch/supervisor/node-process.js';
+import { realTime } from '../test-time.js';
 import type { Stage } from './stage.js';
-import { realTime } from './watcher.js';
 
 async function freePort(kind: string): Promise<number> {
   const socket = kind === 'udp' ? createSocket('udp4').bind(0, LOOPBACK) : createServer().listen(0, LOOPBACK);
@@ -21,7 +21,10 @@ async function freePort(kind: string): Promise<number> {
   return port;
 }
 
-/** Settings that move each TCP and UDP link to a free port on loopback, and each local one to a socket of its own, so that tests can run side by side. */
+/**
+ * Settings that let tests run side by side. They move each TCP and UDP link to a free port on loopback, and each local
+ * one to a socket of its own.
+ */
 async function onLoopback({ links }: Topology): Promise<string[]> {
   const settings: string[] = [];
   for (const { kind, drivers } of links.filter((link) => link.kind === 'tcp' || link.kind === 'udp')) {
@@ -40,10 +43,8 @@ async function onLoopback({ links }: Topology): Promise<string[]> {
 export async function realStage(source: string | TopologyDefinition, options: LoadOptions): Promise<Stage> {
   const texts = {};
   const { fakes = {}, ...overrides } = options;
-  overrides.set = [
-    ...(await onLoopback(await loadTopology(source, createHost(texts), options))),
-    ...(options.set ?? []),
-  ];
+  const asWritten = await loadTopology(source, createHost(texts), options);
+  overrides.set = [...(await onLoopback(asWritten)), ...(options.set ?? [])];
   const topology = await loadTopology(source, createHost(texts), { ...overrides, fakes });
 
   return {

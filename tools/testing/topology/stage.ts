@@ -5,7 +5,7 @@ import type { Feed } from '../../launch/feed.js';
 import type { NodeHandle } from '../../launch/node-handle.js';
 import type { Simulator } from '../../launch/simulator.js';
 import { simulatedFiles, type InitialFiles, type SimulatedFiles } from '../simulated-files.js';
-import type { TestTime } from './watcher.js';
+import type { TestTime } from '../test-time.js';
 
 /** Where a topology test runs: in a simulation, or for real. */
 export interface Stage extends TestTime {

@@ -1,33 +1,15 @@
-import { setTimeout as delay } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { EventRecord, LogRecord } from '../../../framework/index.js';
 import { show } from '../../../framework/types/errors.js';
 import { millisecondsOf, type Duration } from '../../launch/duration.js';
 import type { Feed } from '../../launch/feed.js';
 import { Histories, append, type Search } from '../history.js';
+import type { TestTime } from '../test-time.js';
 import { Verdict } from '../verdict.js';
 
 export interface Deadline {
   /** Default: `30s`. */
   readonly within?: Duration;
-}
-
-/** How time passes for a test. */
-export interface TestTime {
-  now(): number;
-  /** Lets `ms` pass. Stops early, and gives true, once `done` holds. */
-  run(ms: number, done?: () => boolean): Promise<boolean>;
-}
-
-export function realTime(): TestTime {
-  const began = performance.now();
-  return {
-    now: () => performance.now() - began,
-    async run(ms, done = () => false) {
-      for (const end = performance.now() + ms; !done(); await delay(1)) if (performance.now() >= end) return false;
-      return true;
-    },
-  };
 }
 
 interface Watched {
