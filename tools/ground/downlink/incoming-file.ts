@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { dirname, join } from 'node:path';
 import { confine } from '../../../components/os/disk/confinement.js';
+import { succeeds } from '../../../components/os/disk/disk-errors.js';
 import { beginReplacement, type Replacement } from '../../../components/os/disk/replacement.js';
 import { addToChecksum, type FilePacket } from '../../../components/services/files/file-packets.js';
 import { Coverage } from '../../../components/services/files/file-uplink/coverage.js';
@@ -10,21 +11,39 @@ type Packet<Kind> = Extract<FilePacket, { kind: Kind }>;
 
 const hex = (checksum: number): string => `0x${checksum.toString(16)}`;
 
+/** Those of `folder` and the folders above it that do not exist, innermost first. */
+async function missingFolders(disk: Disk, folder: string): Promise<string[]> {
+  if (folder === dirname(folder) || (await disk.entry(folder))) return [];
+  return [folder, ...(await missingFolders(disk, dirname(folder)))];
+}
+
+/** A folder that holds anything by now stays. It never rejects. */
+async function removeEmpty(disk: Disk, folders: readonly string[]): Promise<void> {
+  for (const folder of folders) await succeeds(disk.removeFolder(folder));
+}
+
+/** Where a file is kept. */
+interface Place {
+  readonly path: string;
+  /** Its hidden name. */
+  readonly temporary: string;
+  /** The folders that were made for it, innermost first. */
+  readonly newFolders: readonly string[];
+}
+
 /** A file on its way down. It has a hidden name until it is whole and its checksum is right. */
 export class IncomingFile {
   readonly #disk: Disk;
-  readonly #path: string;
-  readonly #temporary: string;
+  readonly #place: Place;
   readonly #file: Replacement;
   readonly #size: number;
   readonly #stored = new Coverage();
   #checksum = 0;
   #packets = 0;
 
-  private constructor(disk: Disk, path: string, temporary: string, file: Replacement, size: number) {
+  private constructor(disk: Disk, place: Place, file: Replacement, size: number) {
     this.#disk = disk;
-    this.#path = path;
-    this.#temporary = temporary;
+    this.#place = place;
     this.#file = file;
     this.#size = size;
   }
@@ -36,7 +55,14 @@ export class IncomingFile {
       throw new Error('something other than a file has its name');
     // Random, since several grounds may share a folder.
     const temporary = join(dirname(path), `.downlink-${randomBytes(6).toString('hex')}.part`);
-    return new IncomingFile(disk, path, temporary, await beginReplacement(disk, path, temporary), size);
+    const newFolders = await missingFolders(disk, dirname(path));
+    try {
+      const file = await beginReplacement(disk, path, temporary);
+      return new IncomingFile(disk, { path, temporary, newFolders }, file, size);
+    } catch (error) {
+      await removeEmpty(disk, newFolders);
+      throw error;
+    }
   }
 
   get bytes(): number {
@@ -63,16 +89,17 @@ export class IncomingFile {
     if (checksum !== this.#checksum) throw new Error(`its checksum is ${hex(this.#checksum)}, not ${hex(checksum)}`);
     if (isWhole) {
       await this.#file.commit();
-      return { path: this.#path, isWhole };
+      return { path: this.#place.path, isWhole };
     }
-    const path = `${this.#path}.partial`;
-    await this.#disk.move(this.#temporary, path);
+    const path = `${this.#place.path}.partial`;
+    await this.#disk.move(this.#place.temporary, path);
     await this.abandon();
     return { path, isWhole };
   }
 
-  /** Never rejects. */
-  abandon(): Promise<void> {
-    return this.#file.abandon();
+  /** Removes what has been stored of it, and the folders that were made for it. It never rejects. */
+  async abandon(): Promise<void> {
+    await this.#file.abandon();
+    await removeEmpty(this.#disk, this.#place.newFolders);
   }
 }
