@@ -1,4 +1,4 @@
-// The ground as a topology: a driver, framing each way, and the three components that know the dictionary.
+// The ground as a topology: a driver, a gate, framing each way, and the three components that know the dictionary.
 
 import { SpacePacketDeframer } from '../../components/framing/ccsds/space-packet-deframer.js';
 import { SpacePacketFramer } from '../../components/framing/ccsds/space-packet-framer.js';
@@ -12,6 +12,7 @@ import type { Component, TopologyDefinition } from '../../framework/index.js';
 import { UsageError } from '../launch/usage-error.js';
 import { hasTprimeUplink, uplinkCounter, type Framing } from './conventions.js';
 import type { Driver } from './driver.js';
+import { Gate } from './gate.js';
 
 /** The largest packet that F´'s own ground system takes. A low limit keeps a corrupted length from holding up much. */
 const MAX_FPRIME_PAYLOAD = 4095;
@@ -93,6 +94,7 @@ export function groundTopology({
     wire: dictionary.wire.descriptorBytes === 4 ? 'fprime-4.0' : 'fprime-4.1',
     instances: {
       'ground.link': { type: driver.type, config: driver.config },
+      'ground.gate': { type: Gate },
       ...instances,
       'ground.decoder': { type: components.decoder },
       'ground.uplink': { type: components.uplink, config: { ...paceFor(dictionary, driver), maxPacketBytes } },
@@ -102,7 +104,8 @@ export function groundTopology({
       },
     },
     connections: [
-      'ground.link.recv -> ground.deframer.framedIn',
+      'ground.link.recv -> ground.gate.bytesIn',
+      'ground.gate.bytesOut -> ground.deframer.framedIn',
       'ground.framer.framedOut -> ground.link.send',
       ...connections,
       'ground.decoder.fileOut -> ground.downlink.comIn',
