@@ -1,6 +1,5 @@
-import { readUnsigned } from '../../components/common/big-endian.js';
 import { ConfirmSender } from '../../components/common/datagram-ports.js';
-import { DESCRIPTOR } from '../../components/common/packets.js';
+import { DESCRIPTOR, descriptorOf } from '../../components/common/packets.js';
 import type { Dictionary } from '../../framework/dictionary/dictionary.js';
 import { PacketDecoder } from '../../framework/dictionary/packet-decoder.js';
 import {
@@ -84,7 +83,7 @@ export function decoderFor(
           out.confirmSender();
           out.heard();
           if (decoder.decode(packet.data)) return;
-          const descriptor = readUnsigned(packet.data, 0, dictionary.wire.descriptorBytes);
+          const descriptor = descriptorOf(dictionary.wire, packet.data)!;
           if (descriptor === DESCRIPTOR.file) out.fileOut(packet);
           else if (descriptor !== IDLE_DESCRIPTOR) drop('unknown', 'packet', `its descriptor is ${descriptor}`);
         },

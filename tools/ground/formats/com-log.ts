@@ -1,5 +1,6 @@
 // A ComLogger's file: packets one after another, each after its length as a U16 unless the logger was told to leave it out.
 
+import { descriptorOf } from '../../../components/common/packets.js';
 import type { Dictionary } from '../../../framework/dictionary/dictionary.js';
 import { PacketDecoder } from '../../../framework/dictionary/packet-decoder.js';
 import type { EventRecord, TelemetryRecord } from '../../../framework/index.js';
@@ -42,6 +43,7 @@ export async function* readComLog(dictionary: Dictionary, file: string): AsyncGe
 
 class LogReader {
   readonly #window: FileWindow;
+  readonly #wire: Dictionary['wire'];
   readonly #bounds: PacketBounds;
   readonly #decoder: PacketDecoder;
   /** 0 in a file without lengths. */
@@ -50,6 +52,7 @@ class LogReader {
 
   constructor(dictionary: Dictionary, window: FileWindow) {
     this.#window = window;
+    this.#wire = dictionary.wire;
     this.#bounds = new PacketBounds(dictionary);
     this.#decoder = new PacketDecoder(dictionary, {
       node: dictionary.name,
@@ -71,7 +74,7 @@ class LogReader {
     const packet = bytes.subarray(this.#lengthBytes, end);
     this.#items = [];
     if (!this.#decoder.decode(packet)) {
-      this.#items.push({ kind: 'packet', descriptor: this.#bounds.descriptorOf(packet)!, bytes: packet.slice() });
+      this.#items.push({ kind: 'packet', descriptor: descriptorOf(this.#wire, packet)!, bytes: packet.slice() });
     }
     const isWhole = this.#items.every(({ kind }) => kind === 'event' || kind === 'telemetry');
     if (!isWhole && this.#lengthBytes > 0 && !this.#isLengthSound(bytes, end)) return undefined;
@@ -114,7 +117,7 @@ class LogReader {
   #storedSize(bytes: Uint8Array): number | undefined {
     if (bytes.length < LENGTH_BYTES) return undefined;
     const size = lengthAt(bytes, 0);
-    const descriptor = this.#bounds.descriptorOf(bytes.subarray(LENGTH_BYTES, LENGTH_BYTES + size));
+    const descriptor = descriptorOf(this.#wire, bytes.subarray(LENGTH_BYTES, LENGTH_BYTES + size));
     return descriptor !== undefined && descriptor <= LAST_DESCRIPTOR ? size : undefined;
   }
 }

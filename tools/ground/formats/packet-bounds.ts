@@ -32,11 +32,6 @@ export class PacketBounds {
     this.#dictionary = dictionary;
   }
 
-  descriptorOf(packet: Uint8Array): number | undefined {
-    const { descriptorBytes } = this.#dictionary.wire;
-    return packet.length < descriptorBytes ? undefined : readUnsigned(new Reader(packet), descriptorBytes);
-  }
-
   /** Whether a log that starts with `bytes` has a length before each packet, as most of its first packets tell. */
   hasLengths(bytes: Uint8Array): boolean {
     let packets = 0;

@@ -1,6 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { extname } from 'node:path';
 import { crc32 } from 'node:zlib';
+import { descriptorOf } from '../../../components/common/packets.js';
 import type { WireProfile } from '../../../config/wire-profiles.js';
 import { codecOf } from '../../../framework/codec/codec.js';
 import { Reader } from '../../../framework/codec/cursor.js';
@@ -90,8 +91,7 @@ export async function isDataProduct({ wire }: Dictionary, file: string): Promise
   const window = await FileWindow.open(file);
   try {
     await window.fill(wire.descriptorBytes);
-    if (window.bytes.length < wire.descriptorBytes) return false;
-    return readUnsigned(new Reader(window.bytes), wire.descriptorBytes) === PRODUCT_DESCRIPTOR;
+    return descriptorOf(wire, window.bytes) === PRODUCT_DESCRIPTOR;
   } finally {
     await window.close();
   }
