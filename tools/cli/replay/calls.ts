@@ -2,11 +2,11 @@
 
 import type { Time } from '../../../framework/index.js';
 import { messageOf } from '../../../framework/types/errors.js';
+import { timeFromEpochMicroseconds } from '../../../framework/types/time.js';
 import type { CallRecord } from '../../launch/feed.js';
 import type { ReadOptions, Recording } from '../../recording/reader/recording.js';
 import type { JournalRecord, Recorded, RecordedRecord } from '../../recording/records.js';
 import { callsIn } from '../../recording/replay/calls.js';
-import { timeAt } from './times.js';
 
 /** A batch is recorded this soon after its calls, in microseconds, unless its node is stuck. */
 const LAG = 2e6;
@@ -29,7 +29,14 @@ function* unpack({ at, description }: Recorded, { node, bytes }: JournalRecord, 
       const { name, portNum } = call;
       if (!query.names(name)) continue;
       const time = Math.round(1000 * call.timeMs);
-      const record: RecordedCall = { kind: 'call', node, time: timeAt(time), name, portNum, args: call.args() };
+      const record: RecordedCall = {
+        kind: 'call',
+        node,
+        time: timeFromEpochMicroseconds(time),
+        name,
+        portNum,
+        args: call.args(),
+      };
       // A call has only the time of day, which may have been stepped.
       yield { at: Math.abs(time - at) < LAG ? time : at, record, description };
     }

@@ -1,5 +1,6 @@
 import { wantsColour } from '../../../framework/io/colour.js';
 import { escapeControls } from '../../../framework/io/index.js';
+import { timeFromEpochMicroseconds } from '../../../framework/types/time.js';
 import type { Stretch } from '../../recording/playback/survey.js';
 import type { Recording } from '../../recording/reader/recording.js';
 import { ReadingProgress } from '../output/progress.js';
@@ -11,7 +12,6 @@ import { LinePrinter } from './lines.js';
 import type { ReplayOptions } from './options.js';
 import { PatientOutput } from './patient-output.js';
 import type { Outputs, Printer } from './printer.js';
-import { timeAt } from './times.js';
 
 const BATCH_CHARACTERS = 64 * 1024;
 /** What a search has found is shown at least this often. */
@@ -75,7 +75,8 @@ export async function printRecording(
       for (const shown of batch) {
         if (!isChosen(shown, choice)) continue;
         const { at, record } = shown;
-        if (record.kind === 'gap') warn(`at ${clockOf(timeAt(at), description.simulated)}: ${record.text}`);
+        if (record.kind === 'gap')
+          warn(`at ${clockOf(timeFromEpochMicroseconds(at), description.simulated)}: ${record.text}`);
         else printer.add(shown);
         if (output.size >= BATCH_CHARACTERS) await flush();
       }

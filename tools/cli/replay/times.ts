@@ -1,10 +1,9 @@
 // What --from and --to mean. Times are microseconds since 1970.
 
-import type { Time } from '../../../framework/index.js';
 import { show } from '../../../framework/types/errors.js';
+import { timeFromEpochMicroseconds } from '../../../framework/types/time.js';
 import { millisecondsOf } from '../../launch/duration.js';
 import { UsageError } from '../../launch/usage-error.js';
-import { WORKSTATION_TIME } from '../../recording/format/layout.js';
 import type { Stretch } from '../../recording/playback/survey.js';
 import type { Recording } from '../../recording/reader/recording.js';
 import { clockOf } from '../output/record-lines.js';
@@ -69,15 +68,11 @@ export function stretchOf(
   const end = to === undefined ? Infinity : parse('--to', to);
   if (start > end) throw new UsageError(`--from ${from!} is after --to ${to!}`);
   if (start > recording.end || end < recording.start) {
-    const clock = (at: number): string => clockOf(timeAt(at), recording.description.simulated);
+    const clock = (at: number): string => clockOf(timeFromEpochMicroseconds(at), recording.description.simulated);
     const seconds = ((recording.end - recording.start) / 1e6).toFixed(3);
     warn(
       `that time is outside the recording, which runs for ${seconds} s from ${clock(recording.start)} to ${clock(recording.end)}`,
     );
   }
   return { start, end };
-}
-
-export function timeAt(at: number): Time {
-  return { base: WORKSTATION_TIME, context: 0, seconds: Math.floor(at / 1e6), microseconds: at % 1e6 };
 }

@@ -2,10 +2,11 @@
 
 import { MemoryDisk } from '../../../components/os/disk/memory-disk.js';
 import { RuntimeComponent } from '../../../framework/component/runtime-component.js';
+import { mapMembers } from '../../../framework/component/spec.js';
 import { createServices } from '../../../framework/runtime/create-services.js';
 import type { Boundary } from '../../../framework/runtime/journal/boundary.js';
 import { setUpBehind, type Circumstances } from '../../../framework/runtime/journal/tap-component.js';
-import { mapMembers, type AnyContext, type AnyOutput } from '../../../framework/runtime/journal/tap-context.js';
+import type { AnyContext, AnyOutput } from '../../../framework/runtime/journal/tap-context.js';
 import type { TimeSource } from '../../../framework/runtime/time-source.js';
 import { construct } from '../../../framework/runtime/wiring.js';
 import { World } from '../../../framework/simulation/world.js';

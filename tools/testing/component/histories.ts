@@ -1,15 +1,10 @@
-import type { ComponentSpec } from '../../../framework/component/spec.js';
+import { mapMembers, type ComponentSpec } from '../../../framework/component/spec.js';
 import type { CommandStatus, EventRecord, LogRecord } from '../../../framework/index.js';
 import type { Topology } from '../../../framework/topology/model.js';
 import type { Feed } from '../../launch/feed.js';
 import { append } from '../history.js';
 import { SentProducts, type SentProduct } from '../sent-products.js';
 import { UNIT } from './counterpart.js';
-
-/** An object with the keys of `members`, and what `make` gives for each. */
-export function byName<T>(members: object | undefined, make: (name: string) => T): Record<string, T> {
-  return Object.fromEntries(Object.keys(members ?? {}).map((name) => [name, make(name)]));
-}
 
 /** Undefined for a member of another instance, such as the runtime. */
 function ownName(name: string): string | undefined {
@@ -28,9 +23,9 @@ export class ComponentHistories {
 
   constructor(spec: ComponentSpec, topology: Topology, feed: Feed) {
     const sent = new SentProducts(topology, feed);
-    this.events = byName(spec.events, (): unknown[] => []);
-    this.tlm = byName(spec.telemetry, (): unknown[] => []);
-    this.products = byName(spec.containers, (name) => sent.of(`${UNIT}.${name}`));
+    this.events = mapMembers(spec.events, (): unknown[] => []);
+    this.tlm = mapMembers(spec.telemetry, (): unknown[] => []);
+    this.products = mapMembers(spec.containers, (_, name) => sent.of(`${UNIT}.${name}`));
 
     feed.on('log', (line) => append(this.logLines, line));
     feed.on('telemetry', ({ name, value }) => {

@@ -1,6 +1,6 @@
 import { simulatedHardware } from '../../../components/os/simulated-hardware.js';
 import { LIMITS } from '../../../config/limits.js';
-import type { ComponentSpec } from '../../../framework/component/spec.js';
+import { mapMembers, type ComponentSpec } from '../../../framework/component/spec.js';
 import type { CommandStatus, Component, PeerChange } from '../../../framework/index.js';
 import type { NodeRuntime } from '../../../framework/runtime/node-runtime.js';
 import { Faults } from '../../../framework/topology/fault.js';
@@ -15,7 +15,7 @@ import { atEndOfTest } from '../runner.js';
 import { simulatedFiles } from '../simulated-files.js';
 import { Verdict } from '../verdict.js';
 import { Counterpart, UNIT } from './counterpart.js';
-import { ComponentHistories, byName } from './histories.js';
+import { ComponentHistories } from './histories.js';
 import type { ComponentTest, ComponentTestOptions } from './types.js';
 
 const PATIENCE_MS = 3_600_000;
@@ -106,20 +106,20 @@ export async function testComponent<S extends ComponentSpec>(
   const finishUnlessFinished = (): Promise<void> => (finished ? Promise.resolve() : finish());
 
   const test: Record<keyof ComponentTest<S>, unknown> = {
-    in: byName(spec.inputs, (name) => {
+    in: mapMembers(spec.inputs, (_, name) => {
       const call = (args: Record<string, unknown> = {}, portNum?: number): unknown => senderTo(name, portNum)(args);
       return Object.assign(call, { writable: (portNum?: number) => senderTo(name, portNum).writable });
     }),
-    request: byName(
+    request: mapMembers(
       spec.inputs,
-      (name) => (args?: Record<string, unknown>, portNum?: number) => request(name, args, portNum),
+      (_, name) => (args?: Record<string, unknown>, portNum?: number) => request(name, args, portNum),
     ),
     peerChanged(change: PeerChange) {
       runtime.instance(UNIT).peerChanged(change);
       return drain();
     },
-    send: byName(spec.commands, (name) => (args?: Record<string, unknown>) => void send(name, args)),
-    command: byName(spec.commands, (name) => (args?: Record<string, unknown>) => command(name, args)),
+    send: mapMembers(spec.commands, (_, name) => (args?: Record<string, unknown>) => void send(name, args)),
+    command: mapMembers(spec.commands, (_, name) => (args?: Record<string, unknown>) => command(name, args)),
     stubs: counterpart.stubs,
     out: counterpart.calls,
     events,
