@@ -4,7 +4,6 @@ import { encodeCommand } from '../../../framework/dictionary/commands.js';
 import { PacketDecoder } from '../../../framework/dictionary/packet-decoder.js';
 import { fieldsOf } from '../../../framework/dictionary/shapes.js';
 import {
-  TIME,
   TIME_HEX,
   decoded,
   demoDictionary,
@@ -138,17 +137,12 @@ test('in a telemetry packet each channel has its own place, and zeros that are n
   expect(summary(packet('02'))).toEqual(['A', expect.stringContaining('2 is not a value of Mode'), 9]);
 });
 
-test("it takes a hub's parts, leaves other packets alone, and does not hide its listener's error", () => {
-  const items = [];
-  const add = (item) => items.push(item.kind);
+test("it leaves other packets alone, and does not hide its listener's error", () => {
   const event = () => encodeCommand(dictionary, dictionary.commands.get('GO'), {});
-  const decoder = new PacketDecoder(dictionary, { node: 'main', event, telemetry: add, problem: add });
-  decoder.channel(1, TIME, fromHex('05'));
-  decoder.channel(1, TIME, fromHex('0505'));
-  decoder.channel(9, TIME, fromHex('05'));
+  const other = expect.unreachable;
+  const decoder = new PacketDecoder(dictionary, { node: 'main', event, telemetry: other, problem: other });
   expect(decoder.decode(fromHex('000300'))).toBe(false);
-  expect(() => decoder.event(1, TIME, fromHex('000001'))).toThrow('to is missing');
-  expect(items).toEqual(['telemetry', 'bad-packet', 'unknown-id']);
+  expect(() => decoder.decode(fromHex(`000200000001${TIME_HEX}000001`))).toThrow('to is missing');
 });
 
 test('any bytes after a valid start give a record or a problem, and never an exception', () => {
