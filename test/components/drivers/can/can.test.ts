@@ -5,15 +5,16 @@ import { testComponent } from 'tprime/testing';
 import { expect, test } from 'vitest';
 import { launch } from '../../../support/cli.js';
 import { driven } from '../../../support/drivers.js';
-import { ROOT, folderWith } from '../../../support/files.js';
+import { folderWith } from '../../../support/files.js';
+import { guestProgram } from '../../../support/guest-program.js';
 import { lacks } from '../../../support/tools.js';
 
 // The guest sees this machine's files, read-only, and has no network.
-const INIT = `#!/bin/sh
+const initFor = (program) => `#!/bin/sh
 export PATH=/usr/sbin:/usr/bin:/sbin:/bin
 mount -t proc proc /proc
 for module in can can-raw can-dev vcan; do insmod "$(find /usr/lib/uml/modules -name $module.ko)"; done
-"${process.execPath}" "${join(ROOT, 'test/components/drivers/can/guest.js')}"
+"${process.execPath}" "${program}"
 echo "EXITED $?"
 echo o > /proc/sysrq-trigger
 sleep 60
@@ -23,7 +24,7 @@ test.skipIf(['linux.uml', 'cansend', 'insmod'].some((tool) => lacks(tool)))(
   'every CAN case passes on a real vcan interface',
   { timeout: 400_000 },
   async () => {
-    const folder = folderWith({ init: INIT });
+    const folder = folderWith({ init: initFor(await guestProgram('test/components/drivers/can/guest.js')) });
     chmodSync(join(folder, 'init'), 0o755);
     const boot = [
       'mem=1G',

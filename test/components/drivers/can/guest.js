@@ -4,6 +4,7 @@ import assert from 'node:assert/strict';
 import { Buffer } from 'node:buffer';
 import { execSync, spawn } from 'node:child_process';
 import console from 'node:console';
+import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { Duplex } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
@@ -11,8 +12,9 @@ import { createDeployment, defineComponent, input, output } from 'tprime';
 import { CanRecv, CanSend, CanTransceiver } from 'tprime/components';
 import { driverConformance } from 'tprime/testing';
 
-const sh = (command) => execSync(command).toString();
-const addBus = (name, mtu = 72) => sh(`ip link add ${name} type vcan && ip link set ${name} mtu ${mtu} up`);
+/** Node takes a tenth of a second to start a program here, so commands that follow each other share a shell. */
+const sh = (...commands) => execSync(commands.join(' && '));
+const addBuses = (names, mtu = 72) => sh(...names.map((name) => `ip link add ${name} mtu ${mtu} up type vcan`));
 const frame = (id, hex, more) => ({
   id,
   extended: false,
@@ -33,7 +35,7 @@ async function until(condition) {
 /** What candump sees, as `ID#DATA`. */
 async function dump(bus, onFrame) {
   const listeners = () =>
-    sh('cat /proc/net/can/rcvlist_all')
+    readFileSync('/proc/net/can/rcvlist_all', 'utf8')
       .split('\n')
       .filter((line) => line.includes(' raw')).length;
   const before = listeners();
@@ -91,14 +93,14 @@ const CASES = {
       interface: bus,
       filters: [{ id: 0x120, mask: 0x7f0, extended: false }, { id: 0x42 }],
     });
-    for (const text of Object.keys(FRAMES)) sh(`cansend ${bus} ${text}`);
+    sh(...Object.keys(FRAMES).map((text) => `cansend ${bus} ${text}`));
     await until(() => all.got.length === 5 && some.got.length === 2);
     assert.deepEqual([all.got, some.got.map(({ id }) => id)], [Object.values(FRAMES), [0x123, 0x42]]);
   },
 
   async 'CAN-3 error frames and bus-off are events'(bus) {
     const { said, got } = await transceiver({ interface: bus });
-    for (const classes of ['028', '040', '100']) sh(`cansend ${bus} 20000${classes}#0000000000000000`);
+    sh(...['028', '040', '100'].map((classes) => `cansend ${bus} 20000${classes}#0000000000000000`));
     for (const pattern of [/ErrorFrame.*protocol violation, no acknowledgement/, /BusOff/, /Restarted/])
       await said(pattern);
     assert.deepEqual(got, []);
@@ -114,7 +116,7 @@ const CASES = {
     for (const bad of [frame(0x800, ''), frame(1, '00'.repeat(9)), frame(1, '00'.repeat(9), { fd: true })])
       assert.equal(send(bad), 'SEND_ERROR');
     await said(/does not fit 11 bits/);
-    addBus('classic', 16);
+    addBuses(['classic'], 16);
     const old = await transceiver({ interface: 'classic' });
     old.send(frame(1, '00', { fd: true }));
     await old.said(/FD needs mtu 72/);
@@ -123,7 +125,7 @@ const CASES = {
   async 'CAN-5 it waits for an interface that is absent or down, and opens it again'() {
     const { said, send, sent } = await transceiver({ interface: 'late' });
     await said(/OpenError.*no such CAN interface/);
-    addBus('late');
+    addBuses(['late']);
     await said(/Opened/);
     sh('ip link set late down');
     await said(/OpenError.*the interface is down/);
@@ -148,6 +150,13 @@ const CASES = {
   },
 };
 
+/** Plays logs of frames, one at a time. A shell starts canplayer much sooner than Node does. */
+const player = spawn('sh', { stdio: ['pipe', 'pipe', 'inherit'] });
+function play(log, onPlayed) {
+  player.stdout.once('data', () => onPlayed());
+  player.stdin.write(`printf '${log}' | canplayer -t -g 0; echo played\n`);
+}
+
 let bus;
 const conformance = driverConformance({
   type: CanTransceiver,
@@ -161,8 +170,7 @@ const conformance = driverConformance({
           size = [64, 32, 8, 4, 1].find((length) => at + length <= data.length);
           sends.push(`(0.000000) ${bus} 002##0${data.toString('hex', at, at + size)}\n`);
         }
-        const player = spawn('canplayer', ['-t', '-g', '0']).on('close', () => done());
-        player.stdin.end(sends.join(''));
+        play(sends.join(''), done);
       };
       const stream = new Duplex({ read() {}, write });
       await dump(bus, (text) => text.startsWith('001#') && stream.push(Buffer.from(text.slice(6), 'hex')));
@@ -171,12 +179,14 @@ const conformance = driverConformance({
   }),
 });
 
-for (const [number, [name, run]] of [
-  ...Object.entries(CASES),
-  ...conformance.map((each) => [each.name, each.run]),
-].entries()) {
-  addBus((bus = `bus${number}`));
+const cases = [...Object.entries(CASES), ...conformance.map((each) => [each.name, each.run])];
+const buses = cases.map((_, number) => `bus${number}`);
+addBuses(buses);
+
+for (const [number, [name, run]] of cases.entries()) {
+  bus = buses[number];
   const failure = await run(bus).catch((error) => error);
   for (const cleanUp of cleanups.splice(0)) await cleanUp();
   console.log(failure ? `FAILED ${name}\n${failure.stack}` : `PASSED ${name}`);
 }
+player.stdin.end();

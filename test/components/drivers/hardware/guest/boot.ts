@@ -9,13 +9,22 @@ import { folderWith } from '../../../../support/files.js';
 import { lacks } from '../../../../support/tools.js';
 
 const LONGEST_SILENCE_MS = 300_000;
+const KERNEL_OPTIONS = [
+  'console=ttyS0 quiet oops=panic panic=-1',
+  // A busy host can fail the kernel's check of its timer.
+  'no_timer_check',
+  // Self-tests and hardening, which are slow under emulation.
+  'mitigations=off cryptomgr.notests init_on_alloc=0 transparent_hugepage=never rodata=off',
+  // With every program at the same address, the emulator translates Node's code only once.
+  'norandmaps',
+];
 const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'tprime-kernel');
 const headersOf = (release) => `/usr/src/linux-headers-${release}`;
 const release = (existsSync(CACHE) ? readdirSync(CACHE) : []).find((name) => existsSync(headersOf(name)));
 
 export function lacksGuest() {
   return (
-    ['qemu-system-x86_64', 'busybox', 'make'].some((tool) => lacks(tool)) ||
+    ['qemu-system-x86_64', 'busybox', 'make', 'xz'].some((tool) => lacks(tool)) ||
     lacks("Debian's kernel and its headers (see .ci/fetch-kernel)", release !== undefined)
   );
 }
@@ -26,6 +35,15 @@ async function buildTestBoard() {
   const { status, stdout, stderr } = await launch('make', ['-C', headersOf(release), `M=${folder}`, 'modules']).ended;
   if (status !== 0) throw new Error(`The test module does not build:\n${stdout}${stderr}`);
   return join(folder, 'test-board.ko');
+}
+
+/** The kernel within the compressed image. It would take several times as long to unpack itself under emulation. */
+function unpackedKernel() {
+  const image = readFileSync(join(CACHE, release, 'vmlinuz'));
+  const packed = image.subarray(image.indexOf('\xfd7zXZ\0', 0, 'latin1'));
+  const folder = folderWith({ 'vmlinux.xz': packed });
+  execFileSync('xz', ['--decompress', '--single-stream', 'vmlinux.xz'], { cwd: folder });
+  return join(folder, 'vmlinux');
 }
 
 const moduleFile = (name) => join(CACHE, release, `${name}.ko`);
@@ -72,10 +90,9 @@ export async function runInGuest(command) {
     '-nic': 'none',
     '-display': 'none',
     '-serial': 'stdio',
-    '-kernel': join(CACHE, release, 'vmlinuz'),
+    '-kernel': unpackedKernel(),
     '-initrd': initramfs(command, await buildTestBoard()),
-    // A busy host can fail the kernel's check of its timer.
-    '-append': 'console=ttyS0 quiet oops=panic panic=-1 no_timer_check mitigations=off cryptomgr.notests',
+    '-append': KERNEL_OPTIONS.join(' '),
     '-virtfs': 'local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap',
   };
   const qemu = launch('qemu-system-x86_64', ['-nodefaults', '-no-reboot', ...Object.entries(options).flat()]);

@@ -74,12 +74,16 @@ export const KERNEL_CASES = {
     command(`register ${0x75} ${0x68}`);
     command(`register ${0x3f} ${0x20}`);
     command(`register ${0x40} 0`);
-    const child = spawn(process.execPath, [process.argv[2], '--json'], { stdio: ['ignore', 'pipe', 'inherit'] });
+    const child = spawn(process.execPath, [...process.execArgv, process.argv[2], '--json'], {
+      stdio: ['ignore', 'pipe', 'inherit'],
+    });
     const ended = once(child, 'close');
     const records = [];
-    createInterface({ input: child.stdout }).on('line', (line) => records.push(JSON.parse(line)));
+    const lines = createInterface({ input: child.stdout }).on('line', (line) => records.push(JSON.parse(line)));
     const named = (name) => records.filter((record) => record.name === name);
     try {
+      // Polling while it starts would take half of the guest's one processor.
+      await Promise.race([once(lines, 'line'), ended]);
       await until(() => board.level(17) === 'HIGH');
       await until(() => board.level(17) === 'LOW');
       await until(() => named('imu.Acceleration').at(-1)?.value.z === 1);
