@@ -1,6 +1,6 @@
-import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { TPRIME, launch } from '../support/cli.js';
 import { ROOT, folderWith } from '../support/files.js';
 import { freePort } from '../support/network.js';
@@ -38,6 +38,19 @@ const FOLDERS = [
 ];
 const isInRepository = (path) => FOLDERS.some((folder) => path.startsWith(`${folder}/`)) && !USER_PATHS.includes(path);
 
+/**
+ * Vitest imports an installed package as it is, but spends seconds on transforming a linked checkout. So the pages
+ * use a copy under node_modules, where it finds its dependencies. One page keeps to the link, which has to work too.
+ */
+let installed;
+const LINKED_PAGE = 'docs/hardware.md';
+beforeAll(() => {
+  installed = mkdtempSync(join(ROOT, 'node_modules/.tprime-'));
+  for (const name of ['package.json', 'dist', 'deployments', 'topologies'])
+    cpSync(join(ROOT, name), join(installed, name), { recursive: true });
+});
+afterAll(() => rmSync(installed, { recursive: true }));
+
 /** Follows a page as a reader would: saves each listing, and runs each command expecting the lines shown. */
 test.each(PAGES.filter((page) => blocksOf(read(page)).length > 0))('the code in %s runs and compiles', async (page) => {
   const port = String(await freePort());
@@ -45,7 +58,7 @@ test.each(PAGES.filter((page) => blocksOf(read(page)).length > 0))('the code in 
   const options = { cwd: folderWith({}), env: { DEMO_PORT: port } };
   let isInstalled = false;
   function installOnce() {
-    if (!isInstalled) install(options.cwd);
+    if (!isInstalled) install(options.cwd, page === LINKED_PAGE ? ROOT : installed);
     isInstalled = true;
   }
   async function expectToCompile() {

@@ -3,10 +3,10 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { ROOT } from './files.js';
 
-/** Gives a folder what `npm install tprime` would. */
-export function install(folder) {
+/** Gives a folder what `npm install` of this checkout, or of a copy of the package, would. */
+export function install(folder, tprime = ROOT) {
   mkdirSync(join(folder, 'node_modules'));
-  symlinkSync(ROOT, join(folder, 'node_modules/tprime'));
+  symlinkSync(tprime, join(folder, 'node_modules/tprime'));
   for (const name of ['zod', '@mcap', '@types', 'vitest'])
     symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name));
   writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
@@ -35,7 +35,7 @@ export async function typecheck(folder) {
   const { getSourceFile } = host;
   host.getCurrentDirectory = () => folder;
   host.getSourceFile = (file, ...rest) => {
-    if (!file.startsWith(ROOT)) return getSourceFile(file, ...rest);
+    if (file.startsWith(`${folder}/`)) return getSourceFile(file, ...rest);
     if (!parsed.has(file)) parsed.set(file, getSourceFile(file, ...rest));
     return parsed.get(file);
   };
