@@ -6,7 +6,10 @@ import { until } from './wait.js';
 
 export const openDescriptors = () => readdirSync('/proc/self/fd').length;
 
-export const numbered = (length) => Buffer.from(Uint8Array.from({ length }, (_, i) => (i * 7 + (i >> 8)) % 251));
+/** The bytes of `numbered`, up to where they repeat. */
+const PERIOD = Uint8Array.from({ length: 256 * 251 }, (_, i) => (i * 7 + (i >> 8)) % 251);
+
+export const numbered = (length) => Buffer.alloc(length, PERIOD);
 
 /** A driver with a pool, and a client that hands each buffer back when `consume` has finished with it. */
 export async function driven(type, config, { bins, consume } = {}) {
