@@ -89,26 +89,11 @@ export class PacketDecoder {
     return true;
   }
 
-  /** Takes an event whose parts are already apart, as a hub has them. */
-  event(id: number, time: Time, args: Uint8Array): void {
-    this.#readEvent(id, time, new Reader(args));
-  }
-
-  /** Takes a channel's value whose parts are already apart, as a hub has them. */
-  channel(id: number, time: Time, value: Uint8Array): void {
-    const channel = this.#channelOf(id);
-    if (channel) this.#readValue(channel, time, new Reader(value), true);
-    else this.#unknown('channel', id);
-  }
-
   #eventPacket(reader: Reader): void {
     const id = this.#readId(reader, this.#dictionary.widths.eventId, 'event');
     if (id === undefined) return;
     const time = this.#readTime(reader, 'event', id);
-    if (time) this.#readEvent(id, time, reader);
-  }
-
-  #readEvent(id: number, time: Time, reader: Reader): void {
+    if (!time) return;
     const event = this.#eventOf(id);
     if (!event) return this.#unknown('event', id);
     let args: Record<string, unknown>;
@@ -135,7 +120,7 @@ export class PacketDecoder {
         return this.#unknown('channel', id, ` The last ${reader.remaining} byte(s) of its packet are skipped.`);
 
       const remainingAfter = reader.remaining - channel.maxBytes;
-      if (this.#readValue(channel, time, reader, false)) continue;
+      if (this.#readValue(channel, time, reader)) continue;
       if (!channel.hasFixedSize || remainingAfter < 0) return;
       reader.take(reader.remaining - remainingAfter);
     }
@@ -175,11 +160,10 @@ export class PacketDecoder {
   }
 
   /** Gives whether the value was good. */
-  #readValue(channel: CompiledChannel, time: Time, reader: Reader, isAlone: boolean): boolean {
+  #readValue(channel: CompiledChannel, time: Time, reader: Reader): boolean {
     let value: unknown;
     try {
       value = channel.codec.read(reader);
-      if (isAlone) requireEnd(reader);
     } catch (error) {
       this.#bad('channel', channel.id, error);
       return false;

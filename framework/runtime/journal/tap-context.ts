@@ -8,8 +8,6 @@ import { tapClock } from './tap-clock.js';
 import { tapDisk } from './tap-disk.js';
 import { tapContainer } from './tap-products.js';
 
-export { mapMembers };
-
 type Args = Record<string, unknown>;
 export type AnyOutput = Output<Args, unknown>;
 
