@@ -10,18 +10,25 @@ const TESTS = readdirSync(source('test'), { recursive: true, encoding: 'utf8' })
   .filter((name) => name.endsWith('.test.ts'))
   .map((name) => `test/${name}`);
 
-/** Loading tprime takes half a second, so files share a process unless they replace or inspect parts of it. */
-const NEEDS_OWN_PROCESS = /\bvi\.(mock|spyOn|stub|useFake)|\bprocess\.(on|once|env\.\w+ =|getActiveResourcesInfo)\b/;
+/**
+ * Loading tprime and warming it up takes seconds, so files share a process, and a test undoes whatever it replaces.
+ * A file has its own if it replaces a module, or watches all the sockets or all the pending work of its process.
+ */
+const NEEDS_OWN_PROCESS = /\bvi\.mock\(|\bvi\.spyOn\(Socket\.prototype|\bprocess\.getActiveResourcesInfo\b/;
 const isolated = TESTS.filter((file) => NEEDS_OWN_PROCESS.test(readFileSync(source(file), 'utf8')));
 
 /** These would leave the other cores idle if they came last. */
 const SLOW = /\/(install|kernel|docs|unattended|build|can)\.test\.ts$/;
 
+/** A shared process ends if the next file is an isolated one, so those all come first. */
+function rankOf({ project, moduleId }: TestSpecification) {
+  if (project.name === 'isolated') return 0;
+  return SLOW.test(moduleId) ? 1 : 2;
+}
+
 class SlowFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]) {
-    const sorted = await super.sort(files);
-    const slow = sorted.filter(({ moduleId }) => SLOW.test(moduleId));
-    return [...slow, ...sorted.filter((file) => !slow.includes(file))];
+    return (await super.sort(files)).sort((a, b) => rankOf(a) - rankOf(b));
   }
 }
 
@@ -44,6 +51,8 @@ export default defineConfig({
     sequence: { sequencer: SlowFirst },
     // Many tests wait on other processes, so even two cores can take three at a time.
     maxWorkers: Math.max(3, Math.min(8, availableParallelism() - 1)),
+    // Without this, each project transforms all the sources again, on every run.
+    experimental: { fsModuleCache: true },
     setupFiles: ['test/support/setup.ts'],
     // Generous: tests wait on conditions, so only a failing one takes this long.
     testTimeout: 60_000,

@@ -1,12 +1,13 @@
 import { statSync, truncateSync } from 'node:fs';
-import { describe, expect, test, vi } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { F32, I64, U8, bool, bytes, channel, command, defineArray, defineStruct, string } from '../../../../index.js';
 import { printRecording } from '../../../../tools/cli/replay/print.js';
 import { replay } from '../../../../tools/cli/replay/replay.js';
 import { stretchOf } from '../../../../tools/cli/replay/times.js';
 import { EPOCH, opened, scriptedRecording } from '../../../support/scripted-recording.js';
 
-vi.stubEnv('FORCE_COLOR', undefined);
+beforeAll(() => void vi.stubEnv('FORCE_COLOR', undefined));
+afterAll(() => void vi.unstubAllEnvs());
 
 async function printed(paths, options = {}) {
   const recording = await opened(...[paths].flat());
