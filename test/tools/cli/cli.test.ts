@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { TPRIME, launch, tprime } from '../../support/cli.js';
 import { ONE_NODE, TWO_NODES, thing } from '../../support/examples.js';
-import { folderWith } from '../../support/files.js';
+import { folderWith, projectWith } from '../../support/files.js';
 
-const project = (source, topology = ONE_NODE) => ({ cwd: folderWith({ 'thing.ts': source, 't.yaml': topology }) });
+const project = (source, topology = ONE_NODE) => ({ cwd: projectWith({ 'thing.ts': source, 't.yaml': topology }) });
 const run = (options, ...flags) => tprime(['run', 't.yaml', ...flags], options);
 
 test.each([
@@ -55,8 +55,9 @@ describe('output', () => {
     const command = [process.execPath, TPRIME, 'run', 't.yaml', '--for', '1ms'].map((word) => `'${word}'`).join(' ');
     const script =
       process.platform === 'linux' ? ['-qec', command, '/dev/null'] : ['-q', '/dev/null', 'sh', '-c', command];
+    const options = project(talker);
     const onTerminal = async (env) =>
-      (await launch('script', script, { ...project(talker), env: { TERM: 'xterm', ...env } }).ended).stdout;
+      (await launch('script', script, { ...options, env: { TERM: 'xterm', ...env } }).ended).stdout;
     expect(await onTerminal({})).toContain('\x1b[32mACTIVITY_HI\x1b[0m');
     expect(await onTerminal({ NO_COLOR: '1' })).toContain('ACTIVITY_HI  a.Said');
   });

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ControlClient } from '../../../tools/console/control/client.js';
 import { launch, tprime } from '../../support/cli.js';
-import { folderWith } from '../../support/files.js';
+import { projectWith } from '../../support/files.js';
 import { until } from '../../support/wait.js';
 
 const VALVE = `import { U8, channel, command, defineComponent } from 'tprime';
@@ -25,7 +25,7 @@ instances: { near: { type: Valve, node: a }, far: { type: Valve, node: b } }
 links: [{ between: [a, b], local: { path: link.sock } }]`;
 
 function plant() {
-  const cwd = folderWith({ 'valve.ts': VALVE, 't.yaml': TOPOLOGY });
+  const cwd = projectWith({ 'valve.ts': VALVE, 't.yaml': TOPOLOGY });
   const path = join(cwd, 'c.sock');
   return { cwd, path, send: (...words) => tprime(['send', 'c.sock', ...words], { cwd }).ended };
 }

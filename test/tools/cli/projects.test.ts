@@ -2,7 +2,7 @@ import { existsSync, readFileSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { tprime } from '../../support/cli.js';
-import { folderWith } from '../../support/files.js';
+import { folderWith, projectWith } from '../../support/files.js';
 
 const ELSEWHERE = process.platform === 'aix' ? 'linux' : 'aix';
 
@@ -22,7 +22,7 @@ defaults:
 };
 
 function project(yaml, more) {
-  const cwd = folderWith({ ...LIBRARY, 't.yaml': `name: T\ninclude: [acme]\n${yaml}`, ...more });
+  const cwd = projectWith({ ...LIBRARY, 't.yaml': `name: T\ninclude: [acme]\n${yaml}`, ...more });
   return Object.assign((command, ...args) => tprime([command, 't.yaml', ...args], { cwd }).ended, { cwd });
 }
 const refusal = (text) => ({ status: 2, stderr: expect.stringContaining(text) });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { tprime } from '../../support/cli.js';
-import { folderWith } from '../../support/files.js';
+import { folderWith, projectWith } from '../../support/files.js';
 import { GROUND } from '../../support/ground.js';
 import { listen } from '../../support/network.js';
 import { until } from '../../support/wait.js';
@@ -20,7 +20,7 @@ export const Rival = defineComponent({ name: 'T.Rival', kind: 'passive', telemet
 
 function dict(wire, more = '') {
   const topology = `name: T\nwire: ${wire}\ncomponents: [./t.ts]\ninstances: { a: { type: T.Thing, baseId: 16, node: x }, b: { type: T.Thing, node: y }${more} }`;
-  return tprime(['dict', 't.yaml'], { cwd: folderWith({ 't.ts': THING, 't.yaml': topology }) }).ended;
+  return tprime(['dict', 't.yaml'], { cwd: projectWith({ 't.ts': THING, 't.yaml': topology }) }).ended;
 }
 
 test('one dictionary covers all nodes, with exact 64-bit numbers and members in order', async () => {

@@ -2,7 +2,7 @@ import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { TPRIME, launch, tprime } from '../../support/cli.js';
-import { folderWith } from '../../support/files.js';
+import { projectWith } from '../../support/files.js';
 import { devicePath, plug } from '../../support/pty.js';
 import { lacks } from '../../support/tools.js';
 import { until } from '../../support/wait.js';
@@ -36,7 +36,7 @@ function project({ nodes = 1, timeouts = '', rest = '', files = {} } = {}) {
   const links =
     nodes === 2 ? 'links: [{ between: [a, b], local: { path: link.sock }, heartbeatMs: 50, timeoutMs: 500 }]' : '';
   const topology = `name: T\ncomponents: [./loop.ts]\ninstances: { loop: { type: T.Loop, node: b } }\ntimeouts: { ${timeouts} }\n${links}\n${rest}`;
-  const cwd = folderWith({ 'loop.ts': COMPONENT, 't.yaml': topology, ...files });
+  const cwd = projectWith({ 'loop.ts': COMPONENT, 't.yaml': topology, ...files });
   const beats = () => (existsSync(join(cwd, 'beats')) ? Number(readFileSync(join(cwd, 'beats'), 'utf8')) : 0);
   return {
     cwd,
