@@ -16,11 +16,13 @@ export function install(folder, tprime = ROOT) {
 const parsed = new Map();
 
 /** Compiles a folder against the built package, as a strict user would. Returns the errors. */
-export async function typecheck(folder) {
+export async function typecheck(folder, moreOptions = {}) {
   // Not imported, so that only the tests that need it pay for loading it.
   const ts = createRequire(import.meta.url)('typescript');
   const strictness = { strict: true, noUncheckedIndexedAccess: true, skipLibCheck: true, noErrorTruncation: true };
-  const compilerOptions = { ...strictness, module: 'nodenext', target: 'es2022', types: ['node'], noEmit: true };
+  // The browser's declarations are large, and their globals would hide an undeclared `event` or `status`.
+  const platform = { module: 'nodenext', target: 'es2022', lib: ['es2022'], types: ['node'] };
+  const compilerOptions = { ...strictness, ...platform, noEmit: true, ...moreOptions };
   const configFile = join(folder, 'tsconfig.json');
   writeFileSync(configFile, JSON.stringify({ compilerOptions }));
   const { options, fileNames, errors } = ts.parseJsonConfigFileContent(

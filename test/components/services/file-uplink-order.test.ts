@@ -1,3 +1,6 @@
+// Where many files are compared, `assert` does it, since `expect` takes microseconds for each byte.
+
+import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { FileUplink } from 'tprime/components';
 import { testComponent } from 'tprime/testing';
@@ -38,7 +41,7 @@ test.each([
     await t.advance('6s');
     expect([order, t.events.FileReceived.length]).toEqual([order, number + 1]);
   }
-  expect([stored(), warnings()]).toEqual([expected, []]);
+  assert.deepEqual([stored(), warnings()], [expected, []]);
 });
 
 test('files that follow each other are stored, with any of their packets repeated at any place', async () => {
@@ -58,7 +61,7 @@ test('files that follow each other are stored, with any of their packets repeate
         await t.advance(pause);
       }
       await t.finish();
-      expect([stored(), warnings()]).toEqual([expected, []]);
+      assert.deepEqual([stored(), warnings()], [expected, []]);
     }),
     { numRuns: 30 },
   );
@@ -73,12 +76,10 @@ test('any one packet of a stored file, repeated at any place in the next, harms 
         const { t, send, stored, warnings } = await uplink();
         await send(first, second.toSpliced(at, 0, repeat));
         await t.advance('15m');
-        expect([repeat.index, at, stored(), warnings()]).toEqual([
-          repeat.index,
-          at,
-          { first: ONE, second: content },
-          [],
-        ]);
+        assert.deepEqual(
+          [repeat.index, at, stored(), warnings()],
+          [repeat.index, at, { first: ONE, second: content }, []],
+        );
       }
     }
   }

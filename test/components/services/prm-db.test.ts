@@ -5,6 +5,7 @@ import { PrmDb } from 'tprime/components';
 import { testComponent } from 'tprime/testing';
 import { expect, test } from 'vitest';
 import { readParameterFile } from '../../../components/services/prm-db/parameter-file.js';
+import { bundled } from '../../support/bundled.js';
 import { launch } from '../../support/cli.js';
 import { folderWith } from '../../support/files.js';
 import { vehicle, word } from '../../support/ground.js';
@@ -108,8 +109,9 @@ test('PRM-6 after a kill at any moment, the old file or the new one is whole', a
       }`,
   });
   install(cwd);
+  const program = await bundled(join(cwd, 'saver.js'));
   for (let rounds = 1; rounds <= 6; rounds++) {
-    const saver = launch(process.execPath, ['saver.js'], { cwd });
+    const saver = launch(process.execPath, [program], { cwd });
     await until(() => saver.stdout.split('\n').length > rounds);
     // Spinning for different lengths puts the kill at different points of a save.
     for (const end = performance.now() + 1.7 * rounds; performance.now() < end;);

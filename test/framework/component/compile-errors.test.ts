@@ -1,7 +1,5 @@
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { launch } from '../../support/cli.js';
-import { ROOT, folderWith } from '../../support/files.js';
+import { folderWith } from '../../support/files.js';
 import { install, typecheck } from '../../support/typecheck.js';
 
 const CORRECT = `import { z } from 'zod';
@@ -276,8 +274,5 @@ test('correct code compiles with no annotation or cast, and each mistake in it i
 test('a library can write declarations for the ports and components that it exports', async () => {
   const cwd = folderWith({ 'library.ts': CORRECT.replaceAll(/^const /gm, 'export const ') });
   install(cwd);
-  const options = ['--declaration', '--noEmit', '--strict', '--skipLibCheck', '--module', 'nodenext'];
-  const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
-  const { stdout, status } = await launch(process.execPath, [tsc, ...options, 'library.ts'], { cwd }).ended;
-  expect({ stdout, status }).toEqual({ stdout: '', status: 0 });
+  expect(await typecheck(cwd, { declaration: true })).toEqual([]);
 });

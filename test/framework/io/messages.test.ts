@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { MemoryQueue, SplitWriter, forward, writeMessage } from 'tprime/io';
 import { expect, test } from 'vitest';
@@ -15,6 +16,7 @@ test('a memory queue behaves as an array of messages does, with reads between al
       const queue = new MemoryQueue(new Uint8Array(100).subarray(3, 3 + bytes));
       const model = [];
       let allocated;
+      // There are tens of thousands of steps, for which `expect` would take seconds.
       steps.forEach(([action, size], mark) => {
         if (action === 'release') {
           queue.release();
@@ -23,16 +25,16 @@ test('a memory queue behaves as an array of messages does, with reads between al
           allocated = queue.allocate(size)?.fill(mark);
           const used = model.reduce((sum, { length }) => sum + length + 4, 0);
           // At most the end of the block and one gap, each too small for a message, are wasted.
-          if (used === 0) expect(allocated !== undefined).toBe(size <= queue.maxBytes);
-          else if (bytes - used >= 2 * 28) expect(allocated).toHaveLength(size);
+          if (used === 0) assert.equal(allocated !== undefined, size <= queue.maxBytes);
+          else if (bytes - used >= 2 * 28) assert.equal(allocated?.length, size);
         } else if (allocated) {
           model.push([...allocated.subarray(0, size)]);
           queue.commit(Math.min(size, allocated.length));
           allocated = undefined;
         } else {
-          expect(() => queue.commit()).toThrow('needs an allocate()');
+          assert.throws(() => queue.commit(), /needs an allocate\(\)/);
         }
-        expect([queue.size, queue.peek() && [...queue.peek()]]).toEqual([model.length, model[0]]);
+        assert.deepEqual([queue.size, queue.peek() && [...queue.peek()]], [model.length, model[0]]);
       });
       expect(drain(queue)).toEqual(model);
     }),

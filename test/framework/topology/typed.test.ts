@@ -1,5 +1,4 @@
 import { dirname, join, resolve } from 'node:path';
-import { Ajv } from 'ajv';
 import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { parse } from 'yaml';
@@ -14,6 +13,7 @@ import { topologySchema } from '../../../tools/describe/json-schema.js';
 import { millisecondsOf } from '../../../tools/launch/duration.js';
 import { createHost } from '../../../tools/launch/loader/host.js';
 import { folderWith } from '../../support/files.js';
+import { validatorOf } from '../../support/json-schema.js';
 import { faultsOf, load, wiring } from '../../support/topologies.js';
 
 afterEach(() => vi.unstubAllEnvs());
@@ -65,7 +65,7 @@ describe('a value', () => {
 
   test('in any such spelling passes the JSON Schema, which still refuses nonsense', () => {
     const host = createHost();
-    const accepts = new Ajv({ strict: false, validateFormats: false }).compile(topologySchema(host, host.builtIns));
+    const accepts = validatorOf(topologySchema(host, host.builtIns));
     const refused = SPELLINGS.filter(([key, text]) => !accepts(parse(client(`${key}: ${text}`))));
     expect(refused).toEqual([]);
     expect(accepts({ timeouts: { startMs: '5s' }, instances: { a: { type: 'A', baseId: '0x1000_0000' } } })).toBe(true);

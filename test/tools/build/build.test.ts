@@ -124,9 +124,10 @@ test('a topology in TypeScript builds, and its executables run beside any packag
 });
 
 test('a build replaces its own executables, and no other file', async () => {
-  const { out } = await built('tprime:demo');
-  const again = () => tprime(['build', 'tprime:demo', '--out', out]).ended;
+  const cwd = folderWith({ 't.yaml': 'name: T\ninstances: { pool: { type: Svc.BufferManager } }' });
+  const { out } = await built('t.yaml', { cwd });
+  const again = () => tprime(['build', 't.yaml', '--out', out], { cwd }).ended;
   expect(await again()).toMatchObject({ status: 0 });
-  copyFileSync(join(out, 'dictionary.json'), join(out, 'flight'));
+  copyFileSync(join(out, 'dictionary.json'), join(out, 'main'));
   expect(await again()).toMatchObject({ status: 2, stderr: expect.stringContaining('is not a built node') });
 });

@@ -23,7 +23,7 @@ test('two runs with one seed print the same, whatever the time zone, and another
     false,
   ]);
   expect(first.named('camera.Temperature').length).toBe(1200);
-  expect((await run('3', 'Asia/Tokyo')).stdout).toMatch(/^00:00:00\.000 /);
+  expect((await run('3', 'Asia/Tokyo', '--for', '1s')).stdout).toMatch(/^00:00:00\.000 /);
 });
 
 test('it opens no socket, device or data file', async () => {

@@ -1,10 +1,10 @@
-import { Ajv } from 'ajv';
 import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { tprime } from '../../support/cli.js';
 import { ROOT, folderWith } from '../../support/files.js';
+import { validatorOf } from '../../support/json-schema.js';
 
 const printed = async (...args) => (await tprime(args).ended).stdout;
 
@@ -45,13 +45,12 @@ test("a topology's name stays text in SVG", async () => {
   expect(texts).toEqual(['&lt;script&gt;&quot;]; \\N &amp;lt;\\', 'main', 'node', 'Svc.BufferManager']);
 });
 
-const validator = (text) => new Ajv({ strict: false, validateFormats: false }).compile(JSON.parse(text));
-const shipped = () => validator(readFileSync(join(ROOT, 'dist/topology.schema.json'), 'utf8'));
+const validator = (text) => validatorOf(JSON.parse(text));
+const shipped = validator(readFileSync(join(ROOT, 'dist/topology.schema.json'), 'utf8'));
 
 test('the JSON Schema accepts every shipped topology', () => {
-  const validate = shipped();
   const files = readdirSync(join(ROOT, 'topologies'), { recursive: true }).filter((name) => name.endsWith('.yaml'));
-  const refused = files.filter((name) => !validate(parse(readFileSync(join(ROOT, 'topologies', name), 'utf8'))));
+  const refused = files.filter((name) => !shipped(parse(readFileSync(join(ROOT, 'topologies', name), 'utf8'))));
   expect([files.length > 10, refused]).toEqual([true, []]);
 });
 
@@ -63,6 +62,6 @@ test("the JSON Schema knows keys and configuration, also of a project's own comp
     withConfig('Svc.Timer', { hertz: 1 }),
     { links: [{ between: ['a', 'b'], tcp: { port: 1e6 } }] },
   ];
-  expect([...wrong, camera].map(shipped())).toEqual([false, false, false, true]);
+  expect([...wrong, camera].map((topology) => shipped(topology))).toEqual([false, false, false, true]);
   expect(validator(await printed('schema', 'tprime:demo'))(camera)).toBe(false);
 });

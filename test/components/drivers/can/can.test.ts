@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import { CanTransceiver } from 'tprime/components';
 import { testComponent } from 'tprime/testing';
 import { expect, test } from 'vitest';
+import { bundled } from '../../../support/bundled.js';
 import { launch } from '../../../support/cli.js';
 import { driven } from '../../../support/drivers.js';
 import { folderWith } from '../../../support/files.js';
-import { guestProgram } from '../../../support/guest-program.js';
 import { lacks } from '../../../support/tools.js';
 
 // The guest sees this machine's files, read-only, and has no network.
@@ -24,7 +24,7 @@ test.skipIf(['linux.uml', 'cansend', 'insmod'].some((tool) => lacks(tool)))(
   'every CAN case passes on a real vcan interface',
   { timeout: 400_000 },
   async () => {
-    const folder = folderWith({ init: initFor(await guestProgram('test/components/drivers/can/guest.js')) });
+    const folder = folderWith({ init: initFor(await bundled('test/components/drivers/can/guest.js')) });
     chmodSync(join(folder, 'init'), 0o755);
     const boot = [
       'mem=1G',

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { bundled } from '../../../support/bundled.js';
 import { tprime } from '../../../support/cli.js';
 import { folderWith } from '../../../support/files.js';
-import { guestProgram } from '../../../support/guest-program.js';
 import { SHARED_CASES } from './cases.js';
 import { lacksGuest, runInGuest } from './guest/boot.js';
 
@@ -13,7 +13,7 @@ test.skipIf(lacksGuest())(
     const out = folderWith({});
     expect(await tprime(['build', 'tprime:board', '--out', out]).ended).toMatchObject({ status: 0 });
 
-    const main = await guestProgram('test/components/drivers/hardware/guest/main.js');
+    const main = await bundled('test/components/drivers/hardware/guest/main.js');
     // The emulator would have to translate all the machine code that V8 writes, which costs more than that code saves.
     const printed = await runInGuest([process.execPath, '--jitless', '--no-expose-wasm', main, join(out, 'main')]);
     const passed = [...printed.matchAll(/PASSED (.*)/g)].map(([, name]) => name);
