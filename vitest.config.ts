@@ -32,6 +32,9 @@ class SlowFirst extends BaseSequencer {
   }
 }
 
+/** Few functions here run for long enough to repay being optimised early, or compiled again. Later Nodes lack the first flag. */
+const V8_FLAGS = process.version.startsWith('v20.') ? ['--interrupt-budget=1000000', '--no-flush-bytecode'] : [];
+
 export default defineConfig({
   resolve: {
     alias: [
@@ -53,6 +56,7 @@ export default defineConfig({
     maxWorkers: Math.max(3, Math.min(8, availableParallelism() - 1)),
     // Without this, each project transforms all the sources again, on every run.
     experimental: { fsModuleCache: true },
+    execArgv: V8_FLAGS,
     setupFiles: ['test/support/setup.ts'],
     // Generous: tests wait on conditions, so only a failing one takes this long.
     testTimeout: 60_000,
