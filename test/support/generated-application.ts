@@ -32,6 +32,7 @@ import {
   TlmChan,
 } from 'tprime/components';
 import { testTopology } from 'tprime/testing';
+import { upTo } from './lists.js';
 import { dice, randomLinks } from './sweeps.js';
 
 const header = { flow: U32, n: U32, stamp: U32 };
@@ -43,7 +44,6 @@ const Question = defineRequest(
   { returns: U32, timeoutMs: 600_000 },
 );
 const PORTS = { values: Values, serial: Values, buffers: Buffers, request: Question };
-const range = (length) => Array.from({ length }, (_, n) => n);
 const baseIdOf = (worker) => 0x7000 + 0x100 * worker;
 
 /** Each flow is one connection. Its calls may be passed on along a second one, which can close a cycle. */
@@ -84,7 +84,7 @@ export function generateApplication(seed) {
     seed,
     workers,
     flows,
-    commands: range(rolls.int(0, 8)).map(() => ({
+    commands: upTo(rolls.int(0, 8)).map(() => ({
       worker: rolls.int(0, workers - 1),
       name: rolls.pick(['PLAIN', 'URGENT']),
       value: rolls.int(0, 99),
@@ -121,7 +121,7 @@ function workerType({ flows }, me, results) {
     async function send(flow, { carries, paced, count, size, startMs, gapMs }) {
       const port = out[`send${flow}`];
       await clock.sleep(startMs);
-      for (const n of range(count)) {
+      for (const n of upTo(count)) {
         if (gapMs !== undefined) await clock.sleep(gapMs);
         if (paced) await port.ready();
         const body = new Uint8Array(size).fill(n + params.Gain);
@@ -232,7 +232,7 @@ function groundType({ commands }, results) {
 
 /** A stored Gain for every other worker. */
 function parameterFile(workers) {
-  const records = range(workers)
+  const records = upTo(workers)
     .filter((worker) => worker % 2)
     .map((worker) => {
       const record = Buffer.from('a5000000080000000000000000', 'hex');
@@ -247,7 +247,7 @@ function parameterFile(workers) {
 export function placeApplication(application, split) {
   const { seed, workers, flows } = application;
   const rolls = dice(seed, 'placement');
-  const nodes = range(split ? rolls.int(2, 4) : 1).map((n) => `n${n}`);
+  const nodes = upTo(split ? rolls.int(2, 4) : 1).map((n) => `n${n}`);
   const results = { received: {}, problems: [], starters: [], sending: flows.length, expected: 0 };
   results.note = (port, value) => (results.received[port] ??= []).push(value);
 
@@ -269,7 +269,7 @@ export function placeApplication(application, split) {
     'tlm.PktSend -> ground.telemetry',
   ];
   connections.push('ground.cmd -> cmdDisp.seqCmdBuff', 'cmdDisp.seqCmdStatus -> ground.status');
-  for (const worker of range(workers)) {
+  for (const worker of upTo(workers)) {
     const instance = { ...somewhere(workerType(application, worker, results)), baseId: baseIdOf(worker) };
     const own = flows.filter(({ from, carries }) => from === worker && carries === 'buffers');
     const bins = [{ size: 1, count: 1 }, ...own.map(({ size, count }) => ({ size: size + 1, count }))];

@@ -25,16 +25,10 @@ import { ByteStreamDriverModel } from 'tprime/components';
 import { testTopology } from 'tprime/testing';
 import { probe, topologyOf } from './deploy.js';
 import { frame, fromHex, hex } from './network.js';
+import { crc16 } from './tm-frames.js';
 import { DEMO } from './vectors.js';
 
 export const word = (value, bytes = 4) => value.toString(16).padStart(2 * bytes, '0');
-
-function crc16(bytes) {
-  let crc = 0xffff;
-  for (const byte of bytes)
-    for (let bit = 7; bit >= 0; bit--) crc = ((crc << 1) & 0xffff) ^ (((crc >> 15) ^ (byte >> bit)) & 1 ? 0x1021 : 0);
-  return crc;
-}
 
 function tcFrame(packet) {
   const body = `2044${word(0x400 + packet.length + 12, 2)}001000c000${word(packet.length - 1, 2)}${hex(packet)}`;

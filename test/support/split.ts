@@ -1,7 +1,7 @@
 import { testTopology } from 'tprime/testing';
 
 /** Ways to place a `near` and a `far` instance. */
-export const PLACEMENTS = {
+const PLACEMENTS = {
   'in one process': { near: 'a', far: 'a', links: [] },
   'across a link': { near: 'a', far: 'b', links: [{ between: ['a', 'b'], tcp: { port: 50100 } }] },
   'through a middle node': {

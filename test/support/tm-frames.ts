@@ -1,6 +1,6 @@
 // CCSDS telemetry as a vehicle would send it, written without the code under test.
 
-function crc16(bytes) {
+export function crc16(bytes) {
   let crc = 0xffff;
   for (const byte of bytes)
     for (let bit = 7; bit >= 0; bit--) crc = ((crc << 1) & 0xffff) ^ (((crc >> 15) ^ (byte >> bit)) & 1 ? 0x1021 : 0);

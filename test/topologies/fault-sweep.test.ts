@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { topologyOf } from '../support/deploy.js';
 import { seeded } from '../support/fault-proxy.js';
 import { ends, on } from '../support/links.js';
+import { sweepSeeds } from '../support/sweeps.js';
 
 const Numbered = definePort('Test.Numbered', { life: U32, n: U32, padding: bytes(5000) });
 const TRANSPORTS = { tcp: { port: 50100 }, udp: { port: 50100 }, uart: { device: '/dev/ttyS0', baud: 921_600 } };
@@ -63,7 +64,7 @@ async function exchange(kind, seed) {
   return { t, pick, state, drain };
 }
 
-const SEEDS = Array.from({ length: Number(process.env.SWEEP_SEEDS ?? 12) }, (_, i) => i + 1);
+const SEEDS = sweepSeeds(12);
 const CASES = Object.keys(TRANSPORTS).flatMap((kind) => SEEDS.map((seed) => [kind, seed]));
 
 test.each(CASES)('LINK-20 no call is lost or repeated over %s with seed %i', async (kind, seed) => {

@@ -1,25 +1,16 @@
 // Each test holds up this process for longer than a time limit, while the peer does all that it should.
 
 import { MultiTcpServer, TcpClientSocket, TcpServerSocket } from 'tprime/components';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { authority } from '../../support/certificates.js';
 import { driven } from '../../support/drivers.js';
 import { dial, freePort, listen } from '../../support/network.js';
+import { made } from '../../support/sockets.js';
 import { pause } from '../../support/strain.js';
 import { turns, until } from '../../support/wait.js';
 
 const LIMIT_MS = 600;
 const outlast = () => pause(LIMIT_MS + 50);
-
-function made(Kind, options, observer) {
-  const socket = new Kind(observer);
-  socket.configure(options);
-  onTestFinished(() => {
-    socket.abort();
-    return socket.shutdown?.();
-  });
-  return socket;
-}
 
 test('a pause is not a connect timeout, at either end of a TLS handshake', async () => {
   const sign = authority();

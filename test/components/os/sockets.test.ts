@@ -3,20 +3,11 @@ import { once } from 'node:events';
 import { SocketReadTask, TcpClientSocket, TcpServerSocket, UdpSocket } from 'tprime/components';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { dial, freePort, listen, udpPeer } from '../../support/network.js';
+import { made } from '../../support/sockets.js';
 import { until } from '../../support/wait.js';
 
 const text = ({ data }) => Buffer.from(data).toString();
 const status = async (result) => (await result).status;
-
-function made(Kind, options, observer) {
-  const socket = new Kind(observer);
-  if (options) expect(socket.configure(options)).toEqual({ status: 'SUCCESS' });
-  onTestFinished(() => {
-    socket.abort();
-    return socket.shutdown?.();
-  });
-  return socket;
-}
 
 describe('the IP layer', () => {
   test('SOCK-1 a client and a server exchange bytes, and close drops the client but keeps listening', async () => {

@@ -1,9 +1,9 @@
-import { U32, command, defineComponent, definePort, event, input, output } from 'tprime';
+import { command, defineComponent, event, input, output } from 'tprime';
 import { describe, expect, test, vi } from 'vitest';
 import { deploy, prepare, probe, topologyOf } from '../../support/deploy.js';
+import { Count } from '../../support/links.js';
 import { deferred, turns, until } from '../../support/wait.js';
 
-const Count = definePort('Test.Count', { n: U32 });
 const forever = () => new Promise(() => {});
 const quickly = { timeouts: { stopMs: 200 } };
 

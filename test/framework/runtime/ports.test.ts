@@ -3,10 +3,10 @@ import { BufferManager } from 'tprime/components';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
 import { deploy, probe } from '../../support/deploy.js';
+import { Count } from '../../support/links.js';
 import { fromHex, hex } from '../../support/network.js';
 import { turns, until } from '../../support/wait.js';
 
-const Count = definePort('Test.Count', { n: U32 });
 const Double = definePort('Test.Double', { n: U32 }, { returns: U32 });
 const Sample = definePort('Test.Sample', { volts: F32, path: defineArray('Test.Path', U8, 2) });
 

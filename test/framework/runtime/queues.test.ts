@@ -1,11 +1,10 @@
-import { BufferGet, BufferSend, U32, definePort, input, output } from 'tprime';
+import { BufferGet, BufferSend, input, output } from 'tprime';
 import { BufferManager } from 'tprime/components';
 import { describe, expect, test } from 'vitest';
 import { deploy, probe } from '../../support/deploy.js';
+import { Count } from '../../support/links.js';
+import { upTo } from '../../support/lists.js';
 import { deferred, turns, until } from '../../support/wait.js';
-
-const Count = definePort('Test.Count', { n: U32 });
-const upTo = (length) => Array.from({ length }, (_, n) => n);
 
 /** A sender with one output for each input of the receiver. `seen` is the order they were handled in. */
 async function queue(inputs, { kind = 'active', handlers = {}, handle = () => {}, instance = {} } = {}) {

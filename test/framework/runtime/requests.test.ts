@@ -14,10 +14,10 @@ import { BufferManager } from 'tprime/components';
 import { testComponent } from 'tprime/testing';
 import { describe, expect, test } from 'vitest';
 import { deploy, probe } from '../../support/deploy.js';
+import { upTo } from '../../support/lists.js';
 import { APART, EVERYWHERE, outcomeOf, simulateSplit } from '../../support/split.js';
 
 const Double = defineRequest('Test.Double', { n: U32 }, { returns: U32, timeoutMs: 20_000 });
-const range = (length) => Array.from({ length }, (_, n) => n);
 
 async function asking(placement, handler, { spec = input.async(Double), ...options } = {}) {
   const caller = probe({ outputs: { ask: output(spec.port) } });
@@ -100,19 +100,19 @@ describe.each(EVERYWHERE)('a request %s', (placement) => {
       'caller.ask -> provider.serve',
       'caller.ask -> provider.serve',
     ]);
-    const burst = range(4).map((n) => outcomeOf(caller.out.ask[0]({ n })));
+    const burst = upTo(4).map((n) => outcomeOf(caller.out.ask[0]({ n })));
     await t.advance('1s');
     expect(burst).toEqual([[0], [2], ['busy'], ['busy']]);
 
     const paced = caller.out.ask.map(() => []);
     caller.out.ask.forEach(async (ask, index) => {
-      for (const n of range(20)) {
+      for (const n of upTo(20)) {
         await ask.ready();
         outcomeOf(ask({ n }), paced[index]);
       }
     });
     await t.advance('10s');
-    expect(paced).toEqual([0, 1].map(() => range(20).map((n) => 2 * n)));
+    expect(paced).toEqual([0, 1].map(() => upTo(20).map((n) => 2 * n)));
   });
 
   test('REQ-5 can be awaited by a handler, and two that await each other time out with a warning', async () => {
@@ -183,7 +183,7 @@ describe.each(EVERYWHERE)('a request %s', (placement) => {
     }));
     const connections = ['caller.ask -> provider.serve', 'caller.get -> pool.bufferGetCallee'];
     const t = await simulateSplit(placement, { caller, pool: { type: BufferManager } }, { provider }, connections);
-    const outcomes = range(4).map((n) => outcomeOf(caller.out.ask({ buffer: caller.out.get({ size: n + 1 }) })));
+    const outcomes = upTo(4).map((n) => outcomeOf(caller.out.ask({ buffer: caller.out.get({ size: n + 1 }) })));
     await t.advance('5s');
     const [[reply], ...others] = outcomes;
     expect([reply.size, others]).toEqual([1, [['timeout'], ['timeout'], ['busy']]]);
@@ -234,7 +234,7 @@ describe.each(APART)('a request %s', (placement) => {
     await t.advance('5s');
     const outcomes = [];
     void (async () => {
-      for (const n of range(100)) {
+      for (const n of upTo(100)) {
         await caller.out.ask.ready();
         ask(n, outcomes);
       }
@@ -242,7 +242,7 @@ describe.each(APART)('a request %s', (placement) => {
     await t.advance('1s');
     t.mend();
     await t.advance('15s');
-    expect(outcomes).toEqual(range(100).map((n) => 2 * n));
+    expect(outcomes).toEqual(upTo(100).map((n) => 2 * n));
   });
 
   test('REQ-11 is "failed" if it or its reply is too large for the link', async () => {

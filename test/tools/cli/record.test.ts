@@ -7,8 +7,9 @@ import { callsIn } from '../../../tools/recording/replay/calls.js';
 import { openRecording } from '../../../tools/recording/reader/recording.js';
 import { tprime } from '../../support/cli.js';
 import { folderWith } from '../../support/files.js';
+import { range } from '../../support/lists.js';
 import { freePort } from '../../support/network.js';
-import { causesIn, countsIn, ofKind, range, readAll } from '../recording/recordings.js';
+import { causesIn, countsIn, ofKind, readAll } from '../recording/recordings.js';
 
 const PASSWORD = 'correct-horse-battery';
 const COMPONENTS = `

@@ -7,18 +7,8 @@ import { MemoryDisk } from '../../../components/os/disk/memory-disk.js';
 import { VirtualTime } from '../../../framework/simulation/virtual-time.js';
 import { parseDescription } from '../../../tools/recording/format/stored-description.js';
 import { RecordingError, openRecording } from '../../../tools/recording/reader/recording.js';
-import {
-  EPOCH,
-  PATH,
-  causesIn,
-  countsIn,
-  diskWith,
-  indexed,
-  ofKind,
-  range,
-  readAll,
-  recorderOf,
-} from './recordings.js';
+import { range } from '../../support/lists.js';
+import { EPOCH, PATH, causesIn, countsIn, diskWith, indexed, ofKind, readAll, recorderOf } from './recordings.js';
 
 /** Six numbers in three chunks. */
 async function smallFile() {

@@ -61,7 +61,6 @@ export async function readAll(disk, paths = [PATH], options = {}) {
 export const ofKind = (records, wanted) => records.filter(({ kind }) => kind === wanted);
 export const countsIn = (records) => records.filter(({ name }) => name === 'a.Count').map(({ value }) => value);
 export const causesIn = (records) => ofKind(records, 'gap').map(({ cause }) => cause);
-export const range = (from, to) => Array.from({ length: to - from }, (_, index) => from + index);
 
 /** A disk that holds these bytes under every name, and counts what is read. */
 export function diskWith(bytes) {

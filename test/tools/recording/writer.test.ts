@@ -7,19 +7,9 @@ import { Courier } from '../../../tools/recording/capture/courier.js';
 import { Timeline } from '../../../tools/recording/timeline.js';
 import { Backlog } from '../../../tools/recording/writer/backlog.js';
 import { RecordingWriter } from '../../../tools/recording/writer/writer.js';
+import { range } from '../../support/lists.js';
 import { deferred } from '../../support/wait.js';
-import {
-  EPOCH,
-  PATH,
-  causesIn,
-  countsIn,
-  diskWith,
-  indexed,
-  ofKind,
-  range,
-  readAll,
-  recorderOf,
-} from './recordings.js';
+import { EPOCH, PATH, causesIn, countsIn, diskWith, indexed, ofKind, readAll, recorderOf } from './recordings.js';
 
 const SMALL = { recordSize: 64_000, recordTotal: 200_000 };
 const LARGE_TEXT = 'x'.repeat(60_000);

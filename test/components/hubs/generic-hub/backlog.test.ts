@@ -1,8 +1,8 @@
 import { Sched } from 'tprime';
 import { expect, test } from 'vitest';
 import { hubAndPeer } from '../../../support/hub-peer.js';
+import { range } from '../../../support/lists.js';
 
-const range = (from, to) => Array.from({ length: to - from }, (_, n) => from + n);
 /** A port call on index 0 with four bytes, in a frame or not. */
 const TICK = /0{16}0004(\w{8})/g;
 

@@ -1,22 +1,10 @@
 import fc from 'fast-check';
-import {
-  BufferSend,
-  CmdResponse,
-  Com,
-  FwBuffer,
-  Log,
-  Serial,
-  Tlm,
-  U32,
-  definePort,
-  event,
-  channel,
-  input,
-  output,
-} from 'tprime';
+import { BufferSend, CmdResponse, Com, FwBuffer, Log, Serial, Tlm, U32, event, channel, input, output } from 'tprime';
 import { TcpClient, TransportFault } from 'tprime/components';
 import { expect, test } from 'vitest';
 import { deploy, probe } from '../../../support/deploy.js';
+import { word } from '../../../support/ground.js';
+import { Count } from '../../../support/links.js';
 import { frame, fromHex, hex, listen } from '../../../support/network.js';
 import { readVectors } from '../../../support/vectors.js';
 import { until } from '../../../support/wait.js';
@@ -60,8 +48,6 @@ test.each(readVectors('hub').vectors)('HUB-1 the bytes of C++ F´ are sent and u
   if (received.buffer) expect(hex(received.buffer.data)).toBe(vector.values.dataHex);
   else expect(received).toEqual(args);
 });
-
-const Count = definePort('Test.Count', { n: U32 });
 
 test('HUB-2 bad messages are counted, their buffers are returned, and the good one after them is delivered', async () => {
   const { a, socket, deployment, dropped, values, logged } = await hubWithPeer(
@@ -176,7 +162,6 @@ test('HUB-8 no message makes it throw, hang or leak a buffer', async () => {
   const { a, socket, deployment, logged, values } = await hubWithPeer(ports, connections, 'fprime-3.5', {
     commandPorts: 1,
   });
-  const word = (n) => n.toString(16).padStart(8, '0');
   const nearlyValid = fc
     .tuple(
       fc.nat(6),

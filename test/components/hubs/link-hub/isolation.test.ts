@@ -1,18 +1,18 @@
 import { U32, bytes, definePort, input, output } from 'tprime';
 import { describe, expect, test } from 'vitest';
 import { probe } from '../../../support/deploy.js';
+import { upTo } from '../../../support/lists.js';
 import { APART, EVERYWHERE, simulateSplit } from '../../../support/split.js';
 
 const Item = definePort('Test.Item', { n: U32, padding: bytes(40_000) });
 const item = (n, size = 0) => ({ n, padding: new Uint8Array(size) });
-const range = (length) => Array.from({ length }, (_, n) => n);
 const numbers = (calls) => calls.map(({ n }) => n);
 const SMALL = { link: { windowBytes: 4000 } };
 
 const sender = () => probe({ outputs: { a: output(Item, { optional: true }), b: output(Item, { optional: true }) } });
 
 async function sendPaced(send, count, size) {
-  for (const n of range(count)) {
+  for (const n of upTo(count)) {
     await send.ready();
     send(item(n, size));
   }
@@ -46,12 +46,12 @@ describe.each(EVERYWHERE)('%s', (placement) => {
     );
     const t = await simulateSplit(placement, { from }, { to }, ['from.a -> to.a', 'from.b -> to.b'], SMALL);
     void sendPaced(from.out.a, 300, 0);
-    for (const n of range(100)) {
+    for (const n of upTo(100)) {
       from.out.b(item(n, 1000));
       await t.advance('2s');
     }
     await t.advance('200s');
-    expect([numbers(to.calls.a), numbers(to.calls.b), t.dropped()]).toEqual([range(300), range(100), 0]);
+    expect([numbers(to.calls.a), numbers(to.calls.b), t.dropped()]).toEqual([upTo(300), upTo(100), 0]);
   });
 
   test('LINK-23 an input that takes nothing holds up no other sender', async () => {
@@ -66,16 +66,16 @@ describe.each(EVERYWHERE)('%s', (placement) => {
     expect(to.order).toEqual(['b0']);
     to.open();
     await t.advance('1s');
-    expect(numbers(to.calls.a)).toEqual(range(50));
+    expect(numbers(to.calls.a)).toEqual(upTo(50));
   });
 
   test('LINK-24 a burst that the queue would hold gets through, although it is larger than the window', async () => {
     const from = sender();
     const to = probe({ kind: 'active', inputs: { a: input.async(Item, { depth: 100 }) } });
     const t = await simulateSplit(placement, { from }, { to }, ['from.a -> to.a']);
-    for (const n of range(100)) from.out.a(item(n, 32_768));
+    for (const n of upTo(100)) from.out.a(item(n, 32_768));
     await t.advance('5s');
-    expect(numbers(to.calls.a)).toEqual(range(100));
+    expect(numbers(to.calls.a)).toEqual(upTo(100));
   });
 
   test('LINK-25 an input that drops its oldest gets the newest of a flood, and the rest are counted', async () => {
@@ -87,7 +87,7 @@ describe.each(EVERYWHERE)('%s', (placement) => {
       }),
     );
     const t = await simulateSplit(placement, { from }, { to }, ['from.a -> to.a'], SMALL);
-    for (const n of range(2000)) {
+    for (const n of upTo(2000)) {
       from.out.a(item(n, 100));
       if (n % 500 > 400) await t.advance(1);
     }
@@ -104,14 +104,14 @@ describe.each(EVERYWHERE)('%s', (placement) => {
     const from = sender();
     const to = gated();
     const t = await simulateSplit(placement, { from }, { to }, ['from.a -> to.a'], SMALL);
-    for (const n of range(100)) {
+    for (const n of upTo(100)) {
       from.out.a(item(n, 1000));
       await t.advance(10);
     }
     expect(to.calls.a.length).toBeGreaterThan(85);
     to.open();
     await t.advance('1s');
-    expect([numbers(to.calls.a), t.dropped()]).toEqual([range(100), 0]);
+    expect([numbers(to.calls.a), t.dropped()]).toEqual([upTo(100), 0]);
   });
 
   test('LINK-27 hundreds of full receivers leave room for the one that is not', async () => {
@@ -119,7 +119,7 @@ describe.each(EVERYWHERE)('%s', (placement) => {
     const wall = probe({ inputs: { take: input.sync(Item, { size: 300 }) } }, { hasRoom: { take: () => isOpen } });
     const door = probe({ inputs: { take: input.sync(Item) } });
     let isOpen = false;
-    const connections = [...range(300).map(() => 'from.full -> wall.take'), 'from.free -> door.take'];
+    const connections = [...upTo(300).map(() => 'from.full -> wall.take'), 'from.free -> door.take'];
     const t = await simulateSplit(placement, { from }, { wall, door }, connections, SMALL);
     for (const send of from.out.full) void sendPaced(send, 10, 1000);
     await t.advance('2s');
@@ -167,7 +167,7 @@ describe.each(APART)('%s', (placement) => {
     expect(to.order).toEqual([]);
     to.open();
     await t.advance('5s');
-    expect([numbers(to.calls.a).slice(-20), t.dropped()]).toEqual([range(20), 0]);
+    expect([numbers(to.calls.a).slice(-20), t.dropped()]).toEqual([upTo(20), 0]);
   });
 });
 
@@ -192,7 +192,7 @@ async function delayed(kind, latencyMs, link = {}) {
 test.each(Object.keys(TRANSPORTS))(
   'LINK-31 a %s link with a delay of 2 s each way comes up and stays up',
   async (kind) => {
-    expect(await delayed(kind, 2000)).toEqual({ got: range(20), warnings: [] });
+    expect(await delayed(kind, 2000)).toEqual({ got: upTo(20), warnings: [] });
   },
 );
 
@@ -200,6 +200,6 @@ test.each([5000, 10_000])(
   'LINK-32 a TCP link with a delay of %d ms names the setting to raise, which helps',
   async (latencyMs) => {
     expect((await delayed('tcp', latencyMs)).warnings.join()).toMatch(/timeoutMs/i);
-    expect(await delayed('tcp', latencyMs, { timeoutMs: 2 * latencyMs })).toEqual({ got: range(20), warnings: [] });
+    expect(await delayed('tcp', latencyMs, { timeoutMs: 2 * latencyMs })).toEqual({ got: upTo(20), warnings: [] });
   },
 );

@@ -1,12 +1,12 @@
 import * as framework from 'tprime';
 import * as components from 'tprime/components';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { upTo } from '../../../support/lists.js';
 import { freePort } from '../../../support/network.js';
 import { lacksRelease, loadRelease } from '../../../support/released.js';
 import { until } from '../../../support/wait.js';
 
 const current = { ...framework, ...components };
-const range = (length) => Array.from({ length }, (_, n) => n);
 
 /** The same application, made with either release's API. Each node sends to two ports of the other, and `a` commands `b`. */
 async function run(api, node, link, patterns = {}) {
@@ -61,7 +61,7 @@ async function run(api, node, link, patterns = {}) {
 }
 
 async function sendPaced({ out }, count) {
-  for (const n of range(count)) {
+  for (const n of upTo(count)) {
     const send = n % 2 ? out.odd : out.even;
     await send.ready();
     send({ n, padding: new Uint8Array((n * 997) % 5000) });
@@ -89,7 +89,7 @@ describe.skipIf(lacksRelease())('a node of the release with link protocol 1', ()
       await sending;
       a.out.cmd({ data: Uint8Array.of(0, 0, 0, 0, 0x70, 0), context: 5 });
       await until(() => a.got.length === 300 && b.got.length === 300 && a.answers.length > 0);
-      expect([a.got, b.got, a.answers]).toEqual([range(300), range(300), ['5 OK']]);
+      expect([a.got, b.got, a.answers]).toEqual([upTo(300), upTo(300), ['5 OK']]);
       expect([a, b].flatMap(({ logged }) => logged('Dropped'))).toEqual([]);
 
       const modern = old === 'a' ? b : a;
