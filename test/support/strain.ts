@@ -5,15 +5,18 @@ import { turns } from './wait.js';
 /** Holds up the event loop, as a long handler or a stopped process does. */
 export const pause = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 
+/** A reading is exact only straight after a collection, and some memory is freed only in the turns that follow one. */
 async function bytesInUse() {
   setFlagsFromString('--expose-gc');
   const collect = runInNewContext('gc');
-  for (let i = 0; i < 3; i++) {
+  const readings = [];
+  for (let i = 0; i < 4; i++) {
     collect();
+    const { heapUsed, arrayBuffers } = process.memoryUsage();
+    readings.push(heapUsed + arrayBuffers);
     await turns();
   }
-  const { heapUsed, arrayBuffers } = process.memoryUsage();
-  return heapUsed + arrayBuffers;
+  return Math.min(...readings);
 }
 
 /** The bytes that each run of `step` leaves in memory, once as many runs have warmed it up. */
