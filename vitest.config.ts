@@ -18,7 +18,7 @@ const NEEDS_OWN_PROCESS = /\bvi\.mock\(|\bvi\.spyOn\(Socket\.prototype|\bprocess
 const isolated = TESTS.filter((file) => NEEDS_OWN_PROCESS.test(readFileSync(source(file), 'utf8')));
 
 /** These would leave the other cores idle if they came last. */
-const SLOW = /\/(install|kernel|docs|unattended|build|can)\.test\.ts$/;
+const SLOW = /\/(install|kernel|docs|unattended|build|can|supervisor|watch|demo)\.test\.ts$/;
 
 /** A shared process ends if the next file is an isolated one, so those all come first. */
 function rankOf({ project, moduleId }: TestSpecification) {
@@ -32,7 +32,7 @@ class SlowFirst extends BaseSequencer {
   }
 }
 
-/** Few functions here run for long enough to repay being optimised early, or compiled again. Later Nodes lack the first flag. */
+/** Few functions here repay being optimised early, or compiled twice. Later Nodes lack the first flag. */
 const V8_FLAGS = process.version.startsWith('v20.') ? ['--interrupt-budget=1000000', '--no-flush-bytecode'] : [];
 
 export default defineConfig({
