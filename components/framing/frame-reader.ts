@@ -112,14 +112,14 @@ export class FrameReader {
     const { config, out } = this.#context;
     // A driver that ignores `writable` leaves no choice but to finish the earlier call first.
     if (this.#rest) this.#advance(true);
-    const { data } = buffer;
-    if (data.length !== this.#keepalive.length || !this.#keepalive.equals(data)) this.#arrivals++;
-    if (config.eager && this.#scanner.buffered > 0 && this.#format.isWhole?.(data)) {
+    const { memory, size } = buffer;
+    if (size !== this.#keepalive.length || !this.#keepalive.equals(buffer.data)) this.#arrivals++;
+    if (config.eager && this.#scanner.buffered > 0 && this.#format.isWhole?.(buffer.data)) {
       this.#endStream();
       this.#advance(true);
     }
-    const taken = this.#scanner.push(data);
-    this.#rest = taken === data.length ? NOTHING : new Uint8Array(data.subarray(taken));
+    const taken = this.#scanner.push(memory, size);
+    this.#rest = taken === size ? NOTHING : new Uint8Array(memory.subarray(taken, size));
     this.#endsStream = config.datagrams || status === 'RECV_ERROR';
     // The driver's buffer is handed back before another is asked for,
     // so that sharing a small pool with the driver cannot deadlock.
@@ -142,7 +142,7 @@ export class FrameReader {
         if (!this.#waitingForRoom) this.#resumeAfter(wait());
         return;
       }
-      this.#rest = rest.length > 0 ? rest.subarray(scanner.push(rest)) : undefined;
+      this.#rest = rest.length > 0 ? rest.subarray(scanner.push(rest, rest.length)) : undefined;
     }
     this.#context.signalRoom();
     if (this.#context.config.gapMs > 0 && scanner.buffered > 0 && !this.#watchingForGap) this.#watchForGap();

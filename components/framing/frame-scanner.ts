@@ -1,3 +1,5 @@
+import { copyBytes } from '../common/big-endian.js';
+
 /** One kind of frame. */
 export interface FrameFormat {
   readonly maxFrameBytes: number;
@@ -32,16 +34,16 @@ export class FrameScanner {
     return this.#tail - this.#head;
   }
 
-  /** Takes as much of `data` as fits, and returns how much. Invalidates the latest frame. */
-  push(data: Uint8Array): number {
-    if (this.buffered === 0 || this.#tail + data.length > this.bytes.length) {
+  /** Takes as many of the first `size` bytes as fit, and returns how many. Invalidates the latest frame. */
+  push(data: Uint8Array, size: number): number {
+    if (this.buffered === 0 || this.#tail + size > this.bytes.length) {
       if (this.buffered > 0) this.bytes.copyWithin(0, this.#head, this.#tail);
       this.#tail -= this.#head;
       this.#head = 0;
       this.#format.moved?.();
     }
-    const taken = Math.min(data.length, this.bytes.length - this.#tail);
-    this.bytes.set(taken === data.length ? data : data.subarray(0, taken), this.#tail);
+    const taken = Math.min(size, this.bytes.length - this.#tail);
+    copyBytes(data, 0, taken, this.bytes, this.#tail);
     this.#tail += taken;
     return taken;
   }

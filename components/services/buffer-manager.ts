@@ -15,10 +15,10 @@ import {
 import { BlockPool } from '../../framework/containers/index.js';
 import { RUN_LEVEL } from '../common/run-levels.js';
 import { reportChanges, telemetryMs } from '../common/telemetry-period.js';
+import { throttle } from '../common/throttle.js';
 
 const MAX_BYTES = 2 ** 30;
 const MAX_BUFFERS = 1_000_000;
-const throttle = { count: 5, everyMs: 10_000 };
 
 const bytesOf = ({ size, count }: { size: number; count: number }): number => Math.ceil(size / 8) * 8 * count;
 
@@ -91,8 +91,15 @@ export const BufferManager = defineComponent({
   const largest = bins.at(-1)!.size;
 
   function binFor(size: number): (typeof bins)[number] | undefined {
-    for (const bin of bins) if (bin.size >= size && !bin.blocks.full) return bin;
-    return undefined;
+    return bins.find((bin) => bin.size >= size && !bin.blocks.full);
+  }
+
+  function refuse(size: number): FwBuffer {
+    if (size !== size >>> 0) throw new RangeError(`size: ${size} is not a number of bytes`);
+    changes++;
+    failures++;
+    log.NoBuffsAvailable({ size });
+    return FwBuffer.empty();
   }
 
   function isOwn({ pool }: FwBuffer): boolean {
@@ -119,14 +126,9 @@ export const BufferManager = defineComponent({
   return {
     inputs: {
       bufferGetCallee({ size }) {
-        if (size !== size >>> 0) throw new RangeError(`size: ${size} is not a number of bytes`);
-        const bin = binFor(size);
+        const bin = size === size >>> 0 ? binFor(size) : undefined;
+        if (!bin) return refuse(size);
         changes++;
-        if (!bin) {
-          failures++;
-          log.NoBuffsAvailable({ size });
-          return FwBuffer.empty();
-        }
         inUse++;
         if (inUse > highWater) highWater = inUse;
         const slot = bin.blocks.acquireIndex()!;

@@ -14,6 +14,8 @@ export class Writer {
   #end = 0;
   /** The latest finished message, while it lies in this slab. */
   #latest: Uint8Array | undefined;
+  /** That message once it has been taken back. Its view serves for the next, if that is as long. */
+  #takenBack: Uint8Array | undefined;
 
   /** Returns where to put the next `count` bytes. May replace `bytes`, so read that afterwards. */
   claim(count: number): number {
@@ -34,7 +36,10 @@ export class Writer {
   }
 
   finish(): Uint8Array {
-    const message = new Uint8Array(this.#slab, this.#start, this.#end - this.#start);
+    const length = this.#end - this.#start;
+    const message =
+      this.#takenBack?.length === length ? this.#takenBack : new Uint8Array(this.#slab, this.#start, length);
+    this.#takenBack = undefined;
     this.#start = this.#end;
     this.#latest = message;
     return message;
@@ -45,6 +50,7 @@ export class Writer {
     if (message !== this.#latest) return;
     this.#start -= message.length;
     this.#latest = undefined;
+    this.#takenBack = message;
   }
 
   #moveToNewSlab(extra: number): void {
@@ -53,6 +59,7 @@ export class Writer {
     this.#slab = this.bytes.buffer;
     this.bytes.set(begun);
     this.#latest = undefined;
+    this.#takenBack = undefined;
     this.#start = 0;
     this.#end = begun.length;
   }

@@ -6,6 +6,8 @@ import type { TimeSource } from './time-source.js';
 /** After a stall, periods older than this are skipped instead of run in a burst. */
 const CATCH_UP_MS = 50;
 
+const NOT_PENDING: Cancellable = { cancel() {} };
+
 type Contain = <A extends unknown[]>(label: string, callback: (...args: A) => unknown) => (...args: A) => void;
 
 function requireDelay(ms: number, method: string): void {
@@ -24,7 +26,7 @@ export function createClock(source: TimeSource, contain: Contain): [clock: Clock
   let closed = false;
 
   function track(arm: (fire: () => void) => Cancellable, callback: () => void): Cancellable {
-    if (closed) return { cancel() {} };
+    if (closed) return NOT_PENDING;
     const entry = new Pending();
     const timer = arm(() => {
       pending.delete(entry);
@@ -40,14 +42,15 @@ export function createClock(source: TimeSource, contain: Contain): [clock: Clock
     };
   }
 
-  const deferOnSource = (fire: () => void): Cancellable => source.defer(fire);
+  const runDeferred = contain('clock.defer', (callback: () => unknown) => (closed ? undefined : callback()));
   const after = (ms: number, callback: () => void): Cancellable =>
     track((fire) => source.after(Math.max(ms, 0), fire), callback);
 
   const clock: Clock = {
     now: () => source.now(),
     time: () => source.time(),
-    defer: (callback) => track(deferOnSource, contain('clock.defer', callback)),
+    // It is over within a turn, so a stop need not cancel it. A busy sender defers in every turn.
+    defer: (callback) => (closed ? NOT_PENDING : source.defer(() => runDeferred(callback))),
 
     after(ms, callback) {
       requireDelay(ms, 'after');

@@ -12,6 +12,10 @@ export interface BufferPool {
 const NO_MEMORY = new Uint8Array(0);
 const REMOTE: BufferPool = { reclaim() {}, releasedTwice() {} };
 
+function badSize(size: number, capacity: number): RangeError {
+  return new RangeError(`A buffer's size must be from 0 to its capacity ${capacity}, not ${size}`);
+}
+
 /**
  * F´'s `Fw::Buffer`: bytes with one owner at a time. Passing it through a port passes ownership, and
  * the last owner releases it. The class is also the type to declare: `{ image: FwBuffer }`.
@@ -75,9 +79,7 @@ export class FwBuffer {
   }
 
   set size(size: number) {
-    if (!Number.isInteger(size) || size < 0 || size > this.#memory.length) {
-      throw new RangeError(`A buffer's size must be from 0 to its capacity ${this.capacity}, not ${size}`);
-    }
+    if (!Number.isInteger(size) || size < 0 || size > this.#memory.length) throw badSize(size, this.capacity);
     this.#size = size;
   }
 

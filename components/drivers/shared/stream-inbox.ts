@@ -1,4 +1,5 @@
 import { FwBuffer } from '../../../framework/index.js';
+import { copyBytes } from '../../common/big-endian.js';
 import { untilWorthRetrying } from '../../common/retry.js';
 import type { DriverContext } from './driver-parts.js';
 
@@ -69,7 +70,7 @@ export class StreamInbox {
     const buffer = allocate({ size: piece.length });
     if (!buffer?.valid) return undefined;
     buffer.size = piece.length;
-    buffer.memory.set(piece);
+    copyBytes(piece, 0, piece.length, buffer.memory, 0);
     return buffer;
   }
 }

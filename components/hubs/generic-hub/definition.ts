@@ -17,6 +17,7 @@ import {
 } from '../../../framework/index.js';
 import { ByteStreamSend } from '../../common/byte-stream-model.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
+import { throttle } from '../../common/throttle.js';
 import { FaultKind, TransportFault, faultDetail, faultOutput } from '../../common/transport-fault.js';
 import { reviewHub } from './review.js';
 import { hubConfig } from './settings.js';
@@ -56,12 +57,7 @@ export const HubDefinition = defineComponent({
     driverRoom: output(ByteStreamSend, { optional: true }),
   },
   events: {
-    Fault: event(
-      'WARNING_LO',
-      '{}: {}',
-      { kind: FaultKind, detail: faultDetail },
-      { throttle: { count: 5, everyMs: 10_000 } },
-    ),
+    Fault: event('WARNING_LO', '{}: {}', { kind: FaultKind, detail: faultDetail }, { throttle }),
   },
   telemetry: { Faults: channel(U32) },
 });

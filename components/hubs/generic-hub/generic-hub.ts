@@ -3,9 +3,13 @@ import { Backlog } from './backlog.js';
 import { HubDefinition } from './definition.js';
 import { HubFaults } from './faults.js';
 import { HUB_INPUTS, HUB_TYPE, HubFormat, RESPONSE_PROFILE, commandPayload } from './hub-message.js';
-import { PeerLimits } from './peer-limits.js';
+import { PeerLimits, type Refusal } from './peer-limits.js';
 import { createReceiver } from './receiver.js';
 import { hasBacklog } from './settings.js';
+
+function tooLarge(length: number, maxPayload: number): Refusal {
+  return { kind: 'TOO_LARGE', reason: `it is larger than ${maxPayload} bytes`, detail: `${length} bytes` };
+}
 
 /** `Svc.GenericHub` carries calls to a hub in another process, in the same bytes as C++ F´'s hub. */
 export const GenericHub = HubDefinition.implement((context) => {
@@ -17,12 +21,16 @@ export const GenericHub = HubDefinition.implement((context) => {
   const backlog = hasBacklog(config) ? new Backlog(context, format, faults) : undefined;
   const receiver = createReceiver(context, format, faults);
 
+  /** Drops the message, and says so, if the format or the peer cannot take it. */
+  function isRefused(type: number, port: number, length: number): boolean {
+    const refusal = length > maxPayload ? tooLarge(length, maxPayload) : limits?.refusalOf(type, port, length);
+    if (refusal) faults.drop(HUB_INPUTS[type]!, refusal.kind, refusal.reason, refusal.detail);
+    return refusal !== undefined;
+  }
+
   function send(type: number, port: number, payload: Uint8Array): void {
     const { length } = payload;
-    if (length > maxPayload)
-      return faults.drop(HUB_INPUTS[type]!, 'TOO_LARGE', `it is larger than ${maxPayload} bytes`, `${length} bytes`);
-    const refusal = limits?.refusalOf(type, port, length);
-    if (refusal) return faults.drop(HUB_INPUTS[type]!, refusal.kind, refusal.reason, refusal.detail);
+    if ((limits || length > maxPayload) && isRefused(type, port, length)) return;
     if (backlog) return backlog.add(type, port, payload);
 
     const buffer = out.allocate({ size: headerBytes + length });

@@ -40,7 +40,7 @@ interface Layout {
 }
 
 /** The most that the peer takes in one type of message. */
-export interface SizeLimit {
+interface SizeLimit {
   /** Of the call, the buffer, the event's arguments, the channel's value or the packet. */
   readonly maxContent: number;
   /** What the payload holds besides. */

@@ -70,28 +70,40 @@ export function createReceiver(context: HubContext, format: HubFormat, faults: H
     out.tlmOut(channel);
   }
 
+  function deliverCall(port: number, buffer: FwBuffer): void {
+    const fits = out.serialOut[port]!({ data: format.payloadOf(buffer.memory, buffer.size) }) !== false;
+    if (!fits) faults.report('BAD_PAYLOAD', `it does not fit the type of serialOut[${port}]${askAboutProfile(wire)}`);
+  }
+
+  function deliverBuffer(port: number, buffer: FwBuffer): void {
+    buffer.memory.copyWithin(0, format.headerBytes, buffer.size);
+    buffer.size -= format.headerBytes;
+    out.bufferOut[port]!({ buffer });
+  }
+
   function deliver({ type, port }: HubHeader, buffer: FwBuffer): void {
-    const payload = format.payloadOf(buffer.memory, buffer.size);
-    if (type === HUB_TYPE.buffer) {
-      buffer.memory.copyWithin(0, format.headerBytes, buffer.size);
-      buffer.size = payload.length;
-      return out.bufferOut[port]!({ buffer });
-    }
+    if (type === HUB_TYPE.buffer) return deliverBuffer(port, buffer);
     try {
-      if (type === HUB_TYPE.port) {
-        if (out.serialOut[port]!({ data: payload }) === false)
-          faults.report('BAD_PAYLOAD', `it does not fit the type of serialOut[${port}]${askAboutProfile(wire)}`);
-      } else if (type === HUB_TYPE.event) deliverEvent(payload);
-      else if (type === HUB_TYPE.telemetry) deliverChannel(payload);
-      else if (type === HUB_TYPE.command) out.cmdDispOut[port]!(readCommand(payload));
-      else out.cmdRespOut[port]!(deserialize(CmdResponse.args, payload, RESPONSE_PROFILE));
+      if (type === HUB_TYPE.port) deliverCall(port, buffer);
+      else deliverDecoded(type, port, format.payloadOf(buffer.memory, buffer.size));
     } catch (error) {
-      if (!(error instanceof ValueError)) throw error;
-      const guess = type === HUB_TYPE.event ? explainEvent(payload, wire) : '';
-      refuse('BAD_PAYLOAD', `it is not valid in ${describeWire(wire)}`, `type ${type}, ${error.message}${guess}`);
+      refusePayload(type, buffer, error);
     } finally {
       buffer.release();
     }
+  }
+
+  function deliverDecoded(type: number, port: number, payload: Uint8Array): void {
+    if (type === HUB_TYPE.event) deliverEvent(payload);
+    else if (type === HUB_TYPE.telemetry) deliverChannel(payload);
+    else if (type === HUB_TYPE.command) out.cmdDispOut[port]!(readCommand(payload));
+    else out.cmdRespOut[port]!(deserialize(CmdResponse.args, payload, RESPONSE_PROFILE));
+  }
+
+  function refusePayload(type: number, buffer: FwBuffer, error: unknown): void {
+    if (!(error instanceof ValueError)) throw error;
+    const guess = type === HUB_TYPE.event ? explainEvent(format.payloadOf(buffer.memory, buffer.size), wire) : '';
+    refuse('BAD_PAYLOAD', `it is not valid in ${describeWire(wire)}`, `type ${type}, ${error.message}${guess}`);
   }
 
   function deliverHeld(): void {
