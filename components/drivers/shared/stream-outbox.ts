@@ -1,3 +1,4 @@
+import { copyBytes } from '../../common/big-endian.js';
 import type { SendStatus } from '../../common/byte-stream-model.js';
 import { Gatherer } from '../../common/gatherer.js';
 import type { Socket } from '../../os/sockets/socket.js';
@@ -17,20 +18,19 @@ export interface Outbox {
 export class StreamOutbox implements Outbox {
   sent = 0;
   readonly #context: DriverContext;
-  readonly #socket: Pick<Socket, 'send'>;
-  /** Node Buffers, which a stream would otherwise make of each write. */
-  #filling: Buffer;
-  #spare: Buffer;
+  readonly #socket: Pick<Socket, 'send' | 'sendAtOnce'>;
+  #filling: Uint8Array;
+  #spare: Uint8Array;
   #used = 0;
   readonly #gatherer: Gatherer;
   #answering = false;
   #writing: Promise<void> | undefined;
 
-  constructor(context: DriverContext, socket: Pick<Socket, 'send'>) {
+  constructor(context: DriverContext, socket: Pick<Socket, 'send' | 'sendAtOnce'>) {
     this.#context = context;
     this.#socket = socket;
-    this.#filling = Buffer.alloc(context.config.sendBufferSize);
-    this.#spare = Buffer.alloc(context.config.sendBufferSize);
+    this.#filling = new Uint8Array(context.config.sendBufferSize);
+    this.#spare = new Uint8Array(context.config.sendBufferSize);
     this.#gatherer = new Gatherer(
       context.clock,
       () => this.#write(),
@@ -44,15 +44,10 @@ export class StreamOutbox implements Outbox {
   }
 
   offer(data: Uint8Array): SendStatus {
-    const capacity = this.#filling.length;
-    if (data.length > capacity) {
-      const detail = `${data.length} bytes, against ${capacity}`;
-      this.#context.reportDrop({ port: 'send', reason: 'it can never fit sendBufferSize', detail });
-      return 'SEND_ERROR';
-    }
-    if (this.#used + data.length > capacity) return 'SEND_RETRY';
-    this.#filling.set(data, this.#used);
-    this.#used += data.length;
+    const size = data.length;
+    if (this.#used + size > this.#filling.length) return this.#refuse(size);
+    copyBytes(data, 0, size, this.#filling, this.#used);
+    this.#used += size;
     if (!this.#answering) this.#gatherer.request();
     return 'SEND_OK';
   }
@@ -74,14 +69,30 @@ export class StreamOutbox implements Outbox {
     await this.#writing;
   }
 
-  #write(): void {
-    if (this.#used > 0) this.#writing ??= this.#writeAll();
+  #refuse(size: number): SendStatus {
+    const capacity = this.#filling.length;
+    if (size <= capacity) return 'SEND_RETRY';
+    const detail = `${size} bytes, against ${capacity}`;
+    this.#context.reportDrop({ port: 'send', reason: 'it can never fit sendBufferSize', detail });
+    return 'SEND_ERROR';
   }
 
-  async #writeAll(): Promise<void> {
-    do {
+  #write(): void {
+    if (this.#used === 0 || this.#writing) return;
+    const taken = this.#socket.sendAtOnce?.(this.#filling, this.#used) ?? 0;
+    this.sent += taken;
+    if (taken < this.#used) {
+      this.#writing = this.#writeAll(taken);
+      return;
+    }
+    this.#used = 0;
+    this.#context.signalRoom();
+  }
+
+  async #writeAll(alreadyTaken: number): Promise<void> {
+    for (let start = alreadyTaken; this.#used > 0; start = 0) {
       const block = this.#filling;
-      const batch = block.subarray(0, this.#used);
+      const batch = block.subarray(start, this.#used);
       this.#filling = this.#spare;
       this.#spare = block;
       this.#used = 0;
@@ -102,7 +113,7 @@ export class StreamOutbox implements Outbox {
           detail: result.cause,
         });
       }
-    } while (this.#used > 0);
+    }
     this.#writing = undefined;
   }
 }

@@ -3,8 +3,11 @@
 import { Socket as NetSocket, type OnReadOpts } from 'node:net';
 import type { TakeAtOnce } from '../sockets/socket.js';
 
-/** The block that all sockets read into. One is enough, since each read is dealt with before the next begins. */
-const BLOCK = Buffer.allocUnsafeSlow(256 * 1024);
+/**
+ * The block that all sockets read into. One is enough, since each read is dealt with before the next begins. It is half
+ * of a driver's usual `sendBufferSize`, so that an echo of one read never has to wait for room.
+ */
+const BLOCK = new ArrayBuffer(128 * 1024);
 const takers = new WeakMap<NetSocket, TakeAtOnce>();
 
 /** Lends each read to `take`. What that leaves is copied into the socket's stream, as if it had been read in the usual way. */
@@ -14,9 +17,9 @@ export function lendReads(socket: NetSocket, take: TakeAtOnce): void {
 
 export function readingInPlace(create: (onread: OnReadOpts) => NetSocket): NetSocket {
   const socket = create({
-    buffer: BLOCK,
+    buffer: new Uint8Array(BLOCK),
     callback(size) {
-      const data = BLOCK.subarray(0, size);
+      const data = new Uint8Array(BLOCK, 0, size);
       const take = takers.get(socket);
       const rest = take && socket.readableLength === 0 ? take(data) : data;
       return rest === undefined || socket.push(Buffer.from(rest));

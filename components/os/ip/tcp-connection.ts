@@ -6,6 +6,7 @@ import { StreamConnection, type StreamTimeouts } from '../sockets/stream-connect
 import { plainAddress, type Address } from './address.js';
 import { lendReads } from './read-in-place.js';
 import { tlsSettings } from './tls-options.js';
+import { writeDirectly } from './write-directly.js';
 
 export const tcpOptions = {
   noDelay: z.boolean().default(true),
@@ -21,16 +22,21 @@ export class TcpConnection extends StreamConnection {
   readonly peer: Address;
   readonly local: Address;
   readonly #socket: NetSocket;
+  readonly #isPlain: boolean;
 
   constructor(socket: NetSocket, options: StreamTimeouts & { noDelay: boolean; keepAliveMs: number }) {
     super(socket, options);
     this.#socket = socket;
     this.peer = peerOf(socket);
     this.local = { host: plainAddress(socket.localAddress ?? ''), port: socket.localPort ?? 0 };
-    this.writesAtOnce = !('encrypted' in socket);
+    this.#isPlain = !('encrypted' in socket);
     lendReads(socket, this.takeAtOnce);
     socket.setNoDelay(options.noDelay);
     socket.setKeepAlive(options.keepAliveMs > 0, options.keepAliveMs);
+  }
+
+  sendAtOnce(data: Uint8Array, size: number): number {
+    return this.#isPlain && this.hasCaughtUp ? writeDirectly(this.#socket, data, size) : 0;
   }
 
   /** With a reset, so that the peer cannot take it for a complete stream. */

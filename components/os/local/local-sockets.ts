@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { connect, createServer, type Server, type Socket as NetSocket } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
 import { acceptedInPlace, lendReads, readingInPlace } from '../ip/read-in-place.js';
+import { writeDirectly } from '../ip/write-directly.js';
 import { Patience } from '../sockets/patience.js';
 import { CLOSED_HERE, SUCCESS, failure, type SocketFailure, type SocketResult } from '../sockets/socket.js';
 import { StreamConnection } from '../sockets/stream-connection.js';
@@ -17,10 +18,13 @@ const HANDOVER_MS = 100;
 const ignore = (): void => undefined;
 
 class LocalConnection extends StreamConnection {
-  constructor(socket: NetSocket) {
+  constructor(private readonly socket: NetSocket) {
     super(socket);
-    this.writesAtOnce = true;
     lendReads(socket, this.takeAtOnce);
+  }
+
+  sendAtOnce(data: Uint8Array, size: number): number {
+    return this.hasCaughtUp ? writeDirectly(this.socket, data, size) : 0;
   }
 }
 

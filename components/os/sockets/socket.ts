@@ -40,6 +40,8 @@ export interface Socket<Chunk extends Received = Received> {
   open(): Promise<SocketResult>;
   /** Resolves once the system has taken all of `data`, which must not change until then. */
   send(data: Uint8Array): Promise<SocketResult>;
+  /** @internal Gives the system as much of the first `size` bytes as it takes without waiting, and returns how many. */
+  sendAtOnce?(data: Uint8Array, size: number): number;
   /** The next bytes. A failure means that the connection is over. A stream may first offer them to `atOnce`. */
   recv(atOnce?: TakeAtOnce): Promise<SocketResult<Chunk>>;
   /** Sends what is waiting, and closes, within a short time. Also cancels an `open` in progress. */

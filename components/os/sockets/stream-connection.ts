@@ -23,14 +23,10 @@ export interface StreamTimeouts {
 }
 
 export const LINGER_MS = 500;
-const NOTHING = new Uint8Array(0);
-const SENT = Promise.resolve(SUCCESS);
 
 /** One connection's stream, with promises and statuses in place of events. It reads only on demand. */
 export class StreamConnection implements Connection {
   readonly closed: Promise<void>;
-  /** Its stream usually finishes a write before returning, and accepts an empty one. */
-  protected writesAtOnce = false;
   readonly #stream: Duplex;
   readonly #timeouts: StreamTimeouts;
   readonly #unread: Uint8Array[] = [];
@@ -79,30 +75,28 @@ export class StreamConnection implements Connection {
 
   send(data: Uint8Array): Promise<SocketResult> {
     if (this.#closing || !this.#stream.writable) return Promise.resolve(this.#end ?? CLOSED_HERE);
-    if (this.writesAtOnce) {
-      // Asking for a callback costs a tick, so it is done only if the system has not taken everything.
-      this.#stream.write(data);
-      if (this.#stream.writableLength === 0 && !this.#stream.errored) return SENT;
-    }
-    // `write` never calls back before it returns, so `done` is set by then.
-    this.#stream.write(this.writesAtOnce ? NOTHING : data, (error) => {
-      if (error) this.abort(failure('SEND_ERROR', error));
-      // A write cut short by closing calls back without an error.
-      done(error || this.#stream.destroyed ? (this.#end ?? PEER_CLOSED) : SUCCESS);
-    });
-    let done: (result: SocketResult) => void;
     return new Promise((resolve) => {
       const { sendTimeoutMs } = this.#timeouts;
       // Part of it may be out already, so nothing can follow it on this connection.
       const giveUp = (): void => this.abort({ status: 'TIMED_OUT', cause: `a send took over ${sendTimeoutMs!} ms` });
       const timer = sendTimeoutMs ? new Patience(sendTimeoutMs, giveUp) : undefined;
-      done = (result) => {
+      const done = (result: SocketResult): void => {
         timer?.cancel();
         this.#senders.delete(done);
         resolve(result);
       };
       this.#senders.add(done);
+      this.#stream.write(data, (error) => {
+        if (error) this.abort(failure('SEND_ERROR', error));
+        // A write cut short by closing calls back without an error.
+        done(error || this.#stream.destroyed ? (this.#end ?? PEER_CLOSED) : SUCCESS);
+      });
     });
+  }
+
+  /** Whether it is open, with nothing left to write that a write past the stream would overtake. */
+  protected get hasCaughtUp(): boolean {
+    return this.isOpen && this.#senders.size === 0;
   }
 
   recv(atOnce?: TakeAtOnce): Promise<SocketResult<Received>> {

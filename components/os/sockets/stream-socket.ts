@@ -44,6 +44,11 @@ export abstract class StreamSocket implements Socket {
     return this.#connection?.send(data) ?? Promise.resolve(NOT_OPEN);
   }
 
+  /** @internal */
+  sendAtOnce(data: Uint8Array, size: number): number {
+    return this.#connection?.sendAtOnce?.(data, size) ?? 0;
+  }
+
   recv(atOnce?: TakeAtOnce): Promise<SocketResult<Received>> {
     return this.#connection?.recv(atOnce) ?? Promise.resolve(NOT_OPEN);
   }

@@ -4,6 +4,7 @@ import { Socket } from 'node:net';
 import { input, output } from 'tprime';
 import { ByteStreamRecv, ByteStreamSend, TcpClient, TcpServer } from 'tprime/components';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { TcpConnection } from '../../../components/os/ip/tcp-connection.js';
 import { deploy, probe } from '../../support/deploy.js';
 import { driven, numbered, openDescriptors } from '../../support/drivers.js';
 import { dial, freePort, hasIpv6, listen } from '../../support/network.js';
@@ -176,15 +177,21 @@ test('TCP-13 whenever the peer closes in mid-stream, the next connection starts 
   expect(heard.filter((bytes) => !bytes.equals(Buffer.alloc(bytes.length, frame)))).toEqual([]);
 });
 
+/** Gives a function that lists how many bytes the system took in each of the drivers' writes. */
+function watchWrites() {
+  const write = vi.spyOn(TcpConnection.prototype, 'sendAtOnce');
+  onTestFinished(() => write.mockRestore());
+  return () => write.mock.results.map(({ value }) => value);
+}
+
 test('TCP-14 the sends of one turn leave in one write, and telemetry counts the bytes', async () => {
   const { port, sockets } = await listen();
   const { ready, send, latest, received } = await driven(TcpClient, { port });
   await ready();
-  const write = vi.spyOn(Socket.prototype, '_write');
-  onTestFinished(() => write.mockRestore());
+  const writes = watchWrites();
   for (let i = 0; i < 50; i++) send('ab');
   await until(() => sockets[0]?.received().length === 100);
-  expect(write.mock.contexts.filter((socket) => socket.remotePort === port).length).toBe(1);
+  expect(writes()).toEqual([100]);
   sockets[0].write(numbered(40));
   await until(() => received().length === 40);
   const channels = ['BytesSent', 'BytesRecv', 'Connected', 'Reconnects'];
@@ -211,13 +218,12 @@ test('TCP-16 the answers to one read leave in one write, and buffers from the he
   ]);
   const [port] = values('driver.Port');
   const peer = await dial(port);
-  const write = vi.spyOn(Socket.prototype, '_write');
-  onTestFinished(() => write.mockRestore());
+  const writes = watchWrites();
   for (const text of ['abcdef', 'ghijkl']) {
     peer.write(text);
     await until(() => peer.received().includes(text));
   }
-  expect(write.mock.contexts.filter((socket) => socket.localPort === port).length).toBe(2);
+  expect(writes()).toEqual([6, 6]);
   expect(kept.map(({ data }) => Buffer.from(data).toString())).toEqual(['ab', 'cd', 'ef', 'gh', 'ij', 'kl']);
 });
 
