@@ -44,7 +44,7 @@ const everyFileInARow = (root, rows) => ({
   name: `${root}holds-only-its-layers`,
   severity: 'error',
   from: {},
-  to: { path: `^${root}`, pathNot: `^${root}((${rows.flat().join('|')})/|index\\.ts$)` },
+  to: { path: `^${root}`, pathNot: `^${root}((${rows.flat().join('|')})/|(index|built-ins)\\.ts$)` },
 });
 
 module.exports = {

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { Component } from '../component/definition.js';
+import { isComponent, type Component } from '../component/definition.js';
 import type { Environment } from './input/environment.js';
 import type { Locate } from './input/field.js';
 
@@ -18,6 +18,8 @@ export interface LinkTransport<Settings = unknown> {
   readonly settings: z.ZodType<Settings>;
   /** The addresses that no other link can share. */
   holds(settings: Settings): readonly string[];
+  /** Names what it sends on, where two links between the same nodes could have the same. */
+  channel?(settings: Settings): string;
   warning?(settings: Settings): string | undefined;
   end(
     settings: Settings,
@@ -33,8 +35,10 @@ export interface LinkTransport<Settings = unknown> {
 
 /** What loading a topology needs from the layers above the framework, and from the machine. */
 export interface TopologyHost {
-  readonly builtIns: readonly Component[];
-  readonly transports: Readonly<Record<string, LinkTransport>>;
+  /** By the name of a type, what loads the module that has its implementations. */
+  readonly builtIns: Readonly<Record<string, () => Promise<object>>>;
+  /** By the key that a link has for it. */
+  readonly transports: Readonly<Record<string, () => Promise<LinkTransport>>>;
   /** The keys that a link of any kind takes. */
   readonly linkOptions: z.ZodObject;
   /** Holds the topologies that `tprime:NAME` refers to. */
@@ -45,4 +49,11 @@ export interface TopologyHost {
   importModule(specifier: string, fromFile: string): Promise<Readonly<Record<string, unknown>>>;
   /** Finds positions in a topology written in TypeScript or JavaScript. */
   locateInModule(file: string): Locate;
+}
+
+/** The built-in implementations of those types, or of all. Names that are not built in are passed over. */
+export async function loadBuiltIns({ builtIns }: TopologyHost, types?: ReadonlySet<string>): Promise<Component[]> {
+  const wanted = Object.entries(builtIns).filter(([type]) => types?.has(type) ?? true);
+  const modules = await Promise.all(wanted.map(([, load]) => load()));
+  return modules.flatMap((module) => Object.values<unknown>(module as Record<string, unknown>).filter(isComponent));
 }

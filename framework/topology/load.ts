@@ -54,7 +54,7 @@ export async function loadTopology(
   const { wire, dictionary } = await resolveWire(draft, dictionaries, faults);
   assignFakes(draft, options.fakes ?? {}, faults);
   const types = await ComponentTypes.load(draft, host, faults);
-  const links = resolveLinks(draft, host, faults);
+  const links = await resolveLinks(draft, host, faults);
   const planned = planEnds(links);
   const overrides = layersByInstance(draft, planned);
   if (everythingRead) {
@@ -75,7 +75,7 @@ export async function loadTopology(
   const targets = resolveTargets(draft, faults);
   // A link's hub speaks for the link. The counters of its other parts would crowd a slow one.
   const quiet = new Set(ends.flatMap((end) => end.instances.filter((instance) => instance !== end.hub)));
-  const written = resolveConnections(checking, host.builtIns);
+  const written = resolveConnections(checking, types.builtIns);
   const patterned = applyPatterns(
     checking,
     instances,

@@ -73,6 +73,7 @@ const TYPES = Object.entries(SPECS).map(([name, spec]) =>
     throw new Error('Checking a topology must not run its components');
   }),
 );
+const TYPE_LOADERS = Object.fromEntries(TYPES.map((type) => [type.definition.spec.name, async () => ({ type })]));
 
 /** Loads the first of `files` with the types above built in. A string stands for `main.yaml`. */
 export async function load(files, { env = {}, set = [] } = {}) {
@@ -80,7 +81,7 @@ export async function load(files, { env = {}, set = [] } = {}) {
   const folder = folderWith(named);
   const host = createHost();
   try {
-    const testHost = { ...host, builtIns: [...host.builtIns, ...TYPES], environment: env };
+    const testHost = { ...host, builtIns: { ...host.builtIns, ...TYPE_LOADERS }, environment: env };
     const topology = await loadTopology(join(folder, Object.keys(named)[0]), testHost, { set });
     return { ...topology, instance: (name) => topology.instances.find((instance) => instance.name === name) };
   } catch (error) {

@@ -75,6 +75,19 @@ const ownCode: Plugin = {
   },
 };
 
+/** zod's messages in other languages are an eighth of the bundle. Each is taken from the installed zod if it is asked for. */
+const localesOnUse: Plugin = {
+  name: 'locales-on-use',
+  setup(bundler) {
+    bundler.onLoad({ filter: /[/\\]zod[/\\]v4[/\\]locales[/\\]index\.js$/ }, async () => {
+      const names = Object.keys((await import('zod')).locales);
+      const installed = `process.getBuiltinModule('node:module').createRequire(__metaOf('index.js').url)('zod').locales`;
+      const exports = names.map((name) => `export const ${name} = (...args) => installed().${name}(...args);`);
+      return { contents: [`const installed = () => ${installed};`, ...exports].join('\n') };
+    });
+  },
+};
+
 const COMMON = { bundle: true, platform: 'node', target: 'node20.19', tsconfigRaw: {}, absWorkingDir: DIST } as const;
 
 /** A function that gives a table of modules, each of which is evaluated on first use. It is all ASCII, which reads faster. */
@@ -99,7 +112,7 @@ async function bundleOf(paths: readonly string[]): Promise<string> {
     lineLimit: 200,
     banner: { js: `(function (require, __import, __metaOf) { 'use strict'; const module = {};` },
     footer: { js: 'return module.exports; })' },
-    plugins: [zodAsImported, ownCode],
+    plugins: [zodAsImported, localesOnUse, ownCode],
   });
   // esbuild escapes everything else, but leaves regular expressions as they are.
   return outputFiles[0]!.text.replace(

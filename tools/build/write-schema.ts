@@ -4,8 +4,5 @@ import { writeFileSync } from 'node:fs';
 import { topologySchema } from '../describe/json-schema.js';
 import { createHost } from '../launch/loader/host.js';
 
-const host = createHost();
-writeFileSync(
-  new URL('../../topology.schema.json', import.meta.url),
-  JSON.stringify(topologySchema(host, host.builtIns)),
-);
+const schema = await topologySchema(createHost());
+writeFileSync(new URL('../../topology.schema.json', import.meta.url), JSON.stringify(schema));

@@ -1,4 +1,4 @@
-import { isComponent } from '../../framework/component/definition.js';
+import { isComponent, type Component } from '../../framework/component/definition.js';
 import { topologySchema } from '../describe/json-schema.js';
 import { createHost } from '../launch/loader/host.js';
 import { importModule } from '../launch/loader/modules.js';
@@ -6,11 +6,10 @@ import { loadToDescribe, printResult } from './describing.js';
 
 export function schema(file: string | undefined): Promise<void> {
   return printResult(async () => {
-    const host = createHost();
-    const components = [...host.builtIns];
+    const components: Component[] = [];
     const modules = file === undefined ? [] : (await loadToDescribe(file, {})).modules;
     for (const { specifier, from } of modules)
       components.push(...Object.values(await importModule(specifier, from)).filter(isComponent));
-    return `${JSON.stringify(topologySchema(host, components), undefined, 2)}\n`;
+    return `${JSON.stringify(await topologySchema(createHost(), components), undefined, 2)}\n`;
   });
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Component } from '../../framework/index.js';
-import type { TopologyHost } from '../../framework/topology/host.js';
+import { loadBuiltIns, type TopologyHost } from '../../framework/topology/host.js';
 import { PASTED_PATTERN } from '../../framework/topology/input/characters.js';
 import { BOOLEAN, DURATION, NUMBER, isInMilliseconds } from '../../framework/topology/input/spellings.js';
 import { FILE_KEYS, PATTERN_NAMES, SCHEMA } from '../../framework/topology/schema.js';
@@ -64,8 +64,11 @@ const listOf = (items: Json): Json => ({ type: 'array', items });
 const text = { type: 'string' };
 const anyMap = { type: ['object', 'null'] };
 
-/** A JSON Schema of topology files, which knows the configuration of these components. */
-export function topologySchema({ transports, linkOptions }: TopologyHost, components: readonly Component[]): Json {
+/** A JSON Schema of topology files, which knows the configuration of the built-in components and of `others`. */
+export async function topologySchema(host: TopologyHost, others: readonly Component[] = []): Promise<Json> {
+  const components = [...(await loadBuiltIns(host)), ...others];
+  const transports: Json = {};
+  for (const [kind, load] of Object.entries(host.transports)) transports[kind] = convert((await load()).settings);
   const specs = oneOfEachName(components.map(({ definition }) => definition.spec));
   const configOf = (name: string): Json => ({ $ref: `#/definitions/${name}` });
   const { properties: shared } = convert(SCHEMA.defaults) as { properties: Json };
@@ -94,8 +97,8 @@ export function topologySchema({ transports, linkOptions }: TopologyHost, compon
     {
       between: { ...listOf(node), minItems: 2, maxItems: 2 },
       for: listOf(text),
-      ...Object.fromEntries(Object.entries(transports).map(([kind, { settings }]) => [kind, convert(settings)])),
-      ...(convert(linkOptions).properties as Json),
+      ...transports,
+      ...(convert(host.linkOptions).properties as Json),
     },
     { required: ['between'] },
   );

@@ -10,7 +10,7 @@ const period = z.int().min(1).max(3_600_000);
 export const busyPollMs = z.number().min(0).max(60_000).optional();
 
 /** What a topology can give beside a link's transport. */
-export const linkKeys = {
+const linkKeys = {
   delivery: z.enum(['reliable', 'best-effort']).default('reliable'),
   windowBytes: z
     .int()
@@ -31,13 +31,13 @@ export const linkKeys = {
 /** Connecting and greeting take a few round trips, so they get this many times `timeoutMs`. */
 export const HANDSHAKE_PATIENCE = 5;
 
-export function allowsForALostHeartbeat({
-  heartbeatMs,
-  timeoutMs,
-}: Record<'heartbeatMs' | 'timeoutMs', number>): boolean {
+function allowsForALostHeartbeat({ heartbeatMs, timeoutMs }: Record<'heartbeatMs' | 'timeoutMs', number>): boolean {
   return timeoutMs >= 2 * heartbeatMs;
 }
-export const TIMEOUT_TOO_SHORT = { path: ['timeoutMs'], error: 'must be at least twice heartbeatMs' };
+const TIMEOUT_TOO_SHORT = { path: ['timeoutMs'], error: 'must be at least twice heartbeatMs' };
+
+/** The keys that any kind of link takes. */
+export const linkOptions = z.object(linkKeys).refine(allowsForALostHeartbeat, TIMEOUT_TOO_SHORT);
 
 const priority = z.int().min(0).max(255);
 

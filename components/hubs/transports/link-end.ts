@@ -1,14 +1,11 @@
-import { z } from 'zod';
+import type { z } from 'zod';
 import type { Component } from '../../../framework/index.js';
 import { Deframer } from '../../framing/fprime/deframer.js';
 import { Framer } from '../../framing/fprime/framer.js';
 import { BufferManager } from '../../services/buffer-manager.js';
 import { LinkHub } from '../link-hub/link-hub.js';
 import { CONTROL_BYTES } from '../link-hub/packets.js';
-import { TIMEOUT_TOO_SHORT, allowsForALostHeartbeat, linkKeys } from '../link-hub/settings.js';
-
-/** The keys that any kind of link takes. */
-export const linkOptions = z.object(linkKeys).refine(allowsForALostHeartbeat, TIMEOUT_TOO_SHORT);
+import type { linkOptions } from '../link-hub/settings.js';
 
 export interface Role {
   readonly listens: boolean;

@@ -7,7 +7,7 @@ import {
   serversOf,
   subject,
 } from '../../drivers/nats/nats-options.js';
-import { isLoopback } from '../../os/ip/address.js';
+import { formatAddress, isLoopback } from '../../os/ip/address.js';
 import { linkEnd, type End, type Role } from './link-end.js';
 
 const settings = z
@@ -18,6 +18,10 @@ type Settings = z.output<typeof settings>;
 export const natsLink = {
   settings,
   holds: (): string[] => [],
+  channel(nats: Settings): string {
+    const servers = serversOf(nats).map(formatAddress);
+    return `the subject "${nats.subject}" on ${servers.toSorted().join(', ')}`;
+  },
   warning: (nats: Settings): string | undefined =>
     nats.tls || serversOf(nats).every(({ host }) => isLoopback(host))
       ? undefined

@@ -2,7 +2,8 @@ import { z } from 'zod';
 import { filePath } from '../../common/settings.js';
 import { LinuxUartDriver } from '../../drivers/linux-uart-driver.js';
 import { lineOptions, slownessOf } from '../../os/serial/uart-socket.js';
-import { linkEnd, linkOptions, type End, type Role } from './link-end.js';
+import { linkOptions } from '../link-hub/settings.js';
+import { linkEnd, type End, type Role } from './link-end.js';
 
 const settings = z.object({
   device: z.union([filePath, z.array(filePath).length(2)], "expected a path, or a list of the two nodes' paths"),

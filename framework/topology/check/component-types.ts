@@ -3,8 +3,9 @@ import { messageOf } from '../../types/errors.js';
 import type { Draft, Entry } from '../draft.js';
 import type { Faults } from '../fault.js';
 import { describeMissing, moduleAt } from '../files.js';
-import type { TopologyHost } from '../host.js';
+import { loadBuiltIns, type TopologyHost } from '../host.js';
 import type { Field } from '../input/field.js';
+import { textOf } from '../input/loose-text.js';
 import { validate } from '../input/validate.js';
 import type { ModuleSource } from '../model.js';
 import { SCHEMA } from '../schema.js';
@@ -28,6 +29,18 @@ function yieldsTo({ origin, component }: Candidate, newcomer: Component): boolea
   return origin === BUILT_IN && definition !== newcomer.definition && YIELDING_TYPES.includes(definition.spec.name);
 }
 
+/** The names of the types that the instances and their fakes have. */
+function typesUsedIn({ instances }: Draft): Set<string> {
+  const names = new Set<string>();
+  for (const { field, fake } of instances.values()) {
+    const type = field.child('type');
+    const name = isComponent(type.value) ? type.value.definition.spec.name : textOf(type.cleaned().value);
+    if (name !== undefined) names.add(name);
+    if (fake) names.add(fake.definition.spec.name);
+  }
+  return names;
+}
+
 /** The component types that a topology can name: the built-in ones, and what its modules export. */
 export class ComponentTypes {
   readonly modules: ModuleSource[] = [];
@@ -37,14 +50,18 @@ export class ComponentTypes {
 
   private constructor(
     draft: Draft,
+    private readonly builtInNames: readonly string[],
+    /** Only those of the types that are used. */
+    readonly builtIns: readonly Component[],
     private readonly faults: Faults,
   ) {
     this.#incomplete = draft.incomplete;
   }
 
   static async load(draft: Draft, host: TopologyHost, faults: Faults): Promise<ComponentTypes> {
-    const types = new ComponentTypes(draft, faults);
-    for (const component of host.builtIns) types.#add(component, BUILT_IN, 'builtIn');
+    const builtIns = await loadBuiltIns(host, typesUsedIn(draft));
+    const types = new ComponentTypes(draft, Object.keys(host.builtIns), builtIns, faults);
+    for (const component of builtIns) types.#add(component, BUILT_IN, 'builtIn');
     const done = new Set<string>();
     for (const entry of draft.modules) {
       if (!(await types.#import(entry, host, done))) types.#incomplete = true;
@@ -54,7 +71,11 @@ export class ComponentTypes {
 
   /** Undefined if a module could not be loaded. */
   get names(): string[] | undefined {
-    return this.#incomplete ? undefined : [...this.#byName.keys()];
+    return this.#incomplete ? undefined : this.#knownNames;
+  }
+
+  get #knownNames(): string[] {
+    return [...new Set([...this.builtInNames, ...this.#byName.keys()])];
   }
 
   #add(component: Component, origin: string, exportName: string): void {
@@ -115,7 +136,7 @@ export class ComponentTypes {
     if (definition !== undefined || this.#unimplemented.has(name)) {
       refuse(`${name} is only a definition. Use what its implement() returns.`);
     } else if (!this.#incomplete) {
-      const closest = this.faults.closest(name, this.#byName.keys());
+      const closest = this.faults.closest(name, this.#knownNames);
       refuse(
         `unknown type "${name}". ${closest ? `Did you mean "${closest}"?` : 'Is its module listed in components?'}`,
       );

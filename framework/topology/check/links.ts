@@ -21,7 +21,11 @@ export interface Link {
 /**
  * Checks the links of every file. One with a fault is kept if its ends are known, so that it causes no further faults.
  */
-export function resolveLinks(draft: Draft, { transports, linkOptions }: TopologyHost, faults: Faults): Link[] {
+export async function resolveLinks(
+  draft: Draft,
+  { transports, linkOptions }: TopologyHost,
+  faults: Faults,
+): Promise<Link[]> {
   const kinds = Object.keys(transports);
   const optionKeys = Object.keys(linkOptions.shape);
   const schema = SCHEMA.link([...kinds, ...optionKeys]);
@@ -54,20 +58,37 @@ export function resolveLinks(draft: Draft, { transports, linkOptions }: Topology
     const [kind, another] = kinds.filter((name) => field.child(name).value !== undefined);
     const isChosen = kind !== undefined && another === undefined;
     if (!isChosen) faults.add(field.position(), `A link needs exactly one of these keys: ${kinds.join(', ')}.`);
-    const settings = isChosen
-      ? validate(transports[kind]!.settings, field.child(kind), `link.${kind}`, faults, {}, { keepHome: true }).data
-      : undefined;
-    if (!isChosen || settings === undefined || !options) {
+    const transport = isChosen ? await transports[kind]!() : undefined;
+    const settings =
+      transport &&
+      validate(transport.settings, field.child(kind!), `link.${kind!}`, faults, {}, { keepHome: true }).data;
+    if (!isChosen || !transport || settings === undefined || !options) {
       links.push({ between, field, scope });
       continue;
     }
-    const transport = transports[kind]!;
     for (const address of transport.holds(settings)) claim(`A link that listens on ${address}`, field.child(kind));
     const warning = transport.warning?.(settings);
     if (warning !== undefined) faults.warn(field.child(kind).keyPosition(), warning);
     links.push({ between, field, scope, kind, transport, settings, options });
   }
+  warnOfSharedChannels(links, faults);
   return links;
+}
+
+function warnOfSharedChannels(links: readonly Link[], faults: Faults): void {
+  const users = new Map<string, Field>();
+  for (const { between, transport, settings, field } of links) {
+    const channel = transport?.channel?.(settings);
+    if (channel === undefined) continue;
+    const key = JSON.stringify([between.toSorted(), channel]);
+    const earlier = users.get(key);
+    if (!earlier) {
+      users.set(key, field);
+      continue;
+    }
+    const other = `the link at ${formatPosition(earlier.position())}`;
+    faults.warn(field.position(), `This link shares ${channel} with ${other}, so each will disturb the other.`);
+  }
 }
 
 export function requireRoomForNode(nodes: ReadonlySet<string>, latest: Field, faults: Faults): void {

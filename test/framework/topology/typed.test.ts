@@ -63,9 +63,8 @@ describe('a value', () => {
     expect([inFile, inVariable, inOption].flatMap(messages)).toEqual([]);
   });
 
-  test('in any such spelling passes the JSON Schema, which still refuses nonsense', () => {
-    const host = createHost();
-    const accepts = validatorOf(topologySchema(host, host.builtIns));
+  test('in any such spelling passes the JSON Schema, which still refuses nonsense', async () => {
+    const accepts = validatorOf(await topologySchema(createHost()));
     const refused = SPELLINGS.filter(([key, text]) => !accepts(parse(client(`${key}: ${text}`))));
     expect(refused).toEqual([]);
     expect(accepts({ timeouts: { startMs: '5s' }, instances: { a: { type: 'A', baseId: '0x1000_0000' } } })).toBe(true);

@@ -1,7 +1,8 @@
-import { F32, U8, channel, defineComponent, event } from 'tprime';
+import { F32, Sched, U8, channel, defineComponent, event, input, output } from 'tprime';
 import { describe, expect, test } from 'vitest';
 import { warnOfFormats } from '../../../framework/topology/check/formats.js';
 import { Faults } from '../../../framework/topology/fault.js';
+import { loadBuiltIns } from '../../../framework/topology/host.js';
 import { Field } from '../../../framework/topology/input/field.js';
 import { loadTopology } from '../../../framework/topology/load.js';
 import { createHost } from '../../../tools/launch/loader/host.js';
@@ -37,10 +38,10 @@ describe('a format', () => {
     expect(await warningsOf({ telemetry })).toEqual([expect.stringMatching(/channel T.Oven.Volts.*Write \{\.2f\}/)]);
   });
 
-  test('of a built-in component never brings one', () => {
+  test('of a built-in component never brings one', async () => {
     const faults = new Faults();
     const field = new Field({}, () => ({ file: 'here' }));
-    const instances = createHost().builtIns.map((component) => ({ component, field }));
+    const instances = (await loadBuiltIns(createHost())).map((component) => ({ component, field }));
     warnOfFormats(instances, faults);
     expect([instances.length > 20, faults.warnings]).toEqual([true, []]);
   });
@@ -80,5 +81,31 @@ describe("a node's name", () => {
     ['left lift', ['left, lift']],
   ])('%s with the links %j does not', async (nodes, links) => {
     expect(await warningsOf(nodes, links)).toEqual([]);
+  });
+});
+
+describe('a second link through a broker', () => {
+  async function warningsOf(second) {
+    const members = { inputs: { take: input.sync(Sched) }, outputs: { send: output(Sched) } };
+    const type = defineComponent({ name: 'T.End', kind: 'passive', ...members }).implement(() => ({}));
+    const topology = {
+      name: 'T',
+      instances: { a: { type, node: 'left' }, b: { type, node: 'right' } },
+      connections: ['a.send -> b.take', 'b.send -> a.take'],
+      links: [
+        { between: ['left', 'right'], nats: {} },
+        { between: ['right', 'left'], nats: second, for: ['a.send'] },
+      ],
+    };
+    const { warnings } = await loadTopology(topology, createHost());
+    return warnings.map(({ message }) => message);
+  }
+
+  test('brings a warning if it has the subject and the server of the first', async () => {
+    expect(await warningsOf({})).toEqual([expect.stringContaining('shares the subject "tprime" on 127.0.0.1:4222')]);
+  });
+
+  test.each([{ subject: 'bulk' }, { servers: ['127.0.0.1:4223'] }])('brings none with %j', async (settings) => {
+    expect(await warningsOf(settings)).toEqual([]);
   });
 });

@@ -1,12 +1,7 @@
 import { join } from 'node:path';
-import { linkOptions } from '../../../components/hubs/transports/link-end.js';
-import { localLink } from '../../../components/hubs/transports/local-link.js';
-import { natsLink } from '../../../components/hubs/transports/nats-link.js';
-import { tcpLink } from '../../../components/hubs/transports/tcp-link.js';
-import { uartLink } from '../../../components/hubs/transports/uart-link.js';
-import { udpLink } from '../../../components/hubs/transports/udp-link.js';
-import * as builtIns from '../../../components/index.js';
-import { isComponent } from '../../../framework/component/definition.js';
+import { BUILT_INS } from '../../../components/built-ins.js';
+import { linkOptions } from '../../../components/hubs/link-hub/settings.js';
+import { TRANSPORTS } from '../../../components/hubs/transports/transports.js';
 import { readTextFile } from '../../../framework/io/text-file.js';
 import type { TopologyHost } from '../../../framework/topology/host.js';
 import { locateInModule } from './locate.js';
@@ -16,8 +11,8 @@ import { packageFolder } from './package-folder.js';
 /** `texts` caches the topology files by path, and may come filled from another process. */
 export function createHost(texts: Record<string, string> = {}): TopologyHost {
   return {
-    builtIns: Object.values<unknown>(builtIns).filter(isComponent),
-    transports: { tcp: tcpLink, udp: udpLink, uart: uartLink, nats: natsLink, local: localLink },
+    builtIns: BUILT_INS,
+    transports: TRANSPORTS,
     linkOptions,
     shippedFolder: join(packageFolder(), 'topologies'),
     environment: process.env,
