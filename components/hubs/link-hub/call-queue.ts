@@ -45,6 +45,7 @@ interface Batch {
   start: number;
   end: number;
   calls: number;
+  next: Entry | undefined;
 }
 
 interface LargeCall {
@@ -52,13 +53,16 @@ interface LargeCall {
   readonly data: Uint8Array;
   /** How much of it has left. */
   offset: number;
+  next: Entry | undefined;
 }
+
+type Entry = Batch | LargeCall;
 
 /** The calls of one priority that have not been sent yet, in order. It makes packets of whatever size is asked for. */
 export class CallQueue {
-  /** Oldest first, from `#head`. */
-  #entries: (Batch | LargeCall)[] = [];
-  #head = 0;
+  /** The ends of a list of entries, oldest first. */
+  #first: Entry | undefined;
+  #last: Entry | undefined;
   /** The last entry, while more calls can join it. */
   #open: Batch | undefined;
   /** The call that is leaving in parts. It comes before all the entries. */
@@ -67,7 +71,7 @@ export class CallQueue {
   constructor(private readonly blocks: Blocks) {}
 
   get empty(): boolean {
-    return this.#leaving === undefined && this.#head === this.#entries.length;
+    return this.#leaving === undefined && this.#first === undefined;
   }
 
   /** The port of a call of which only some parts have left. */
@@ -77,15 +81,12 @@ export class CallQueue {
 
   add(port: number, data: Uint8Array): void {
     const size = RECORD_HEADER_BYTES + data.length;
-    if (AT.records + size > this.blocks.size) {
-      this.#entries.push({ port, data: new Uint8Array(data), offset: 0 });
-      this.#open = undefined;
-      return;
-    }
+    if (AT.records + size > this.blocks.size)
+      return this.#append({ port, data: new Uint8Array(data), offset: 0, next: undefined });
     let batch = this.#open;
     if (!batch || batch.end + size > this.blocks.size) {
-      batch = { bytes: this.blocks.take(), start: AT.records, end: AT.records, calls: 0 };
-      this.#entries.push(batch);
+      batch = { bytes: this.blocks.take(), start: AT.records, end: AT.records, calls: 0, next: undefined };
+      this.#append(batch);
       this.#open = batch;
     }
     writeUnsigned(batch.bytes, batch.end, 2, port);
@@ -97,7 +98,7 @@ export class CallQueue {
 
   /** The port of the next call, if that would have to begin leaving in parts. */
   portToSplit(packetBytes: number): number | undefined {
-    const next = this.#leaving ? undefined : this.#entries[this.#head];
+    const next = this.#leaving ? undefined : this.#first;
     if (!next || 'port' in next) return next?.port;
     const size = RECORD_HEADER_BYTES + u16(next.bytes, next.start + 2);
     return AT.records + size > packetBytes ? u16(next.bytes, next.start) : undefined;
@@ -108,7 +109,7 @@ export class CallQueue {
     if (this.portToSplit(packetBytes) !== undefined) this.#leaving = this.#removeFirstCall();
     if (this.#leaving) return this.#takePart(this.#leaving, packetBytes);
 
-    const batch = this.#entries[this.#head] as Batch;
+    const batch = this.#first as Batch;
     if (batch.start > AT.records || batch.end > packetBytes) return this.#takeSome(batch, packetBytes);
     this.#shift();
     batch.bytes[0] = KIND.calls;
@@ -123,15 +124,13 @@ export class CallQueue {
 
   /** Removes the calls that have not begun to leave and for which `remove` is true, asking for the oldest first. */
   removeCalls(remove: (port: number, size: number) => boolean): void {
-    const entries = this.#entries.slice(this.#head);
-    this.#entries = [];
-    this.#head = 0;
+    const oldest = this.#first;
+    this.#first = undefined;
+    this.#last = undefined;
     this.#open = undefined;
-    for (const entry of entries) {
+    for (let entry = oldest; entry; entry = entry.next) {
       if ('port' in entry) {
-        if (remove(entry.port, entry.data.length)) continue;
-        this.#entries.push(entry);
-        this.#open = undefined;
+        if (!remove(entry.port, entry.data.length)) this.#append({ ...entry, next: undefined });
         continue;
       }
       for (let at = entry.start; at < entry.end;) {
@@ -176,14 +175,19 @@ export class CallQueue {
   }
 
   #removeFirstCall(): LargeCall {
-    const entry = this.#entries[this.#head]!;
+    const entry = this.#first!;
     if ('port' in entry) {
       this.#shift();
       return entry;
     }
     const start = entry.start + RECORD_HEADER_BYTES;
     const end = start + u16(entry.bytes, entry.start + 2);
-    const call = { port: u16(entry.bytes, entry.start), data: entry.bytes.slice(start, end), offset: 0 };
+    const call = {
+      port: u16(entry.bytes, entry.start),
+      data: entry.bytes.slice(start, end),
+      offset: 0,
+      next: undefined,
+    };
     this.#consume(entry, end, 1);
     return call;
   }
@@ -196,11 +200,20 @@ export class CallQueue {
     this.blocks.giveBack(batch.bytes);
   }
 
+  #append(entry: Entry): void {
+    if (this.#last) this.#last.next = entry;
+    else this.#first = entry;
+    this.#last = entry;
+    this.#open = undefined;
+  }
+
   #shift(): void {
-    if (this.#entries[this.#head] === this.#open) this.#open = undefined;
-    this.#head++;
-    if (this.#head * 2 < this.#entries.length) return;
-    this.#entries = this.#entries.slice(this.#head);
-    this.#head = 0;
+    const oldest = this.#first!;
+    this.#first = oldest.next;
+    // A large call is kept while it leaves, and must not keep those behind it in memory.
+    oldest.next = undefined;
+    if (this.#first) return;
+    this.#last = undefined;
+    this.#open = undefined;
   }
 }

@@ -1,9 +1,10 @@
+import { FwBuffer } from '../../../framework/index.js';
 import { writeUnsigned } from '../../common/big-endian.js';
 import { BacklogReport } from './backlog-report.js';
 import type { Lanes } from './lanes.js';
 import type { Letters } from './letters.js';
 import type { NewsHearer, NewsTeller } from './news.js';
-import { AT, withReceipt, writeStatus } from './packets.js';
+import { AT, addReceipt, writeStatus } from './packets.js';
 import type { Receiver } from './receiver.js';
 import type { Sender } from './sender.js';
 import type { LinkHubConfig } from './settings.js';
@@ -17,16 +18,16 @@ export interface LinkParts {
   readonly letters: Letters;
 }
 
-/** How a status has to leave, from the least demand to the most. One that is due `with calls` can ride on them. */
-const STATUS_DEMANDS = ['no', 'with calls', 'alone', 'poll'] as const;
-export type StatusDue = (typeof STATUS_DEMANDS)[number];
+/** How a status has to leave, from the least demand to the most. One that is due `withCalls` can ride on them. */
+export const STATUS_DUE = { no: 0, withCalls: 1, alone: 2, poll: 3 } as const;
+export type StatusDue = (typeof STATUS_DUE)[keyof typeof STATUS_DUE];
 
 /** Chooses what a session sends next: a status, news, a letter or calls. */
 export class Composer {
   /** The latest stamp that has come from the peer. */
   echo = 0;
   #stamp = 0;
-  #statusDue: StatusDue = 'no';
+  #statusDue: StatusDue = STATUS_DUE.no;
   #letterWentLast = false;
   readonly #backlog: BacklogReport;
 
@@ -41,7 +42,7 @@ export class Composer {
   }
 
   demandStatus(due: StatusDue): void {
-    if (STATUS_DEMANDS.indexOf(due) > STATUS_DEMANDS.indexOf(this.#statusDue)) this.#statusDue = due;
+    if (due > this.#statusDue) this.#statusDue = due;
   }
 
   /** For a new session. */
@@ -51,27 +52,28 @@ export class Composer {
   }
 
   /** The packet must be stamped and sent before the next is asked for. */
-  next(): Uint8Array | undefined {
-    if (this.#statusDue === 'no') return this.#nextData();
+  next(): FwBuffer | undefined {
+    if (this.#statusDue === STATUS_DUE.no) return this.#nextData();
     const { receiver, lanes, hearer } = this.parts;
     const next = receiver.nextInOrder;
-    if (this.#statusDue !== 'with calls' || next === undefined || lanes.isHolding || this.isLegacy())
+    if (this.#statusDue !== STATUS_DUE.withCalls || next === undefined || lanes.isHolding || this.isLegacy())
       return this.status();
     const data = this.#nextData();
     if (!data) return this.status();
-    const joined = withReceipt(data, { echo: this.echo, next, edition: hearer.edition });
-    this.#statusDue = joined ? 'no' : 'alone';
-    return joined ?? data;
+    const hasReceipt = addReceipt(data, { echo: this.echo, next, edition: hearer.edition });
+    this.#statusDue = hasReceipt ? STATUS_DUE.no : STATUS_DUE.alone;
+    return data;
   }
 
-  status(): Uint8Array {
+  status(): FwBuffer {
     const { sender, receiver, lanes, hearer } = this.parts;
     const { next, arrived } = receiver.receipt;
     const backlog = this.isLegacy() ? this.#backlog.byLane(lanes.held) : this.#backlog.byPort(lanes.held);
     const { sequence, firstCall } = sender;
-    const poll = this.#statusDue === 'poll';
-    this.#statusDue = 'no';
-    return writeStatus({ sequence, firstCall, poll, echo: this.echo, next, arrived, backlog, edition: hearer.edition });
+    const poll = this.#statusDue === STATUS_DUE.poll;
+    this.#statusDue = STATUS_DUE.no;
+    const status = { sequence, firstCall, poll, echo: this.echo, next, arrived, backlog, edition: hearer.edition };
+    return new FwBuffer(writeStatus(status));
   }
 
   stamp(packet: Uint8Array): void {
@@ -83,20 +85,20 @@ export class Composer {
     return (this.#stamp + 1) >>> 0;
   }
 
-  #nextData(): Uint8Array | undefined {
+  #nextData(): FwBuffer | undefined {
     const news = this.isLegacy() ? undefined : this.parts.teller.next(this.#nextStamp);
-    if (news) return news;
+    if (news) return new FwBuffer(news);
     const packet = this.#nextLetterOrCalls();
     if (packet) this.onTraffic();
     return packet;
   }
 
   /** They take turns, so that neither can shut out the other. */
-  #nextLetterOrCalls(): Uint8Array | undefined {
+  #nextLetterOrCalls(): FwBuffer | undefined {
     const { letters, sender } = this.parts;
     if (!letters.isWaiting) return sender.next(this.#nextStamp);
     const calls = this.#letterWentLast ? sender.next(this.#nextStamp) : undefined;
     this.#letterWentLast = calls === undefined;
-    return calls ?? letters.next();
+    return calls ?? new FwBuffer(letters.next());
   }
 }

@@ -2,7 +2,7 @@ import { writeUnsigned } from '../../common/big-endian.js';
 import { AT, CONTROL_BYTES, KIND, NEWEST_VERSION, OLDEST_VERSION, u32, words } from './packets.js';
 import type { PortMap } from './port-map.js';
 
-export interface HandshakeHost {
+interface HandshakeHost {
   readonly isUp: () => boolean;
   /** Sends to whoever sent the packet being handled. */
   readonly reply: (packet: Uint8Array) => void;
@@ -52,10 +52,9 @@ export class Handshake {
   }
 
   /** Writes the session into a packet. */
-  sign(packet: Uint8Array): Uint8Array {
+  sign(packet: Uint8Array): void {
     writeUnsigned(packet, AT.session, 4, this.#session[0]);
     writeUnsigned(packet, AT.session + 4, 4, this.#session[1]);
-    return packet;
   }
 
   /** Whether a packet belongs to the session, which it may just have begun. */
@@ -75,11 +74,15 @@ export class Handshake {
     if (kind !== KIND.map && kind !== KIND.differs) return false;
     if (this.#host.isUp()) return true;
     if (kind === KIND.differs) this.#explain(`only the peer has ${Buffer.from(packet.subarray(1)).toString()}`);
-    for (const text of kind === KIND.map ? this.#map.missingFrom(packet) : []) {
+    else this.#compareMap(packet);
+    return true;
+  }
+
+  #compareMap(packet: Uint8Array): void {
+    for (const text of this.#map.missingFrom(packet)) {
       this.#explain(`only this end has ${text}`);
       this.#host.reply(Buffer.concat([words(KIND.differs), Buffer.from(text)]).subarray(0, CONTROL_BYTES));
     }
-    return true;
   }
 
   #greeted(packet: Uint8Array): boolean {
@@ -114,7 +117,8 @@ export class Handshake {
         `it speaks version ${version} of the link protocol, not ${OLDEST_VERSION} or ${NEWEST_VERSION}`,
       );
     for (const packet of this.#map.packets()) this.#host.reply(packet);
-    if (++this.#unexplained === UNEXPLAINED_AFTER)
+    this.#unexplained++;
+    if (this.#unexplained === UNEXPLAINED_AFTER)
       this.#host.mismatch('its ports are in another order, or in other lanes');
   }
 

@@ -7,7 +7,7 @@ import { fitsTheQueue } from './windows.js';
 
 type Target = Paced & ((args: { data: Uint8Array }) => unknown);
 
-export interface LanesHost {
+interface LanesHost {
   readonly clock: Clock;
   /** Runs a task whose errors are contained. */
   readonly run: (task: () => Promise<void>) => void;

@@ -1,7 +1,6 @@
 import { describeWire } from '../../../config/wire-profiles.js';
 import {
   BufferSend,
-  FwBuffer,
   Serial,
   U32,
   U64,
@@ -150,7 +149,7 @@ export const LinkHub = defineComponent({
         if (!awaitingFramer) wakeWhenFramerHasRoom();
         return false;
       },
-      transmit: (packet) => out.toBufferDriver({ buffer: new FwBuffer(packet) }),
+      transmit: (buffer) => out.toBufferDriver({ buffer }),
       confirmSender: out.confirmSender,
       hangUp: () => out.disconnect({ abort: true }),
       onUp() {
@@ -188,7 +187,11 @@ export const LinkHub = defineComponent({
     },
   );
 
-  const version = (): number => 2 * accepted - sender.waiting + lanes.delivered + sender.retransmissions + faults;
+  // Each count only grows, so their sum changes whenever a channel would.
+  const version = (): number => {
+    const settled = accepted - sender.waiting;
+    return accepted + settled + lanes.delivered + sender.retransmissions + faults;
+  };
   const reportIfChanged = reportChanges(clock, config.telemetryMs, version, () => {
     tlm.CallsSent(BigInt(accepted));
     tlm.CallsReceived(BigInt(lanes.delivered));

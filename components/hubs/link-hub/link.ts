@@ -1,9 +1,10 @@
-import type { Cancellable, Clock } from '../../../framework/index.js';
+import { FwBuffer, type Cancellable, type Clock } from '../../../framework/index.js';
 import { Gatherer } from '../../common/gatherer.js';
-import { Composer, type LinkParts, type StatusDue } from './composer.js';
+import { Composer, STATUS_DUE, type LinkParts, type StatusDue } from './composer.js';
 import { Handshake } from './handshake.js';
 import {
   AT,
+  CALL_COST,
   KIND,
   OLDEST_VERSION,
   RECEIPT_BYTES,
@@ -16,22 +17,20 @@ import {
   type Status,
 } from './packets.js';
 import type { PortMap } from './port-map.js';
+import { ReceiptPace } from './receipt-pace.js';
 import type { LinkHubConfig } from './settings.js';
 import { Silence } from './silence.js';
 
 export const PEER_STOPPED = 'it stopped';
 
-/** Node can read a whole window in one turn. Acknowledging only at its end would have the two ends work in turns. */
-const ACKNOWLEDGEMENTS_PER_WINDOW = 4;
-
-export interface LinkHost {
+interface LinkHost {
   readonly clock: Clock;
   readonly random: () => number;
   /** The peer may be at a breakpoint, so its silence means nothing. */
   readonly debugging: boolean;
   /** If false, the host calls `wake` when that changes. */
   readonly canTransmit: () => boolean;
-  readonly transmit: (packet: Uint8Array) => void;
+  readonly transmit: (packet: FwBuffer) => void;
   /** The packet being handled came from where replies should go. */
   readonly confirmSender: () => void;
   readonly hangUp: () => void;
@@ -51,15 +50,14 @@ export interface LinkHost {
 export class Link {
   up = false;
   /** The driver has a connection. */
-  connected = false;
+  #connected = false;
   readonly #handshake: Handshake;
   readonly #composer: Composer;
   #latestStatus = 0;
   #delivering = false;
   /** The calls that are being delivered have given this end something to send. */
   #hasAnswer = false;
-  /** Of the calls that have arrived since this end last sent what was due. */
-  #bytesTaken = 0;
+  readonly #receiptPace: ReceiptPace;
   readonly #gatherer: Gatherer;
   readonly #silence: Silence;
   #retry: Cancellable | undefined;
@@ -75,6 +73,7 @@ export class Link {
   ) {
     this.#retryMs = config.retryMs;
     this.#gatherer = new Gatherer(host.clock, () => this.#pump());
+    this.#receiptPace = new ReceiptPace(config, host.clock, () => this.wake());
     this.#silence = new Silence(config);
     this.#composer = new Composer(config, parts, () => this.#isLegacy, host.onTraffic);
     this.#handshake = new Handshake(config.role === 'listener', map, {
@@ -93,7 +92,7 @@ export class Link {
 
   connectionBegan(): void {
     if (this.#left) return;
-    this.connected = true;
+    this.#connected = true;
     // A listener is greeted at once however long the line is, but a dialler has to wait for a round trip.
     this.#silence.restart(this.config.role === 'dialler' ? 'greeting' : 'steady');
     this.#down('the connection was replaced');
@@ -101,7 +100,7 @@ export class Link {
   }
 
   connectionEnded(): void {
-    this.connected = false;
+    this.#connected = false;
     this.#down('the connection ended');
   }
 
@@ -116,7 +115,7 @@ export class Link {
     else this.#gatherer.request();
   }
 
-  sendStatus(due: StatusDue = 'alone'): void {
+  sendStatus(due: StatusDue = STATUS_DUE.alone): void {
     this.#composer.demandStatus(due);
     this.wake();
   }
@@ -126,14 +125,14 @@ export class Link {
     this.#left = true;
     if (!this.up) return;
     this.#transmitInSession(this.#composer.status());
-    this.#transmitInSession(words(KIND.bye, 0, 0, 0));
+    this.#transmitInSession(new FwBuffer(words(KIND.bye, 0, 0, 0)));
     this.up = false;
   }
 
   take(packet: Uint8Array): void {
     if (this.#left) return;
     const kind = packet[0] ?? 0;
-    if (kind < KIND.reset) return this.#handshake.take(packet) ? undefined : this.host.onMalformed();
+    if (kind < KIND.reset) return this.#takeGreeting(packet);
     if (kind > KIND.callsWithReceipt || packet.length < SESSION_BYTES) return this.host.onMalformed();
     if (!this.#handshake.admits(packet)) return;
     if (kind === KIND.reset) return this.#down('it restarted');
@@ -149,29 +148,38 @@ export class Link {
     if (kind === KIND.laneStatus || kind === KIND.portStatus) return this.#takeStatus(readStatus(packet), stamp);
     if (kind === KIND.callsWithReceipt) return this.#takeCallsWithReceipt(packet, stamp);
     if (kind === KIND.letter) return this.#takeLetter(packet);
-    if (kind !== KIND.news) return this.#takeCalls(packet);
+    if (kind !== KIND.news) return this.#takeCalls(packet, packet.length);
     if (this.up && !this.parts.hearer.take(packet)) this.host.onMalformed();
     this.sendStatus();
+  }
+
+  #takeGreeting(packet: Uint8Array): void {
+    if (!this.#handshake.take(packet)) this.host.onMalformed();
   }
 
   #takeCallsWithReceipt(packet: Uint8Array, stamp: number): void {
     const receipt = this.#isLegacy ? undefined : readReceipt(packet);
     this.#takeStatus(receipt, stamp);
-    if (receipt) this.#takeCalls(packet.subarray(0, packet.length - RECEIPT_BYTES));
+    if (receipt) this.#takeCalls(packet, packet.length - RECEIPT_BYTES);
   }
 
   /** An answer leaves from the read that caused it, and takes the acknowledgement along. */
-  #takeCalls(packet: Uint8Array): void {
+  #takeCalls(packet: Uint8Array, end: number): void {
+    const { receiver, lanes } = this.parts;
+    const callsBefore = receiver.nextCall;
     this.#delivering = true;
     try {
-      this.parts.receiver.take(packet);
+      receiver.take(packet, end);
     } finally {
       this.#delivering = false;
     }
-    this.#composer.demandStatus('with calls');
-    this.#bytesTaken += packet.length;
-    if (this.#hasAnswer || this.#bytesTaken >= this.config.windowBytes / ACKNOWLEDGEMENTS_PER_WINDOW) this.#pump();
-    else this.wake();
+    this.#composer.demandStatus(STATUS_DUE.withCalls);
+    this.#receiptPace.count(end + CALL_COST * ahead(receiver.nextCall, callsBefore));
+    // The sender should hear of a gap or a backlog without delay.
+    const isInTrouble = receiver.nextInOrder === undefined || lanes.isHolding;
+    if (this.#hasAnswer || this.#receiptPace.isUrgent) this.#pump();
+    else if (isInTrouble) this.wake();
+    else this.#receiptPace.request();
     this.#hasAnswer = false;
     this.host.onTraffic();
   }
@@ -233,7 +241,7 @@ export class Link {
     if (this.up) return;
     this.up = true;
     this.#restartRetries();
-    this.sendStatus('poll');
+    this.sendStatus(STATUS_DUE.poll);
     this.host.onUp();
     if (this.#isLegacy) this.parts.hearer.presumeUp(this.#handshake.sessionId);
   }
@@ -256,7 +264,7 @@ export class Link {
 
   #beat(): void {
     if (this.up) this.sendStatus();
-    const silentMs = this.connected && !this.host.debugging ? this.#silence.beat() : undefined;
+    const silentMs = this.#connected && !this.host.debugging ? this.#silence.beat() : undefined;
     if (silentMs === undefined) return;
     if (this.up) this.#down(`nothing was heard for ${silentMs} ms`);
     else this.host.onNoAnswer(silentMs);
@@ -264,7 +272,7 @@ export class Link {
   }
 
   #pump(): void {
-    this.#bytesTaken = 0;
+    this.#receiptPace.restart();
     while (this.up && this.host.canTransmit()) {
       const packet = this.#composer.next();
       if (!packet) break;
@@ -273,13 +281,14 @@ export class Link {
     if (this.#awaitsNews) this.#retryLater();
   }
 
-  #transmitInSession(packet: Uint8Array): void {
-    this.#composer.stamp(packet);
-    this.host.transmit(this.#handshake.sign(packet));
+  #transmitInSession(packet: FwBuffer): void {
+    this.#composer.stamp(packet.memory);
+    this.#handshake.sign(packet.memory);
+    this.host.transmit(packet);
   }
 
   #transmitIfPossible(packet: Uint8Array): void {
-    if (this.host.canTransmit()) this.host.transmit(packet);
+    if (this.host.canTransmit()) this.host.transmit(new FwBuffer(packet));
   }
 
   #restartRetries(): void {
@@ -307,9 +316,9 @@ export class Link {
     if (this.up) {
       if (!this.#awaitsNews) return;
       // Once the waits are as long as a heartbeat, the heartbeats tell the same.
-      if (!this.#progressed && waitedMs < this.config.heartbeatMs) this.sendStatus('poll');
+      if (!this.#progressed && waitedMs < this.config.heartbeatMs) this.sendStatus(STATUS_DUE.poll);
     } else {
-      if (!this.connected || this.config.role === 'listener') return;
+      if (!this.#connected || this.config.role === 'listener') return;
       this.#transmitIfPossible(this.#handshake.hello());
     }
     this.#retryLater();

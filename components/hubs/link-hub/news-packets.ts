@@ -18,7 +18,7 @@ const HAS_CLOCK = 8;
 /** Names travel as hashes, so that two ends whose topologies have other nodes still understand each other. */
 export const hashOf = (node: string): number => crc32(node);
 
-export interface NewsPage {
+interface NewsPage {
   readonly edition: number;
   readonly page: number;
   readonly pages: number;

@@ -1,5 +1,6 @@
 // The link protocol's packets. docs/link-protocol.md is the specification.
 
+import type { FwBuffer } from '../../../framework/index.js';
 import { readUnsigned, writeUnsigned } from '../../common/big-endian.js';
 
 /** Greetings bear this in their version field, and the highest version that the end speaks in a word after the others. */
@@ -161,21 +162,21 @@ export function readStatus(packet: Uint8Array): Status | undefined {
 }
 
 /** What a status says when nothing is missing or held. It can ride at the end of a packet of calls. */
-export type PlainReceipt = Pick<Status, 'echo' | 'next' | 'edition'>;
+type PlainReceipt = Pick<Status, 'echo' | 'next' | 'edition'>;
 
 export const RECEIPT_BYTES = 12;
 const NONE_ARRIVED = [0, 0] as const;
 
-/** Puts the receipt behind the calls, if the block that they are at the start of has room for it. */
-export function withReceipt(calls: Uint8Array, { echo, next, edition }: PlainReceipt): Uint8Array | undefined {
-  const { buffer, length } = calls;
-  if (calls[0] !== KIND.calls || length + RECEIPT_BYTES > buffer.byteLength) return undefined;
-  const packet = new Uint8Array(buffer, 0, length + RECEIPT_BYTES);
-  packet[0] = KIND.callsWithReceipt;
-  writeUnsigned(packet, length, 4, echo);
-  writeUnsigned(packet, length + 4, 4, next);
-  writeUnsigned(packet, length + 8, 4, edition);
-  return packet;
+/** Puts the receipt behind a packet of calls. Returns false for any other packet, and for one whose block has no room. */
+export function addReceipt(packet: FwBuffer, { echo, next, edition }: PlainReceipt): boolean {
+  const { memory, size } = packet;
+  if (memory[0] !== KIND.calls || size + RECEIPT_BYTES > memory.length) return false;
+  memory[0] = KIND.callsWithReceipt;
+  writeUnsigned(memory, size, 4, echo);
+  writeUnsigned(memory, size + 4, 4, next);
+  writeUnsigned(memory, size + 8, 4, edition);
+  packet.size = size + RECEIPT_BYTES;
+  return true;
 }
 
 /** The status that a packet of calls with a receipt stands for. */

@@ -23,13 +23,10 @@ export class PortMap {
       `maxCallBytes: ${maxCallBytes}`,
     ];
     entries.push(...settings.map((text) => [crc32(text), text] as const));
+    const hashes = entries.map(([hash]) => hash);
+    const lanes = ways.flat().map(({ lane }) => lane);
     // Unlike the entries' own hashes, this depends on their order and lanes.
-    this.digest = crc32(
-      `${entries.map(([hash]) => hash).join()};${ways
-        .flat()
-        .map(({ lane }) => lane)
-        .join()}`,
-    );
+    this.digest = crc32(`${hashes.join()};${lanes.join()}`);
     this.#entries = entries.sort(([a], [b]) => a - b);
   }
 

@@ -1,3 +1,4 @@
+import { FwBuffer } from '../../../framework/index.js';
 import { writeUnsigned } from '../../common/big-endian.js';
 import { forEachCall, type DataPacket } from './call-queue.js';
 import { FlightLimit } from './flight-limit.js';
@@ -75,7 +76,7 @@ export class Sender {
   }
 
   /** The next packet to transmit, a lost one first, if any may go. It is taken as sent with `stamp`. */
-  next(stamp: number): Uint8Array | undefined {
+  next(stamp: number): FwBuffer | undefined {
     let sent = this.#flight.find(isLost);
     if (sent) {
       this.retransmissions++;
@@ -87,7 +88,7 @@ export class Sender {
     if (!sent) return undefined;
     sent.stamp = stamp;
     sent.state = 'sent';
-    return sent.packet.bytes.subarray(0, sent.packet.length);
+    return new FwBuffer(sent.packet.bytes, sent.packet.length);
   }
 
   /** Returns whether anything was acknowledged or freed. */
@@ -95,13 +96,8 @@ export class Sender {
     const count = this.#flight.length - ahead(this.sequence, next);
     if (count < 0 || count > this.#flight.length) return false;
     const heldBefore = this.windows.heldCalls;
-    for (const sent of this.#flight.splice(0, count)) this.#acknowledge(sent, backlog);
-    if (this.config.delivery === 'reliable') {
-      this.#flight.forEach((sent, i) => {
-        if ((arrived[i >> 5]! >>> (i & 31)) & 1) this.#noteArrival(sent);
-        else if (sent.state === 'sent' && ahead(echo, sent.stamp) > 0) sent.state = 'lost';
-      });
-    }
+    for (let left = count; left > 0; left--) this.#acknowledge(this.#flight.shift()!, backlog);
+    if (this.#flight.length > 0 && this.config.delivery === 'reliable') this.#judgeFlight(arrived, echo);
     this.windows.setHeld(backlog);
     return count > 0 || this.windows.heldCalls < heldBefore;
   }
@@ -150,6 +146,14 @@ export class Sender {
     const sent: SentPacket = { packet, state: 'sent', stamp: 0, sentAt: this.now(), flightBytes: this.#flightBytes };
     this.#flight.push(sent);
     return sent;
+  }
+
+  /** Each packet that is still in flight has arrived, is lost, or was sent too lately to tell. */
+  #judgeFlight(arrived: Receipt['arrived'], echo: number): void {
+    this.#flight.forEach((sent, i) => {
+      if ((arrived[i >> 5]! >>> (i & 31)) & 1) this.#noteArrival(sent);
+      else if (sent.state === 'sent' && ahead(echo, sent.stamp) > 0) sent.state = 'lost';
+    });
   }
 
   #noteArrival(sent: SentPacket): void {

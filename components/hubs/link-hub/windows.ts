@@ -36,6 +36,8 @@ export function fitsTheQueue(
 export class Windows {
   /** The peer speaks version 1, in which a lane has one window. */
   byLane = false;
+  /** How many calls the peer has and has not delivered. */
+  heldCalls = 0;
   readonly #accounts: Account[];
   readonly #lanes = new Map<number, LaneAccount>();
   readonly #holding = new Set<Account | LaneAccount>();
@@ -51,13 +53,6 @@ export class Windows {
       this.#ports.set(account, port);
       return account;
     });
-  }
-
-  /** How many calls the peer has and has not delivered. */
-  get heldCalls(): number {
-    let calls = 0;
-    for (const { heldCalls } of this.#holding) calls += heldCalls;
-    return calls;
   }
 
   /** What a sender's `writable` says. A call of any size is taken while it is true. */
@@ -95,12 +90,15 @@ export class Windows {
   /** For an acknowledged call of which the peer has not said whether it is held. It counts as held until then. */
   presumeHeld(port: number, size: number): void {
     const account = this.#accounts[port]!;
+    this.heldCalls++;
     account.heldCalls++;
     account.heldCost += size + CALL_COST;
     this.#holding.add(account);
   }
 
   setHeld(backlog: Backlog): void {
+    this.#crowded = backlog.crowded;
+    if (this.#holding.size === 0 && backlog.held.length === 0) return;
     for (const holder of this.#holding) {
       const port = this.#ports.get(holder);
       const isCovered = port === undefined || (port >= backlog.from && port <= backlog.to);
@@ -110,7 +108,6 @@ export class Windows {
       const holder = backlog.byLane ? this.#lanes.get(number) : this.#accounts[number];
       if (holder) this.#hold(holder, calls, cost, full);
     }
-    this.#crowded = backlog.crowded;
   }
 
   #isWithinWindow({ carried, lane, cost }: Account): boolean {
@@ -133,6 +130,7 @@ export class Windows {
     } else {
       holder.cost += cost - holder.heldCost;
     }
+    this.heldCalls += calls - holder.heldCalls;
     holder.heldCalls = calls;
     holder.heldCost = cost;
     if (calls > 0 || cost > 0) this.#holding.add(holder);
