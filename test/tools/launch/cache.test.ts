@@ -85,11 +85,18 @@ test('a warm start compiles nothing, and an edit to a file or to a tsconfig that
     (await tprime(['check', 't.yaml'], { cwd, env: { TPRIME_CACHE: cache } }).ended).stdout.split('\n')[0];
   const entries = () => readdirSync(cache).map((name) => [name, statSync(join(cache, name)).mtimeMs]);
   expect(await word()).toBe('one');
-  // tprime's own code, the tsconfig, and two files, on some versions of Node with their lists of imports.
+  // tprime's own code, the compiler's, the tsconfig, and two files, on some versions of Node with their lists of imports.
   const cold = entries();
-  expect([cold.length >= 4, await word(), entries()]).toEqual([true, 'one', cold]);
+  expect([cold.length >= 5, await word(), entries()]).toEqual([true, 'one', cold]);
   writeFileSync(join(cwd, 'a.ts'), "export const word = 'two';");
   expect(await word()).toBe('two');
   writeFileSync(join(cwd, 'base.json'), '{ "compilerOptions": { "paths": { "@word": ["./b.ts"] } } }');
   expect(await word()).toBe('three');
+});
+
+test("a component can use zod's messages in another language, which tprime's own bundle leaves out", async () => {
+  const say = 'console.log(z.string().safeParse(1, { error: z.locales.fr().localeError }).error.issues[0].message);';
+  const cwd = folderWith({ 't.yaml': ONE_NODE, 'thing.ts': `import { z } from 'zod';\n${say}\n${thing('{}')}` });
+  const { stdout } = await tprime(['check', 't.yaml'], { cwd }).ended;
+  expect(stdout).toMatch(/^Entrée invalide/);
 });

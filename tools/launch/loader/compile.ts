@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { dirname, relative } from 'node:path';
 import type { Service, TSError } from 'ts-node';
 import { userCache } from './cache.js';
-import { compilerVersion } from './compiler.js';
+import { compilerVersion, loadTypeScript, saveCompilerCode } from './compiler.js';
 import { settingsIn } from './tsconfig.js';
 
 export const TYPESCRIPT_FILE = /\.m?ts$/;
@@ -15,6 +15,8 @@ const services = new Map<string, Service>();
 
 function createService(compilerOptions: object): Service {
   const require = createRequire(import.meta.url);
+  // ts-node would load it too, but more slowly.
+  loadTypeScript();
   return (require('ts-node') as typeof import('ts-node')).create({
     transpileOnly: true,
     skipProject: true,
@@ -36,6 +38,7 @@ export function compileTypeScript(file: string, text: string): string {
   try {
     const code = services.get(options)!.compile(text, file);
     userCache().write(key, code);
+    saveCompilerCode();
     return code;
   } catch (error) {
     // Only a plain Error keeps its message on the way back from the hooks' thread.
