@@ -1,11 +1,12 @@
 import { build } from 'esbuild';
+import { createHash } from 'node:crypto';
 import { builtFile } from './component-sources.js';
 import { asComment } from './inside/program-comment.js';
 
 export const MARK = '#!/usr/bin/env node\n// A node built by tprime.\n';
 
 /** It needs no `require`, since a file with no extension is a module or a script by whichever package.json is above it. */
-async function launcher(): Promise<string> {
+async function launcher(program: string): Promise<string> {
   const { outputFiles } = await build({
     entryPoints: [builtFile('tools/build/inside/launcher.js')],
     bundle: true,
@@ -15,6 +16,7 @@ async function launcher(): Promise<string> {
     minify: true,
     lineLimit: 200,
     tsconfigRaw: {},
+    define: { __programId: JSON.stringify(createHash('sha256').update(program).digest('hex')) },
   });
   return outputFiles[0]!.text;
 }
@@ -23,5 +25,5 @@ async function launcher(): Promise<string> {
 export async function executableOf(program: string): Promise<string> {
   // V8 cannot run `import()` from cached code.
   if (/\bimport\s*\(/.test(program)) return `${program}(() => undefined);\n`;
-  return `${MARK}${await launcher()}${asComment(program)}\n`;
+  return `${MARK}${await launcher(program)}${asComment(program)}\n`;
 }

@@ -11,6 +11,7 @@ import { ParsedModule, type Needs } from './carry/parsed-module.js';
 import { ProjectModule } from './carry/project-module.js';
 import { builtFile } from './component-sources.js';
 import { markComponentsDroppable } from './droppable.js';
+import { withNodeImportsAsConstants } from './node-imports.js';
 import { OWN_ROOT, isInside, withSlashes } from './source-map.js';
 import { applyEdits } from './text-edits.js';
 
@@ -45,7 +46,7 @@ const withZodAsNamespace = (text: string): string =>
 function ownSource(path: string, text: string, out: string): { contents: string; needs: Needs } {
   const startsWorker = text.includes('new Worker(') && text.includes('import.meta');
   const found = startsWorker ? new ProjectModule(new ParsedModule(path, text), out).needs : NO_NEEDS;
-  const contents = applyEdits(REWRITES[path]?.(text) ?? text, found.edits);
+  const contents = withNodeImportsAsConstants(applyEdits(REWRITES[path]?.(text) ?? text, found.edits));
   const needs = { ...found, warnings: [] };
   if (!isInside(builtFile('framework'), path)) return { contents, needs };
   // The framework tells its own frames in a stack by its own URL.

@@ -1,4 +1,4 @@
-import { linkConditions, type LinkConditions } from '../../components/os/simulated-network/medium.js';
+import { linkConditions, type LinkConditions } from '../../components/os/simulated-network/conditions.js';
 import type { OptionSpec } from './running-options.js';
 
 export interface SimulationOptions {

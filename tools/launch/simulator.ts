@@ -1,5 +1,5 @@
 import { MemoryDisk } from '../../components/os/disk/memory-disk.js';
-import type { LinkConditions } from '../../components/os/simulated-network/medium.js';
+import type { LinkConditions } from '../../components/os/simulated-network/conditions.js';
 import { SimulatedNetwork } from '../../components/os/simulated-network/network.js';
 import { World } from '../../framework/simulation/world.js';
 import type { NodePlan, Topology } from '../../framework/topology/model.js';

@@ -12,4 +12,4 @@ export { testReplay, type ReplayTest, type ReplayTestOptions } from './replay.js
 export type { SimulatedFiles } from './simulated-files.js';
 export type { DiskFault } from '../../components/os/disk/disk-faults.js';
 export type { Call } from './history.js';
-export type { LinkConditions } from '../../components/os/simulated-network/medium.js';
+export type { LinkConditions } from '../../components/os/simulated-network/conditions.js';

@@ -7,7 +7,7 @@ import type { AnyDriver, DriverContext } from './driver-parts.js';
 import { StreamInbox, type PoolObserver } from './stream-inbox.js';
 import { StreamOutbox, type Outbox } from './stream-outbox.js';
 
-export interface DriverPieces<Chunk extends Received> {
+interface DriverPieces<Chunk extends Received> {
   readonly socket: Socket<Chunk>;
   readonly outbox: Outbox;
   readonly deliver: (chunk: Chunk) => Promise<void>;
@@ -17,8 +17,8 @@ export interface DriverPieces<Chunk extends Received> {
   readonly passive?: boolean;
 }
 
-export interface Driver {
-  readonly handlers: Handlers<typeof AnyDriver.spec> & {
+interface Driver {
+  readonly handlers: Handlers<AnyDriver> & {
     readonly start: () => void;
     readonly stop: (deadline: AbortSignal) => Promise<void>;
     readonly hasRoom: { readonly send: () => boolean };

@@ -1,17 +1,7 @@
 // The parts of a definition that the built-in drivers have in common.
 
 import { z } from 'zod';
-import {
-  Sched,
-  U32,
-  U64,
-  bool,
-  channel,
-  defineComponent,
-  input,
-  string,
-  type Context,
-} from '../../../framework/index.js';
+import { Sched, U32, U64, bool, channel, input, string, type Context } from '../../../framework/index.js';
 import { ByteStreamDriverModel, Disconnect } from '../../common/byte-stream-model.js';
 import { RUN_LEVEL } from '../../common/run-levels.js';
 import { milliseconds } from '../../common/settings.js';
@@ -64,7 +54,10 @@ export const driverSheet = {
   },
 } as const;
 
-export const AnyDriver = defineComponent({ ...driverSheet, name: 'Drv.Any', config: z.object(driverConfig) });
+export type AnyDriver = typeof driverSheet & {
+  readonly name: string;
+  readonly config: z.ZodObject<typeof driverConfig>;
+};
 
 /** What the shared code needs of a driver's context. */
-export type DriverContext = Omit<Context<typeof AnyDriver.spec>, 'log'>;
+export type DriverContext = Omit<Context<AnyDriver>, 'log'>;

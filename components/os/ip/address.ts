@@ -56,7 +56,8 @@ export const NOT_CONFIGURED: SocketFailure = { status: 'NOT_CONFIGURED', cause: 
 
 /** Checks a socket's options, and gives them to `keep` if they are valid. */
 export function checkOptions<T>(schema: z.ZodType<T>, options: unknown, keep: (checked: T) => void): SocketResult {
-  const parsed = schema.safeParse(options);
+  // It parses once, so compiling the schema would only slow a start.
+  const parsed = schema.safeParse(options, { jitless: true });
   if (parsed.success) {
     keep(parsed.data);
     return SUCCESS;

@@ -1,6 +1,6 @@
 // Node's own choice among a name's addresses gives up each but the last after 250 ms, which a slow path never meets.
 
-import dns from 'node:dns';
+import type { LookupAddress } from 'node:dns';
 import { isIP, type Socket as NetSocket, type TcpNetConnectOpts } from 'node:net';
 import type { Address } from './address.js';
 
@@ -17,7 +17,9 @@ const HEAD_START_MS = 250;
 async function addressesOf({ host, localHost }: DialOptions): Promise<string[]> {
   if (isIP(host) !== 0) return [host];
   const family = localHost === undefined ? 0 : isIP(localHost);
-  const found = await new Promise<dns.LookupAddress[]>((resolve, reject) => {
+  // Loaded here, since most hosts are given as addresses.
+  const dns = process.getBuiltinModule('node:dns');
+  const found = await new Promise<LookupAddress[]>((resolve, reject) => {
     const hints = family === 0 ? dns.ADDRCONFIG : 0;
     dns.lookup(host, { all: true, family, hints }, (error, all) => (error ? reject(error) : resolve(all)));
   });

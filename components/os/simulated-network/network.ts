@@ -1,7 +1,8 @@
 import type { Simulation } from '../../../framework/index.js';
 import { LOOPBACK, isLoopback, type Address } from '../ip/address.js';
 import { failure } from '../sockets/socket.js';
-import { Medium, type LinkConditions } from './medium.js';
+import type { LinkConditions } from './conditions.js';
+import { Medium } from './medium.js';
 
 /** A driver in a simulation. A driver's context has these fields. */
 export interface Station {

@@ -7,13 +7,13 @@ import { programIn } from './program-comment.js';
 /** Its body is that comment. Its text is the one that Node has read, so the file need not be read again. */
 declare function __program(): void;
 
-const { realpathSync } = process.getBuiltinModule('node:fs');
-const { crc32 } = process.getBuiltinModule('node:zlib');
+/** A hash of the program as it was built. */
+declare const __programId: string;
 
-const program = programIn(__program.toString());
-const { script, saveCode } = compileCached(
-  program,
-  realpathSync(process.argv[1]!),
-  `${program.length} ${crc32(program)}`,
-);
+const { realpathSync, statSync } = process.getBuiltinModule('node:fs');
+
+const file = realpathSync(process.argv[1]!);
+// The time tells of an edit since the build.
+const id = `${__programId} ${statSync(file).mtimeMs}`;
+const { script, saveCode } = compileCached(programIn(__program.toString()), file, id);
 (script.runInThisContext() as (onReady: () => void) => void)(saveCode);

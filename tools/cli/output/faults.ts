@@ -46,6 +46,7 @@ export function printFaults(faults: readonly Fault[]): void {
 }
 
 export function printWarnings(warnings: readonly Fault[]): void {
+  if (warnings.length === 0) return;
   const paint = painter(wantsColour(process.stderr));
   process.stderr.write(format(warnings, paint('yellow', 'warning:'), paint));
 }

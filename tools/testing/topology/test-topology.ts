@@ -1,5 +1,5 @@
 import type { SimulatedHardware } from '../../../components/os/simulated-hardware.js';
-import { linkConditions, type LinkConditions } from '../../../components/os/simulated-network/medium.js';
+import { linkConditions, type LinkConditions } from '../../../components/os/simulated-network/conditions.js';
 import type { Component, TopologyDefinition } from '../../../framework/index.js';
 import { loadTopology } from '../../../framework/topology/load.js';
 import { createHost } from '../../launch/loader/host.js';

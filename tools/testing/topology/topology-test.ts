@@ -1,5 +1,6 @@
 import type { SimulatedHardware } from '../../../components/os/simulated-hardware.js';
-import { linkConditions, type LinkConditions, type Medium } from '../../../components/os/simulated-network/medium.js';
+import { linkConditions, type LinkConditions } from '../../../components/os/simulated-network/conditions.js';
+import type { Medium } from '../../../components/os/simulated-network/medium.js';
 import type { CommandStatus } from '../../../framework/index.js';
 import { endpointName, type NodePlan } from '../../../framework/topology/model.js';
 import { millisecondsOf, type Duration } from '../../launch/duration.js';
