@@ -34,10 +34,11 @@ async function until(condition) {
 
 /** What candump sees, as `ID#DATA`. */
 async function dump(bus, onFrame) {
+  // Only on this bus, since an earlier case's candump may still be ending.
   const listeners = () =>
     readFileSync('/proc/net/can/rcvlist_all', 'utf8')
       .split('\n')
-      .filter((line) => line.includes(' raw')).length;
+      .filter((line) => line.includes(` ${bus} `) && line.includes(' raw')).length;
   const before = listeners();
   const child = spawn('candump', ['-L', '-r', '4000000', bus]);
   createInterface({ input: child.stdout }).on('line', (line) => onFrame(line.split(' ')[2]));
