@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import type { WireProfileName } from '../../config/wire-profiles.js';
 import { profileOf } from '../codec/profile.js';
-import { decodeText } from '../io/text-file.js';
+import { decodeFile } from '../io/text-file.js';
 import { messageOf } from '../types/errors.js';
 import type { Dictionary } from './dictionary.js';
 import { DictionaryError } from './error.js';
@@ -44,7 +44,7 @@ function readDictionaryText(file: string): string {
     const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
     while (size <= DICTIONARY_LIMITS.fileBytes) {
       const count = readSync(descriptor, chunk);
-      if (count === 0) return decodeText(Buffer.concat(chunks));
+      if (count === 0) return decodeFile(Buffer.concat(chunks));
       chunks.push(Buffer.from(chunk.subarray(0, count)));
       size += count;
     }

@@ -9,7 +9,7 @@ export function readTextFile(file: string): string {
   if (stats.size > LIMITS.topologyFileBytes) {
     throw new Error(`it has ${stats.size} bytes, over the limit of ${LIMITS.topologyFileBytes}`);
   }
-  const text = decodeText(readFileSync(file)).replace(/\r\n?/g, '\n');
+  const text = decodeFile(readFileSync(file)).replace(/\r\n?/g, '\n');
   if (text.includes('\0')) throw new Error('it holds NUL characters, so it is not text in UTF-8 or UTF-16');
   return text;
 }
@@ -24,7 +24,7 @@ function encodingOf([first, second]: Buffer): string {
 }
 
 /** The text of a file in UTF-8 or UTF-16. Throws an error that says what is wrong if it is neither. */
-export function decodeText(bytes: Buffer): string {
+export function decodeFile(bytes: Buffer): string {
   const encoding = encodingOf(bytes);
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);

@@ -2,13 +2,14 @@ import { codecOf, decode } from '../codec/codec.js';
 import type { NumberedCommand } from '../component/ids.js';
 import { CommandStatus } from '../component/standard-ports.js';
 import { messageOf, within } from '../types/errors.js';
+import { isThenable } from '../types/rules.js';
 import type { Implementation } from './implementation.js';
 import { directRoom, guarded } from './inlets.js';
 import { HAS_STOPPED, QUEUE_FULL, type Lane } from './mailbox.js';
 import type { CommandObserver } from './node-services.js';
 import type { Inlet } from './outlet.js';
 import type { Parameters } from './parameters.js';
-import { isThenable, type Shell } from './shell.js';
+import type { Shell } from './shell.js';
 
 type Respond = (status: CommandStatus) => void;
 

@@ -1,5 +1,5 @@
+import { groupBy } from '../containers/group-by.js';
 import { calleesFirst } from '../topology/callees-first.js';
-import { groupBy } from '../topology/check/parts.js';
 import type { Connection, Instance } from '../topology/model.js';
 
 /** No chain of calls that can be part of a cycle goes further than this without passing a breaker. */

@@ -1,9 +1,8 @@
 import type { Component } from '../component/definition.js';
 import type { PeerChange } from '../component/peers.js';
 import { DefinitionError, show } from '../types/errors.js';
-import { isRecord, requireKnownKeys } from '../types/rules.js';
+import { isRecord, isThenable, requireKnownKeys } from '../types/rules.js';
 import type { Deliver } from './outlet.js';
-import { isThenable } from './shell.js';
 
 type Functions<F> = Readonly<Partial<Record<string, F>>>;
 

@@ -1,10 +1,12 @@
 import type { InputSpec, InternalSpec, QueueOptions } from '../component/port-specs.js';
 import { Serial, type Port } from '../component/port.js';
+import { isThenable } from '../types/rules.js';
 import { buffersIn, type BuffersIn } from './buffers-in.js';
 import type { Implementation } from './implementation.js';
 import { HAS_STOPPED, QUEUE_FULL, type Lane } from './mailbox.js';
 import type { Deliver, Inlet } from './outlet.js';
-import { PortCallError, isThenable, type Shell } from './shell.js';
+import { PortCallError } from './port-call-error.js';
+import type { Shell } from './shell.js';
 
 function reentry(holder: string): string {
   return `it was re-entered while the guarded handler ${holder} was running`;

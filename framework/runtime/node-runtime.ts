@@ -2,19 +2,17 @@ import { RequestError } from '../component/request.js';
 import type { CommandStatus } from '../component/standard-ports.js';
 import type { Logging } from '../io/index.js';
 import type { Instance, NodePlan } from '../topology/model.js';
+import { isThenable } from '../types/rules.js';
 import { createServices, type Surroundings } from './create-services.js';
 import type { Deployment, Outcome } from './deployment.js';
 import type { LiveInstance } from './live-instance.js';
 import { NodeCommands } from './node-commands.js';
 import type { NodeServices, Taps } from './node-services.js';
 import type { Observations } from './records.js';
-import { isThenable } from './shell.js';
 import { Shutdown } from './shutdown.js';
 import { describeError } from './stacks.js';
 import { forgivingPauses, settlesWithin } from './waiting.js';
 import { construct, wire } from './wiring.js';
-
-export type { Surroundings };
 
 /** Runs one node's plan through its life: construct, wire, start, stop. */
 export class NodeRuntime implements Deployment {

@@ -3,25 +3,12 @@ import type { Drop } from '../component/context.js';
 import { portsOf, type PortEntry } from '../component/port-table.js';
 import { requestErrorOn } from '../component/request.js';
 import type { Connection, Instance, RemoteEnd } from '../topology/model.js';
-import { messageOf } from '../types/errors.js';
+import { isThenable } from '../types/rules.js';
 import { buffersIn } from './buffers-in.js';
 import { HoldWatch } from './hold-watch.js';
 import { Mailbox } from './mailbox.js';
 import type { NodeServices } from './node-services.js';
 import { createOutlet, type Outlet } from './outlet.js';
-
-/** A port with a result could not give one. Its caller cannot go on, so this is thrown there. */
-export class PortCallError extends Error {
-  override readonly name = 'PortCallError';
-
-  constructor(port: string, cause: unknown) {
-    super(`the call to ${port} failed: ${messageOf(cause)}`, { cause });
-  }
-}
-
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
-}
 
 /** What the runtime keeps around one component: its state, its queue and its outputs. */
 export class Shell {

@@ -1,8 +1,8 @@
-import { groupBy } from '../topology/check/parts.js';
+import { groupBy } from '../containers/group-by.js';
 import { LEVELS, runLevelOf } from '../topology/start-order.js';
+import { isThenable } from '../types/rules.js';
 import type { LiveInstance } from './live-instance.js';
 import type { NodeServices } from './node-services.js';
-import { isThenable } from './shell.js';
 import { describeError } from './stacks.js';
 import { settlesWithin, untilIdle } from './waiting.js';
 

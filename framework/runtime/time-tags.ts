@@ -1,7 +1,8 @@
 import { codecOf } from '../codec/codec.js';
 import { Time } from '../types/time.js';
+import { PortCallError } from './port-call-error.js';
 import { shiftedTime } from './remote/shared-time.js';
-import { PortCallError, type Shell } from './shell.js';
+import type { Shell } from './shell.js';
 
 /** The time for an instance's events and telemetry: from its `$time` port if wired, else from the node that it follows or the clock. */
 export function timeTagger(shell: Shell): () => Time {

@@ -1,7 +1,7 @@
 import { THIS_PLATFORM, unmetRequirement } from '../component/requirements.js';
 import { RuntimeComponent } from '../component/runtime-component.js';
 import { Log, LogText, Tlm } from '../component/standard-ports.js';
-import { groupBy } from '../topology/check/parts.js';
+import { groupBy } from '../containers/group-by.js';
 import { endpointName, type Connection, type Instance, type NodePlan } from '../topology/model.js';
 import { adapt } from './adapters.js';
 import { CallCycles } from './call-cycles.js';

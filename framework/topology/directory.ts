@@ -3,9 +3,9 @@ import { codecOf, encode } from '../codec/codec.js';
 import { maxSizeOf } from '../codec/sizes.js';
 import type { Directory, InstanceInfo } from '../component/directory.js';
 import { isSerial } from '../component/port.js';
+import { groupBy } from '../containers/group-by.js';
 import { holds, type Type } from '../types/type.js';
 import { zeroOf } from '../types/zero.js';
-import { groupBy } from './check/parts.js';
 import type { Connection, Instance } from './model.js';
 
 type ChannelForm = Omit<InstanceInfo['channels'][number], 'name' | 'id'>;

@@ -1,7 +1,8 @@
 // Which connections between nodes carry a command and its response, whether a pattern made them or not.
 
 import { Cmd, CmdResponse, Com } from '../component/standard-ports.js';
-import { groupBy, type OpenConnection, type OpenEndpoint } from './check/parts.js';
+import { groupBy } from '../containers/group-by.js';
+import type { OpenConnection, OpenEndpoint } from './check/parts.js';
 
 const keyOf = ({ instance, port, index }: OpenEndpoint): string => `${instance.name}.${port.name}[${index!}]`;
 

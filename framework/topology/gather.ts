@@ -2,13 +2,14 @@ import { basename, resolve } from 'node:path';
 import type { z } from 'zod';
 import { LIMITS } from '../../config/limits.js';
 import { RUNTIME_INSTANCE } from '../component/runtime-component.js';
+import { isPlainObject } from '../types/rules.js';
 import type { Draft, InstanceEntry, Origin, Scope } from './draft.js';
 import { formatPosition, type Faults } from './fault.js';
 import { TopologyFiles } from './files.js';
 import type { TopologyHost } from './host.js';
 import { scopesOf } from './include-scopes.js';
 import { Field } from './input/field.js';
-import { isPlainObject, settle } from './input/loose-text.js';
+import { settle } from './input/loose-text.js';
 import { readOptional, validate } from './input/validate.js';
 import { SCHEMA } from './schema.js';
 

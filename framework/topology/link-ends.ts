@@ -1,10 +1,11 @@
 // The instances that stand for each end of each link, before any connection is routed through them.
 
 import { portsOf } from '../component/port-table.js';
+import { groupBy } from '../containers/group-by.js';
 import { parseEndpoint } from './check/connections.js';
 import { openInstance } from './check/instances.js';
 import type { Link } from './check/links.js';
-import { groupBy, type OpenInstance } from './check/parts.js';
+import type { OpenInstance } from './check/parts.js';
 import { formatPosition, type Faults } from './fault.js';
 import type { Draft } from './draft.js';
 import type { LinkEnd } from './host.js';

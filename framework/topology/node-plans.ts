@@ -1,6 +1,6 @@
 import { DEFAULTS } from '../../config/defaults.js';
 import type { WireProfile } from '../../config/wire-profiles.js';
-import { groupBy } from './check/parts.js';
+import { groupBy } from '../containers/group-by.js';
 import { directoryOf } from './directory.js';
 import type { Draft } from './draft.js';
 import type { Connection, Instance, NodePlan, SharedTime, Timeouts } from './model.js';

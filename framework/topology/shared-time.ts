@@ -1,4 +1,4 @@
-import { groupBy } from './check/parts.js';
+import { groupBy } from '../containers/group-by.js';
 import type { TimeFollower } from './check/patterns.js';
 import type { SharedTime } from './model.js';
 

@@ -1,9 +1,10 @@
 // The rewrite behind links: connections between nodes become connections to and from hubs.
 
 import { REPLY_PORT, portsOf } from '../component/port-table.js';
+import { groupBy } from '../containers/group-by.js';
 import { sizeArrays } from './check/instances.js';
 import type { Link } from './check/links.js';
-import { groupBy, type OpenConnection, type OpenEndpoint, type OpenInstance } from './check/parts.js';
+import type { OpenConnection, OpenEndpoint, OpenInstance } from './check/parts.js';
 import type { Routes } from './check/routes.js';
 import { describeCrossing, describeReplies, type Crossing, type Handling } from './crossing.js';
 import { findCommandExchanges } from './exchanges.js';

@@ -1,5 +1,5 @@
+import { groupBy } from '../containers/group-by.js';
 import { calleesFirst } from './callees-first.js';
-import { groupBy } from './check/parts.js';
 import type { Connection, Instance } from './model.js';
 
 /** The run levels at which several nodes wait for each other while stopping. */

@@ -9,11 +9,11 @@ import {
   type WireProfile,
 } from '../../config/wire-profiles.js';
 import type { Dictionary } from '../dictionary/dictionary.js';
+import { isPlainObject } from '../types/rules.js';
 import type { ProjectDictionaries } from './dictionaries.js';
 import type { Draft } from './draft.js';
 import type { Faults } from './fault.js';
 import type { Field } from './input/field.js';
-import { isPlainObject } from './input/loose-text.js';
 import { validate } from './input/validate.js';
 import { SCHEMA } from './schema.js';
 

@@ -16,6 +16,14 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  return isRecord(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value) as object | null);
+}
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
+}
+
 export function requireIdentifier(name: string, owner: string): void {
   if (isIdentifier(name)) return;
   throw new DefinitionError(`${owner}: ${show(name)} is not a name: use letters, digits and _, no digit first`);

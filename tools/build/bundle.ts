@@ -4,9 +4,10 @@ import type { Fault } from '../../framework/index.js';
 import { packageFolder } from '../launch/loader/package-folder.js';
 import type { Item } from './carry/cargo.js';
 import type { Needs } from './carry/parsed-module.js';
-import { builtFile, type ComponentSource } from './component-sources.js';
+import type { ComponentSource } from './component-sources.js';
 import { MARK } from './executable.js';
 import { moduleSource } from './module-source.js';
+import { builtFile } from './paths.js';
 import { resolver, type LeftOutside } from './resolver.js';
 import { sourceMapDeclaration } from './source-map.js';
 

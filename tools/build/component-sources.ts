@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import * as builtIns from '../../components/index.js';
 import { isComponent } from '../../framework/component/definition.js';
 import { RuntimeComponent } from '../../framework/component/runtime-component.js';
@@ -7,14 +6,12 @@ import type { ModuleSource, Topology } from '../../framework/topology/model.js';
 import { isRecord } from '../../framework/types/rules.js';
 import { importsOf } from '../launch/loader/locate.js';
 import { importModule } from '../launch/loader/modules.js';
-import { packageFolder } from '../launch/loader/package-folder.js';
+import { builtFile } from './paths.js';
 
 export interface ComponentSource extends ModuleSource {
   /** The name of an export, and then the keys that lead from it to the component. */
   readonly path: readonly string[];
 }
-
-export const builtFile = (path: string): string => join(packageFolder(), 'dist', path);
 
 /** For each component, the narrowest module that gives it, so that a node takes in nothing of the others. */
 export async function findSources({ modules, files }: Topology): Promise<Map<Component, ComponentSource>> {

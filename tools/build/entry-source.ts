@@ -1,7 +1,8 @@
 import { isComponent } from '../../framework/component/definition.js';
 import type { Component } from '../../framework/index.js';
-import { LooseText, isPlainObject } from '../../framework/topology/input/loose-text.js';
+import { LooseText } from '../../framework/topology/input/loose-text.js';
 import { show } from '../../framework/types/errors.js';
+import { isPlainObject } from '../../framework/types/rules.js';
 import { UsageError } from '../launch/usage-error.js';
 import type { ComponentSource } from './component-sources.js';
 import type { PackedPlan } from './packed-plan.js';

@@ -1,7 +1,7 @@
 import { build } from 'esbuild';
 import { createHash } from 'node:crypto';
-import { builtFile } from './component-sources.js';
 import { asComment } from './inside/program-comment.js';
+import { builtFile } from './paths.js';
 
 export const MARK = '#!/usr/bin/env node\n// A node built by tprime.\n';
 

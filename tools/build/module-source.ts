@@ -3,16 +3,16 @@
 import { buildSync } from 'esbuild';
 import { readFileSync } from 'node:fs';
 import { relative } from 'node:path';
-import { decodeText } from '../../framework/io/text-file.js';
+import { decodeFile } from '../../framework/io/text-file.js';
 import { TYPESCRIPT_FILE, compileTypeScript } from '../launch/loader/compile.js';
 import { packageFolder } from '../launch/loader/package-folder.js';
 import { needsOfPackageModule, packageOf } from './carry/package-module.js';
 import { ParsedModule, type Needs } from './carry/parsed-module.js';
 import { ProjectModule } from './carry/project-module.js';
-import { builtFile } from './component-sources.js';
 import { markComponentsDroppable } from './droppable.js';
 import { withNodeImportsAsConstants } from './node-imports.js';
-import { OWN_ROOT, isInside, withSlashes } from './source-map.js';
+import { builtFile, isInside, withSlashes } from './paths.js';
+import { OWN_ROOT } from './source-map.js';
 import { applyEdits } from './text-edits.js';
 
 /** Most modules have none of these, and need not be parsed. */
@@ -65,7 +65,7 @@ function needsOf(path: string, text: string, out: string): Needs {
 /** TypeScript is compiled as for `tprime run`. `out` is the folder that the build writes. */
 export function moduleSource(path: string, out: string): { contents: string; needs: Needs } {
   const bytes = readFileSync(path);
-  const code = TYPESCRIPT_FILE.test(path) ? compileTypeScript(path, decodeText(bytes)) : bytes.toString();
+  const code = TYPESCRIPT_FILE.test(path) ? compileTypeScript(path, decodeFile(bytes)) : bytes.toString();
   const text = withZodAsNamespace(code);
   if (isInside(builtFile(''), path)) return ownSource(path, text, out);
   const needs = needsOf(path, text, out);

@@ -6,10 +6,10 @@ import { findPackage, splitPackagePath } from '../../framework/topology/files.js
 import { packageFolder } from '../launch/loader/package-folder.js';
 import { findAlias, isSupplied } from '../launch/loader/resolve.js';
 import { REQUIRED_PREFIX } from './carry/project-module.js';
-import { builtFile, type ComponentSource } from './component-sources.js';
+import type { ComponentSource } from './component-sources.js';
 import { SOURCE_PREFIX } from './entry-source.js';
 import { isNative } from './native-packages.js';
-import { isInside } from './source-map.js';
+import { builtFile, isInside } from './paths.js';
 
 const OUTSIDE = 'outside';
 const REQUIRED = 'required';

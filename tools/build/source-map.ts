@@ -1,17 +1,11 @@
-import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
+import { dirname, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { deflateSync } from 'node:zlib';
 import { packageFolder } from '../launch/loader/package-folder.js';
+import { isInside, withSlashes } from './paths.js';
 
 /** Where tprime's own files appear to be in a built node's stack traces. */
 export const OWN_ROOT = '/tprime/';
-
-export const withSlashes = (path: string): string => path.replaceAll(sep, '/');
-
-export function isInside(folder: string, path: string): boolean {
-  const way = relative(folder, path);
-  return way.split(sep)[0] !== '..' && !isAbsolute(way);
-}
 
 /** A user's file is named from the folder that the build ran in. */
 function shownName(file: string): string {

@@ -1,7 +1,8 @@
 // Sorts a topology's instances into boxes within boxes, and chooses those that the page opens on.
 
 import { basename, extname, resolve } from 'node:path';
-import { groupBy, type OpenInstance } from '../../framework/topology/check/parts.js';
+import { groupBy } from '../../framework/containers/group-by.js';
+import type { OpenInstance } from '../../framework/topology/check/parts.js';
 import type { Instance, Topology } from '../../framework/topology/model.js';
 import type { Fold } from './protocol.js';
 

@@ -1,7 +1,8 @@
 // The view of a vehicle from the ground, which has its dictionary and its records, but no topology and no runtime.
 
+import type { ShownChannel } from '../launch/channel-display.js';
 import type { Feed } from '../launch/feed.js';
-import { SAMPLE_PERIOD_MS, SampleBuilder, type ShownChannel } from '../launch/sample-builder.js';
+import { SAMPLE_PERIOD_MS, SampleBuilder } from '../launch/sample-builder.js';
 import type { Sample } from '../launch/sample.js';
 import { NO_GRAPH, describeChannel, describeCommand, type ShownCommand } from './members.js';
 import type { ConsoleSource } from './source.js';

@@ -2,7 +2,7 @@
 
 import type { CommandSpec } from '../../framework/index.js';
 import { memberOf } from '../describe/names.js';
-import type { ShownChannel } from '../launch/sample-builder.js';
+import type { ShownChannel } from '../launch/channel-display.js';
 import { PLOTTED_SERIES, firstSeries, limitsOf } from '../launch/series.js';
 import type { ChannelInfo, CommandInfo, Description } from './protocol.js';
 import { describeType } from './shapes.js';

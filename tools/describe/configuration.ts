@@ -1,7 +1,7 @@
 import { RUNTIME_INSTANCE } from '../../framework/component/runtime-component.js';
 import type { Path } from '../../framework/topology/input/field.js';
-import { isPlainObject } from '../../framework/topology/input/loose-text.js';
 import type { Topology } from '../../framework/topology/model.js';
+import { isPlainObject } from '../../framework/types/rules.js';
 
 interface Setting {
   /** As `--set` takes it. */

@@ -1,5 +1,6 @@
 import { realDisk } from '../../components/os/disk/real-disk.js';
-import { NodeRuntime, type Surroundings } from '../../framework/runtime/node-runtime.js';
+import type { Surroundings } from '../../framework/runtime/create-services.js';
+import { NodeRuntime } from '../../framework/runtime/node-runtime.js';
 import { snapshot } from '../../framework/runtime/snapshot.js';
 import type { NodePlan } from '../../framework/topology/model.js';
 import type { Feed, FeedRecord } from './feed.js';

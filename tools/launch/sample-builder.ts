@@ -11,8 +11,6 @@ export const SAMPLE_PERIOD_MS = 200;
 const LINES_PER_SAMPLE = 500;
 const POINTS_PER_SAMPLE = 10;
 
-export type { ShownChannel };
-
 export function lineOf(record: EventRecord | LogRecord): Line {
   const { node, name, time, text } = record;
   return {

@@ -2,7 +2,8 @@
 
 import type { NodeRuntime } from '../../framework/runtime/node-runtime.js';
 import { endpointName, type NodePlan } from '../../framework/topology/model.js';
-import { SAMPLE_PERIOD_MS, SampleBuilder, type ShownChannel } from './sample-builder.js';
+import type { ShownChannel } from './channel-display.js';
+import { SAMPLE_PERIOD_MS, SampleBuilder } from './sample-builder.js';
 import type { Sample } from './sample.js';
 
 /** The channels of the deployments that some hubs join, which are named in full already. */

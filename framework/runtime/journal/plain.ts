@@ -5,7 +5,7 @@ import { RequestError } from '../../component/request.js';
 import { hideSecrets } from '../../topology/input/secrets.js';
 import { FwBuffer } from '../../types/buffer.js';
 import { ValueError, show } from '../../types/errors.js';
-import { PortCallError } from '../shell.js';
+import { PortCallError } from '../port-call-error.js';
 
 const MAX_DEPTH = 16;
 const ERRORS = { RequestError, ValueError, PortCallError, TypeError, RangeError, SyntaxError };

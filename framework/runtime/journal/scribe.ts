@@ -1,5 +1,5 @@
 import type { WireProfile } from '../../../config/wire-profiles.js';
-import { isThenable } from '../shell.js';
+import { isThenable } from '../../types/rules.js';
 import type { BatchWriter } from './batch-writer.js';
 import type { Boundary, Handler, Perform, Subscription } from './boundary.js';
 import { Kind, NO_PAYLOAD, type Payload } from './entries.js';

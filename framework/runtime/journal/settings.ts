@@ -1,5 +1,5 @@
-import { isPlainObject } from '../../topology/input/loose-text.js';
 import { isSecret } from '../../topology/input/secrets.js';
+import { isPlainObject } from '../../types/rules.js';
 
 export interface Setting {
   readonly path: string;

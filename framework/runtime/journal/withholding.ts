@@ -1,7 +1,7 @@
 // A recording is passed around, so what may be a secret stays out of it.
 
-import { isPlainObject } from '../../topology/input/loose-text.js';
 import { hideSecrets, isSecret } from '../../topology/input/secrets.js';
+import { isPlainObject } from '../../types/rules.js';
 import { settingsIn } from './settings.js';
 
 const EXAMINED_BYTES = 64 * 1024;

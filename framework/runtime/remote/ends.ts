@@ -1,6 +1,6 @@
 // What stands between a port and a link, where passing the call on as it is would not give the same result.
 
-import { groupBy } from '../../topology/check/parts.js';
+import { groupBy } from '../../containers/group-by.js';
 import type { Connection, Instance } from '../../topology/model.js';
 import { adapt } from '../adapters.js';
 import { directRoom } from '../inlets.js';

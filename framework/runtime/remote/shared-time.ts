@@ -4,7 +4,8 @@ import { codecOf } from '../../codec/codec.js';
 import type { ClockOffset } from '../../component/peers.js';
 import { Time } from '../../types/time.js';
 import type { Deliver } from '../outlet.js';
-import { PortCallError, type Shell } from '../shell.js';
+import { PortCallError } from '../port-call-error.js';
+import type { Shell } from '../shell.js';
 
 const PERIOD_MS = 500;
 /** Two readings of one clock can differ by this much, so a smaller difference is none. */

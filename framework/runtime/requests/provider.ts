@@ -1,12 +1,13 @@
 import { codecOf } from '../../codec/codec.js';
 import type { InputSpec } from '../../component/port-specs.js';
 import { messageOf, within } from '../../types/errors.js';
+import { isThenable } from '../../types/rules.js';
 import { buffersIn } from '../buffers-in.js';
 import type { Implementation } from '../implementation.js';
 import { directRoom, guarded, laneInlet } from '../inlets.js';
 import { HAS_STOPPED, QUEUE_FULL } from '../mailbox.js';
 import type { Deliver, Inlet } from '../outlet.js';
-import { isThenable, type Shell } from '../shell.js';
+import type { Shell } from '../shell.js';
 import { Refusal, type Job, type Reason } from './job.js';
 
 /** The input of a request. It takes Jobs in place of arguments, and answers each once whatever becomes of it. */

@@ -1,10 +1,10 @@
 // A node needs no declaration, so a misspelt name makes a new process in silence.
 
 import { distance } from 'fastest-levenshtein';
+import { groupBy } from '../../containers/group-by.js';
 import type { Faults } from '../fault.js';
 import type { Field } from '../input/field.js';
 import type { Link } from './links.js';
-import { groupBy } from './parts.js';
 
 /** A place where a node is named. */
 interface Mention {

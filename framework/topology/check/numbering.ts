@@ -1,7 +1,8 @@
 import { LIMITS } from '../../../config/limits.js';
 import { portsOf, type PortEntry } from '../../component/port-table.js';
+import { groupBy } from '../../containers/group-by.js';
 import { formatPosition, type Faults } from '../fault.js';
-import { groupBy, portName, type OpenConnection, type OpenEndpoint, type OpenInstance } from './parts.js';
+import { portName, type OpenConnection, type OpenEndpoint, type OpenInstance } from './parts.js';
 
 /** A connection, seen from one of its ends. */
 interface End {

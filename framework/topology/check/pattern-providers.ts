@@ -1,13 +1,14 @@
 // Reads the key `patterns`: which instances serve each pattern, and for which clients.
 
 import type { PortEntry } from '../../component/port-table.js';
+import { groupBy } from '../../containers/group-by.js';
+import { isPlainObject } from '../../types/rules.js';
 import type { Entry } from '../draft.js';
 import type { Field } from '../input/field.js';
-import { isPlainObject } from '../input/loose-text.js';
 import { validate } from '../input/validate.js';
 import { SCHEMA, type PatternName } from '../schema.js';
 import { findInstance } from './connections.js';
-import { groupBy, portName, type Checking, type OpenInstance } from './parts.js';
+import { portName, type Checking, type OpenInstance } from './parts.js';
 import { STRANDS, portsOfType } from './pattern-strands.js';
 
 /** The short way to write a provider, which is its name alone. */

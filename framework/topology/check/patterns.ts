@@ -1,6 +1,7 @@
 import type { PortEntry } from '../../component/port-table.js';
+import { groupBy } from '../../containers/group-by.js';
 import { PATTERN_NAMES, type PatternName } from '../schema.js';
-import { groupBy, type Checking, type OpenConnection, type OpenEndpoint, type OpenInstance } from './parts.js';
+import type { Checking, OpenConnection, OpenEndpoint, OpenInstance } from './parts.js';
 import { chooser, readProviders, type Provider } from './pattern-providers.js';
 import { STRANDS, portsOfType } from './pattern-strands.js';
 import type { Routes } from './routes.js';

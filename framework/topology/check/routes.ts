@@ -1,10 +1,11 @@
 import { portsOf } from '../../component/port-table.js';
+import { groupBy } from '../../containers/group-by.js';
 import type { Faults } from '../fault.js';
 import { validate } from '../input/validate.js';
 import { SCHEMA } from '../schema.js';
 import { findInstance, parseEndpoint } from './connections.js';
 import type { Link } from './links.js';
-import { groupBy, portName, type Checking, type OpenConnection } from './parts.js';
+import { portName, type Checking, type OpenConnection } from './parts.js';
 
 interface Hop {
   readonly link: Link;

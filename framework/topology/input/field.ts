@@ -1,6 +1,7 @@
+import { isPlainObject } from '../../types/rules.js';
 import type { Position } from '../fault.js';
 import { clean, unwrap } from './characters.js';
-import { isPlainObject, textOf } from './loose-text.js';
+import { textOf } from './loose-text.js';
 
 export type Path = readonly PropertyKey[];
 

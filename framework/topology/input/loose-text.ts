@@ -1,4 +1,4 @@
-import { isRecord } from '../../types/rules.js';
+import { isPlainObject } from '../../types/rules.js';
 
 const NUMBER = /^([-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|0x[\da-f]+|0o[0-7]+)$/i;
 
@@ -22,10 +22,6 @@ export class LooseText {
 export function textOf(value: unknown): string | undefined {
   if (value instanceof LooseText) return value.text;
   return typeof value === 'string' ? value : undefined;
-}
-
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  return isRecord(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value) as object | null);
 }
 
 /** Replaces each LooseText by its likely value, or by its text if it is in `asText`. */

@@ -1,8 +1,9 @@
 // Walks a value alongside its zod schema, for what parsing alone does not tell.
 
 import type { z } from 'zod';
+import { isPlainObject } from '../../types/rules.js';
 import type { Path } from './field.js';
-import { isPlainObject, textOf } from './loose-text.js';
+import { textOf } from './loose-text.js';
 
 type Schema = z.core.$ZodType;
 

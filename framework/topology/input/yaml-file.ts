@@ -1,9 +1,10 @@
 import { LineCounter, isAlias, isMap, isScalar, type Alias, type ParsedNode, type Scalar, type YAMLMap } from 'yaml';
 import { LIMITS } from '../../../config/limits.js';
+import { isPlainObject } from '../../types/rules.js';
 import type { Faults, Position } from '../fault.js';
 import { maskReferences, substitute, unmask, type Environment } from './environment.js';
 import { Field, childOf, narrow, type Locate } from './field.js';
-import { LooseText, isPlainObject } from './loose-text.js';
+import { LooseText } from './loose-text.js';
 import { isSecret } from './secrets.js';
 import { TOO_DEEP, UNQUOTED_ADDRESS, parseSyntax } from './yaml-syntax.js';
 

@@ -2,7 +2,7 @@ import { cpSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeF
 import { basename, dirname, join, relative, sep } from 'node:path';
 import { UsageError } from '../../launch/usage-error.js';
 import { copyPackages } from '../native-packages.js';
-import { isInside, withSlashes } from '../source-map.js';
+import { isInside, withSlashes } from '../paths.js';
 
 /** Something that the code refers to, and that cannot go inside the executable. */
 export type Item =

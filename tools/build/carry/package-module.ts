@@ -3,7 +3,7 @@
 import { existsSync } from 'node:fs';
 import { join, posix, relative } from 'node:path';
 import type TypeScript from 'typescript';
-import { withSlashes } from '../source-map.js';
+import { withSlashes } from '../paths.js';
 import { placeOfPackage } from './cargo.js';
 import type { Needs, ParsedModule } from './parsed-module.js';
 

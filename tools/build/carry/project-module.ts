@@ -5,7 +5,7 @@ import { relative, resolve } from 'node:path';
 import type TypeScript from 'typescript';
 import { TYPESCRIPT_FILE } from '../../launch/loader/compile.js';
 import { findFile } from '../../launch/loader/resolve.js';
-import { isInside } from '../source-map.js';
+import { isInside } from '../paths.js';
 import { placeOf, placeOfProgram } from './cargo.js';
 import { Locations, type Location } from './locations.js';
 import type { Needs, ParsedModule } from './parsed-module.js';

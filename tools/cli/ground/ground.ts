@@ -2,10 +2,10 @@ import type { Dictionary, Thresholds } from '../../../framework/dictionary/dicti
 import { wantsColour } from '../../../framework/io/colour.js';
 import type { GroundView } from '../../console/ground-view.js';
 import { NODE, Station } from '../../ground/station.js';
+import type { ShownChannel } from '../../launch/channel-display.js';
 import { complain } from '../../launch/process/complain.js';
 import { LineOutput, errorOutput } from '../../launch/process/line-output.js';
 import { EXIT, onStopSignal } from '../../launch/process/process-end.js';
-import type { ShownChannel } from '../../launch/sample-builder.js';
 import type { Access } from '../access.js';
 import { openDictionary } from '../open-dictionary.js';
 import { printRecords } from '../output/print-records.js';

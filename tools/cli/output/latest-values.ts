@@ -1,7 +1,7 @@
 import { compileFormat } from '../../../framework/format/format.js';
 import type { TelemetryRecord } from '../../../framework/index.js';
 import type { TextOutput } from '../../../framework/io/index.js';
-import type { ShownChannel } from '../../launch/sample-builder.js';
+import type { ShownChannel } from '../../launch/channel-display.js';
 import { telemetryLine, type OutputOptions } from './record-lines.js';
 
 export const TELEMETRY_PERIOD_MS = 1000;

@@ -1,9 +1,9 @@
 import type { Cancellable } from '../../../framework/index.js';
 import type { TextOutput } from '../../../framework/io/index.js';
 import { systemTime, type TimeSource } from '../../../framework/runtime/time-source.js';
+import type { ShownChannel } from '../../launch/channel-display.js';
 import type { Feed } from '../../launch/feed.js';
 import { errorOutput } from '../../launch/process/line-output.js';
-import type { ShownChannel } from '../../launch/sample-builder.js';
 import { LatestValues, TELEMETRY_PERIOD_MS } from './latest-values.js';
 import { eventLine, jsonLine, logLine, type OutputOptions } from './record-lines.js';
 

@@ -1,4 +1,4 @@
-import { decodeText } from '../../../framework/io/text-file.js';
+import { decodeFile } from '../../../framework/io/text-file.js';
 import { FileWindow } from './file-window.js';
 import { LONGEST_SEQUENCE } from './sequence.js';
 
@@ -13,5 +13,5 @@ export async function readSequenceSource(file: string): Promise<string | Uint8Ar
   if (window.bytes.length > LONGEST_SEQUENCE) throw new Error(`it is larger than ${LONGEST_SEQUENCE} bytes`);
   const bytes = Buffer.from(window.bytes);
   // A compiled one starts with its size, whose first byte is 0.
-  return bytes[0] === 0 ? bytes : decodeText(bytes);
+  return bytes[0] === 0 ? bytes : decodeFile(bytes);
 }

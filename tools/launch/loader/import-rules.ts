@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { decodeText } from '../../../framework/io/text-file.js';
+import { decodeFile } from '../../../framework/io/text-file.js';
 import { TYPESCRIPT_FILE, compileJson, compileTypeScript } from './compile.js';
 import { findAlias, findFile, findManifest, isSupplied } from './resolve.js';
 import type { RunningBundle } from './running-bundle.js';
@@ -68,12 +68,12 @@ export class ImportRules {
     // Noted first, since a file that does not compile is the one that will be edited.
     this.#onLoaded([url]);
     const file = fileURLToPath(url);
-    if (file.endsWith('.json')) return compileJson(file, decodeText(readFileSync(file)));
+    if (file.endsWith('.json')) return compileJson(file, decodeFile(readFileSync(file)));
     if (file.endsWith('.cts'))
       throw new Error(`${file} is CommonJS, but tprime loads TypeScript only as ES modules. Make it a .ts file`);
     if (!TYPESCRIPT_FILE.test(file)) return undefined;
     this.#noteConfiguration(dirname(file));
-    return compileTypeScript(file, decodeText(readFileSync(file)));
+    return compileTypeScript(file, decodeFile(readFileSync(file)));
   }
 
   #noteConfiguration(folder: string): void {

@@ -2,8 +2,8 @@
 
 import { resolve } from 'node:path';
 import { succeeds, unlessMissing } from '../../../components/os/disk/disk-errors.js';
+import { groupBy } from '../../../framework/containers/group-by.js';
 import type { Disk } from '../../../framework/index.js';
-import { groupBy } from '../../../framework/topology/check/parts.js';
 import { messageOf } from '../../../framework/types/errors.js';
 import { numberedParts, placeOf } from '../format/part-names.js';
 import { RecordingError, SpoiltHead } from './error.js';

@@ -1,4 +1,4 @@
-import { groupBy } from '../../../framework/topology/check/parts.js';
+import { groupBy } from '../../../framework/containers/group-by.js';
 import type { GapRecord, Recorded } from '../records.js';
 import { Part, gapOf, type Reading } from './part.js';
 
