@@ -5,6 +5,9 @@ import { readUnsigned, writeUnsigned } from './big-endian.js';
 
 export const DESCRIPTOR = { command: 0, telemetry: 1, event: 2, file: 3 } as const;
 
+/** The most that a Com port carries. */
+export const MAX_COM_BYTES = 0xffff;
+
 export interface Wire {
   /** It is 1 only on the ground, for a vehicle whose dictionary says so. */
   readonly descriptorBytes: 1 | 2 | 4;

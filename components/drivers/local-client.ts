@@ -19,9 +19,8 @@ export const LocalClient = defineComponent({
     ConnectFailed: event('WARNING_LO', 'Cannot connect to {}: {}', { path: peer, cause }),
   },
 }).implement((context) => {
-  const { config, topology, log, simulation } = context;
-  // A simulation's output must not depend on the machine.
-  const path = simulation ? (config.path ?? config.channel) : socketPathOf(config, topology);
+  const { log, simulation } = context;
+  const path = socketPathOf(context);
   const socket = simulation
     ? new SimulatedTcpClient(
         { ...context, simulation },

@@ -19,9 +19,8 @@ export const LocalServer = defineComponent({
     Refused: event('WARNING_LO', 'Turned away a second client on {}', { path: peer }, { throttle }),
   },
 }).implement((context) => {
-  const { config, topology, log, simulation } = context;
-  // A simulation's output must not depend on the machine.
-  const path = simulation ? (config.path ?? config.channel) : socketPathOf(config, topology);
+  const { log, simulation } = context;
+  const path = socketPathOf(context);
   const observer = { onListening: () => log.Listening({ path }), onRefused: () => log.Refused({ path }) };
   const socket = simulation
     ? new SimulatedTcpServer({ ...context, simulation }, { host: path, port: 1 }, observer)

@@ -7,7 +7,7 @@ import { UdpSocket, type Datagram } from '../os/ip/udp-socket.js';
 import { bindInSimulation } from '../os/simulated-network/datagrams.js';
 import { driverCore } from './shared/driver-core.js';
 import { cause, driverSchema, driverSheet, peer } from './shared/driver-parts.js';
-import { deliverMessage } from './shared/message-inbox.js';
+import { deliverMessage, deliverToRecv } from './shared/message-inbox.js';
 import { MessageOutbox } from './shared/message-outbox.js';
 
 export const Udp = defineComponent({
@@ -40,7 +40,7 @@ export const Udp = defineComponent({
     signalRoom();
     return out.recvFrom.connected
       ? deliverMessage(context, data, out.recvFrom, (buffer) => out.recvFrom({ buffer, ...from }))
-      : deliverMessage(context, data, out.recv, (buffer) => out.recv({ buffer, status: 'RECV_OK' }));
+      : deliverToRecv(context, data);
   }
 
   const { handlers: driver, startAndTry } = driverCore(context, {

@@ -6,7 +6,7 @@ import { buffersIn } from './buffers-in.js';
 import type { Deliver, Inlet } from './outlet.js';
 import type { Shell } from './shell.js';
 
-export interface Target {
+interface Target {
   readonly shell: Shell;
   readonly name: string;
   readonly port: Port;

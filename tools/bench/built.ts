@@ -5,10 +5,9 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { freePorts } from './children.js';
+import { TPRIME, freePorts } from './children.js';
 import { compared, interleave, requireThat, type Row } from './measure.js';
 import { residentMegabytes } from './memory.js';
-import { TPRIME } from './simulation.js';
 
 const IDLE_MS = 300;
 

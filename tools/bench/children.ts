@@ -1,6 +1,10 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { on, once } from 'node:events';
 import { createServer, type AddressInfo } from 'node:net';
+import { join } from 'node:path';
+import { packageFolder } from '../launch/loader/package-folder.js';
+
+export const TPRIME = join(packageFolder(), 'bin/tprime.js');
 
 export async function freePorts(count: number): Promise<number[]> {
   const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));

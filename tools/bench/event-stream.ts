@@ -25,9 +25,8 @@ import { DESCRIPTOR, packetOf, taggedEntry } from '../../components/common/packe
 import { WIRE_PROFILES } from '../../config/wire-profiles.js';
 import { loadTopology } from '../../framework/topology/load.js';
 import { writeDictionary } from '../describe/dictionary/dictionary.js';
+import type { Framing } from '../ground/conventions.js';
 import { createHost } from '../launch/loader/host.js';
-
-export type Framing = 'ccsds' | 'fprime';
 
 const BASE_ID = 0x1000_0000;
 const Mode = defineEnum('Bench.Mode', ['IDLE', 'SCIENCE', 'SAFE']);

@@ -4,8 +4,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { loadDictionary } from '../../framework/dictionary/load.js';
 import { PacketDecoder } from '../../framework/dictionary/packet-decoder.js';
+import type { Framing } from '../ground/conventions.js';
 import { connectGround } from '../ground/index.js';
-import { dictionaryText, eventPacket, recordEvents, type Framing } from './event-stream.js';
+import { dictionaryText, eventPacket, recordEvents } from './event-stream.js';
 import { figureOf, interleave, requireThat, type Row } from './measure.js';
 
 const EVENTS = 200_000;

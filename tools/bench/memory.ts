@@ -5,9 +5,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as delay } from 'node:timers/promises';
-import { freePorts } from './children.js';
+import { TPRIME, freePorts } from './children.js';
 import { compared, type Row } from './measure.js';
-import { TPRIME } from './simulation.js';
 
 /** By the second, V8 has given back what the start left behind. */
 const SECONDS = [1, 25];

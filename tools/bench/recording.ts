@@ -5,10 +5,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
-import { packageFolder } from '../launch/loader/package-folder.js';
 import { openRecording } from '../recording/reader/recording.js';
 import { callsIn } from '../recording/replay/calls.js';
-import { freePorts } from './children.js';
+import { TPRIME, freePorts } from './children.js';
 import { compared, figureOf, interleave, requireThat, type Row } from './measure.js';
 
 const ROUNDS = 3;
@@ -48,7 +47,7 @@ async function run(folder: string, trial: Trial): Promise<number> {
   const file = join(folder, 'topology.json');
   writeFileSync(file, JSON.stringify(await topologyFor(trial)));
   const flags = trial.recording === undefined ? [] : ['--record', trial.recording, '--record-overwrite'];
-  const args = [join(packageFolder(), 'bin/tprime.js'), 'run', file, '--json', ...flags];
+  const args = [TPRIME, 'run', file, '--json', ...flags];
   const child = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'] });
   const closed = once(child, 'close');
   let ms = NaN;

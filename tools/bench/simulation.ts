@@ -1,9 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { join } from 'node:path';
-import { packageFolder } from '../launch/loader/package-folder.js';
+import { TPRIME } from './children.js';
 import { figureOf, requireThat, type Row } from './measure.js';
-
-export const TPRIME = join(packageFolder(), 'bin/tprime.js');
 
 /** The whole command, with the time to start Node and compile the demo. */
 export function measureSimulation(): Row[] {

@@ -14,10 +14,11 @@ import {
   TcpServer,
   Udp,
 } from 'tprime/components';
-import { LOOPBACK, freePort, natsServer, proxyTo, serialCable } from './soak-media.js';
+import { LOOPBACK } from '../../components/os/ip/address.js';
+import { freePort, natsServer, proxyTo, serialCable } from './soak-media.js';
 import { driverPair, linkPair, type DriverEnd, type Round } from './soak-pairs.js';
 
-export interface Bench {
+interface Bench {
   /** An empty folder, which is removed afterwards. */
   readonly folder: string;
   readonly canInterface: string;

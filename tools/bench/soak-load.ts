@@ -1,10 +1,12 @@
 // The demo's link, kept full and cut every second.
 
 import { setTimeout as delay } from 'node:timers/promises';
+import { LOOPBACK } from '../../components/os/ip/address.js';
 import { Child } from './children.js';
 import { percentile } from './measure.js';
-import { LOOPBACK, freePort, proxyTo } from './soak-media.js';
+import { freePort, proxyTo } from './soak-media.js';
 import type { Vitals } from './soak-node.js';
+import { rowPrinter } from './table.js';
 
 const SAMPLE_MS = 1000;
 const REPORTS = 10;
@@ -28,9 +30,7 @@ function median(some: readonly Vitals[], key: 'rssMB' | 'heapMB' | 'descriptors'
   return percentile(values, 0.5);
 }
 
-function printRow(...cells: (string | number)[]): void {
-  console.log(cells.map((cell) => String(cell).padStart(12)).join(''));
-}
+const printRow = rowPrinter(12);
 
 function summaryOf(recent: readonly Vitals[]): (string | number)[] {
   const { buffersOut, buffersPeak, calls } = recent.at(-1)!;

@@ -5,9 +5,9 @@ import { once } from 'node:events';
 import { existsSync, rmSync } from 'node:fs';
 import { connect, createServer, type AddressInfo, type NetConnectOpts, type Socket } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
+import { LOOPBACK } from '../../components/os/ip/address.js';
 import { freePorts } from './children.js';
 
-export const LOOPBACK = '127.0.0.1';
 const PATIENCE_MS = 60_000;
 
 /** Throws if `condition` does not come true within a minute. */
@@ -24,7 +24,7 @@ export async function freePort(): Promise<number> {
   return port!;
 }
 
-export interface Proxy {
+interface Proxy {
   readonly port: number;
   /** Ends its connections abruptly, and returns how many there were. */
   readonly cut: () => number;

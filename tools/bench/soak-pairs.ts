@@ -134,7 +134,7 @@ function caller(callers: Caller[]): Component {
   });
 }
 
-export interface LinkUnderTest {
+interface LinkUnderTest {
   /** The key that names its kind, with its settings. */
   readonly kind: object;
   /** Settings of the dialling end's driver, which lead it through a proxy. */

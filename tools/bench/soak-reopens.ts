@@ -3,6 +3,7 @@ import { Child } from './children.js';
 import { KINDS } from './soak-kinds.js';
 import { MESSAGES } from './soak-pairs.js';
 import type { Outcome } from './soak-rounds.js';
+import { rowPrinter } from './table.js';
 
 /** What the heap may gain in the second half: some for the engine's own records, and this much for each round. */
 const ALLOWED_HEAP = { bytes: 400_000, bytesEachRound: 256 };
@@ -13,9 +14,7 @@ interface ReopenOptions {
   readonly can?: string;
 }
 
-function printRow(...cells: (string | number)[]): void {
-  console.log(cells.map((cell) => String(cell).padStart(16)).join(''));
-}
+const printRow = rowPrinter(16);
 
 function whyNot(name: string, { can }: ReopenOptions): string | undefined {
   const { needs } = KINDS[name]!;

@@ -9,7 +9,7 @@ import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { KINDS } from './soak-kinds.js';
 
-export interface Footprint {
+interface Footprint {
   /** Of objects and their buffers. Compiled code is left out, since it comes and goes. */
   readonly heapBytes: number;
   readonly rssBytes: number;

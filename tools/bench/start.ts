@@ -3,9 +3,8 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { freePorts } from './children.js';
+import { TPRIME, freePorts } from './children.js';
 import { compared, interleave, requireThat, type Row } from './measure.js';
-import { TPRIME } from './simulation.js';
 
 /** Runs Node until it has printed `sign` so many times, and then stops it. */
 async function millisecondsUntil(sign: string, times: number, args: string[], env: NodeJS.ProcessEnv): Promise<number> {

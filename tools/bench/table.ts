@@ -30,3 +30,8 @@ export function tableOf(rows: readonly Row[]): string {
     `| ${row.map((cell, column) => cell.padEnd(widths[column]!)).join(' | ')} |\n`;
   return [heading, widths.map((width) => '-'.repeat(width)), ...cells].map(line).join('');
 }
+
+/** For a table that is printed as its rows come. */
+export function rowPrinter(width: number): (...cells: (string | number)[]) => void {
+  return (...cells) => console.log(cells.map((cell) => String(cell).padStart(width)).join(''));
+}

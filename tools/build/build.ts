@@ -15,7 +15,7 @@ import { pack } from './packed-plan.js';
 import { runTarget } from './targets.js';
 
 /** The command line of an executable. */
-export interface Runner {
+interface Runner {
   /** The module whose `runBuiltNode` the executable calls. */
   readonly module: string;
   /** The console's description of the topology, which that gets packed. */

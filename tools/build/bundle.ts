@@ -12,7 +12,7 @@ import { resolver, type LeftOutside } from './resolver.js';
 import { sourceMapDeclaration } from './source-map.js';
 
 /** A node's executable, from its generated module, or a program that the node starts, from its file. */
-export type Entry = { readonly code: string; readonly sources: readonly ComponentSource[] } | { readonly file: string };
+type Entry = { readonly code: string; readonly sources: readonly ComponentSource[] } | { readonly file: string };
 
 export interface Bundle {
   readonly code: string;

@@ -1,5 +1,6 @@
 import type TypeScript from 'typescript';
 import { loadTypeScript } from '../launch/loader/compiler.js';
+import { applyEdits } from './text-edits.js';
 
 /** Marks each top-level `const X = ….implement(…)` as free of side effects, so that a node leaves out those it does not use. */
 export function markComponentsDroppable(file: string, text: string): string {
@@ -16,11 +17,8 @@ export function markComponentsDroppable(file: string, text: string): string {
   const awaits = (node: TypeScript.Node): boolean =>
     ts.isAwaitExpression(node) || (!ts.isFunctionLike(node) && (ts.forEachChild(node, awaits) ?? false));
 
-  return values
+  const edits = values
     .filter((value) => isComponent(value) && !awaits(value))
-    .reduceRight(
-      (marked, { pos, end }) =>
-        `${marked.slice(0, pos)} /* @__PURE__ */ (() => (${marked.slice(pos, end)}))()${marked.slice(end)}`,
-      text,
-    );
+    .map(({ pos, end }) => ({ start: pos, end, text: ` /* @__PURE__ */ (() => (${text.slice(pos, end)}))()` }));
+  return applyEdits(text, edits);
 }

@@ -17,7 +17,7 @@ import type { RunRecorder, RunToRecord } from '../recording/record-run.js';
 import type { Access } from './access.js';
 import { printWarnings } from './output/faults.js';
 import { printerFor } from './output/print-node.js';
-import { eventLine, type OutputOptions } from './output/record-lines.js';
+import { eventLine, nodeWidthFor, type OutputOptions } from './output/record-lines.js';
 import { exitStatus, runFor } from './run-for.js';
 import { runHere } from './run-here.js';
 import { checkRecordOptions, type RunningOptions } from './running-options.js';
@@ -87,7 +87,7 @@ export async function run(file: string, options: RunOptions): Promise<number> {
   watched?.loaded(topology);
   const { nodes } = topology;
   printWarnings(topology.warnings);
-  const nodeWidth = nodes.length > 1 ? Math.max(...nodes.map(({ name }) => name.length)) : 0;
+  const nodeWidth = nodeWidthFor(nodes.map(({ name }) => name));
   const format = { json, telemetry, nodeWidth, colour: wantsColour(process.stdout) };
   const only =
     options.node !== undefined || nodes.length === 1 ? chooseNode(topology, options.node, '--node') : undefined;

@@ -1,4 +1,5 @@
 import type { CommandStatus, Directory, EventRecord, LogRecord, TelemetryRecord } from '../../framework/index.js';
+import { instanceOf } from '../describe/names.js';
 import type { Sample } from './sample.js';
 
 /** A call that was seen on a watched output. A buffer in its arguments is shown as a copy of its bytes. */
@@ -19,7 +20,7 @@ export interface SupervisionRecord {
 }
 
 /** What the recorder in a node's process sends to the one in the supervisor's. */
-export interface Parcel {
+interface Parcel {
   readonly kind: 'parcel';
   readonly node: string;
   readonly contents: unknown;
@@ -32,7 +33,7 @@ type Listener<Kind extends FeedKind> = (record: Extract<FeedRecord, { kind: Kind
 export type CommandArgs = Readonly<Record<string, unknown>>;
 
 /** What a feed needs of a node, wherever that runs. */
-export interface FeedSource {
+interface FeedSource {
   command(name: string, args: CommandArgs): Promise<CommandStatus>;
   watch(output: string): Promise<unknown>;
 }
@@ -91,7 +92,7 @@ export class Feed {
   }
 
   #nodeOf(member: string): string {
-    const instance = member.slice(0, Math.max(0, member.lastIndexOf('.')));
+    const instance = instanceOf(member);
     const node = this.#nodeOfInstance.get(instance);
     if (node === undefined) throw new Error(`There is no instance "${instance}", which "${member}" would belong to`);
     return node;

@@ -3,6 +3,7 @@ import type { Surroundings } from '../../framework/runtime/create-services.js';
 import { NodeRuntime } from '../../framework/runtime/node-runtime.js';
 import { snapshot } from '../../framework/runtime/snapshot.js';
 import type { NodePlan } from '../../framework/topology/model.js';
+import { instanceOf, memberOf } from '../describe/names.js';
 import type { Feed, FeedRecord } from './feed.js';
 import type { NodeHandle } from './node-handle.js';
 import { sampleNode } from './sampler.js';
@@ -29,8 +30,7 @@ export function startLocalNode(plan: NodePlan, feed: Feed, options: LocalOptions
   }
 
   function watch(name: string): void {
-    const dot = name.lastIndexOf('.');
-    runtime.tap(name.slice(0, dot), name.slice(dot + 1), undefined, (args, portNum) =>
+    runtime.tap(instanceOf(name), memberOf(name), undefined, (args, portNum) =>
       publish({ kind: 'call', node: plan.name, name, portNum, args: snapshot(args) }),
     );
   }

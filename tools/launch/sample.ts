@@ -1,6 +1,6 @@
 // A node's state in brief. Types only, and with no imports, since the console's page uses them too.
 
-export type Alarm = 'yellow' | 'orange' | 'red';
+type Alarm = 'yellow' | 'orange' | 'red';
 export interface Limit {
   readonly side: 'low' | 'high';
   readonly level: Alarm;

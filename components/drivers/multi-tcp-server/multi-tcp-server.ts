@@ -3,7 +3,7 @@ import { throttle } from '../../common/throttle.js';
 import { formatAddress } from '../../os/ip/address.js';
 import { driverCore } from '../shared/driver-core.js';
 import { cause, driverSheet, peer as address } from '../shared/driver-parts.js';
-import { deliverMessage } from '../shared/message-inbox.js';
+import { deliverToRecv } from '../shared/message-inbox.js';
 import { Mesh } from './mesh.js';
 import { meshConfig } from './mesh-options.js';
 
@@ -25,7 +25,7 @@ export const MultiTcpServer = defineComponent({
   },
   telemetry: { ...driverSheet.telemetry, Port: channel(U16), Peers: channel(U32) },
 }).implement((context) => {
-  const { config, out, log, tlm } = context;
+  const { config, log, tlm } = context;
   const mesh = new Mesh(context, config, {
     changed(peer, joined, count) {
       if (joined) log.PeerJoined(peer);
@@ -42,7 +42,7 @@ export const MultiTcpServer = defineComponent({
   const { handlers, startAndTry } = driverCore(context, {
     socket: mesh,
     outbox: mesh,
-    deliver: ({ data }) => deliverMessage(context, data, out.recv, (buffer) => out.recv({ buffer, status: 'RECV_OK' })),
+    deliver: ({ data }) => deliverToRecv(context, data),
     onState(change) {
       if (change.state === 'open-failed') log.ListenFailed({ address: formatAddress(config), cause: change.cause });
       if (change.state !== 'connected' || !mesh.address) return;

@@ -4,7 +4,7 @@ import { BROADCAST, readSwarmHeader, swarmId } from '../../common/swarm-header.j
 import { throttle } from '../../common/throttle.js';
 import { driverCore } from '../shared/driver-core.js';
 import { cause, driverSchema, driverSheet, peer as server } from '../shared/driver-parts.js';
-import { deliverMessage } from '../shared/message-inbox.js';
+import { deliverToRecv } from '../shared/message-inbox.js';
 import { MessageOutbox } from '../shared/message-outbox.js';
 import { loadCredentials } from './credentials.js';
 import { CREDENTIALS_RULE, brokerKeys, hasOneKindOfCredentials, subject, subjectPattern } from './nats-options.js';
@@ -62,7 +62,7 @@ export const Nats = defineComponent({
     Subscribed: event('ACTIVITY_HI', 'The server now allows the subscription to {}', { subject: string(120) }),
   },
 }).implement((context) => {
-  const { config, out, log, simulation } = context;
+  const { config, log, simulation } = context;
   const { swarm, publish } = config;
   const routing = swarm
     ? swarmRouting(swarm, () => log.DuplicateId(swarm))
@@ -78,7 +78,7 @@ export const Nats = defineComponent({
   const { handlers } = driverCore(context, {
     socket,
     outbox: new MessageOutbox(context, socket),
-    deliver: ({ data }) => deliverMessage(context, data, out.recv, (buffer) => out.recv({ buffer, status: 'RECV_OK' })),
+    deliver: ({ data }) => deliverToRecv(context, data),
     onState(change) {
       if (change.state === 'connected') log.Connected(socket);
       else if (change.state === 'disconnected') log.Disconnected({ server: socket.server, cause: change.cause });

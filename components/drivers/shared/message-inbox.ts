@@ -35,3 +35,9 @@ export async function deliverMessage(
     await untilWorthRetrying(out.allocate, clock);
   }
 }
+
+/** Delivers a message on the driver's own `recv`. */
+export function deliverToRecv(context: DriverContext, data: Uint8Array): Promise<void> {
+  const { recv } = context.out;
+  return deliverMessage(context, data, recv, (buffer) => recv({ buffer, status: 'RECV_OK' }));
+}

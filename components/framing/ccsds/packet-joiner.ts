@@ -1,10 +1,10 @@
 import { readUnsigned } from '../../common/big-endian.js';
+import { MAX_COM_BYTES } from '../../common/packets.js';
 import { IDLE_APID, SPACE_HEADER_BYTES } from './space-packet.js';
 
 /** The first header pointer of a frame in which no packet starts. */
 export const NO_PACKET_STARTS = 0x7ff;
 const MAX_PACKET_BYTES = SPACE_HEADER_BYTES + 0x10000;
-const MAX_COM_BYTES = 0xffff;
 
 interface Loss {
   readonly unit: 'packet' | 'byte';

@@ -2,13 +2,11 @@ import { z } from 'zod';
 import { BufferGet, BufferSend, Com, FwBuffer, defineComponent, output } from '../../../framework/index.js';
 import { copyBytes, readUnsigned } from '../../common/big-endian.js';
 import { Branch } from '../../common/branch.js';
-import { DESCRIPTOR } from '../../common/packets.js';
+import { DESCRIPTOR, MAX_COM_BYTES } from '../../common/packets.js';
 import { untilWorthRetrying } from '../../common/retry.js';
 import { FrameReader, deframerSheet, dropFrame, readerConfig, type Route } from '../frame-reader.js';
 import { FprimeFormat } from './fprime-format.js';
 import { HEADER_BYTES, maxPayload } from './frame.js';
-
-const MAX_COM_BYTES = 0xffff;
 
 /** `Svc.Deframer` finds F´ frames in a byte stream, and passes on their packets. */
 export const Deframer = defineComponent({

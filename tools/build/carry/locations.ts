@@ -19,7 +19,7 @@ interface Text {
 }
 
 /** A location whose end is computed at run time. */
-export interface OpenLocation {
+interface OpenLocation {
   /** The part of the expression that it is reckoned from. */
   readonly base: TypeScript.Node;
   /** The folder that it is certain to be in. */

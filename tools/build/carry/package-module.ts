@@ -7,7 +7,7 @@ import { withSlashes } from '../paths.js';
 import { placeOfPackage } from './cargo.js';
 import type { Needs, ParsedModule } from './parsed-module.js';
 
-export interface Package {
+interface Package {
   readonly name: string;
   readonly path: string;
 }

@@ -92,3 +92,8 @@ export function logLine(record: LogRecord, options: OutputOptions): string {
   const label = paint(LEVEL_STYLES[record.level], record.level.padEnd(LABEL_WIDTH));
   return textLine(record, label, escapeControls(`${record.name}  ${record.text}`), options, paint);
 }
+
+/** The width of the column for those nodes' names. One node needs no column. */
+export function nodeWidthFor(names: readonly string[]): number {
+  return names.length > 1 ? Math.max(...names.map(({ length }) => length)) : 0;
+}

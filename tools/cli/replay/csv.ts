@@ -2,7 +2,7 @@
 
 import type { Time, Type } from '../../../framework/index.js';
 import { escapeControls, type TextOutput } from '../../../framework/io/index.js';
-import { shapeOf } from '../../../framework/types/type.js';
+import { fieldsIn } from '../../launch/series.js';
 import { UsageError } from '../../launch/usage-error.js';
 import type { ChannelDescription, RunDescription } from '../../recording/description.js';
 import type { Shown } from './calls.js';
@@ -42,17 +42,9 @@ function cellOf(type: Type, value: unknown): string {
   }
 }
 
-function* columnsOf(type: Type, label: string, read = (value: unknown): unknown => value): Generator<Column> {
-  const shape = shapeOf(type);
-  const step = (key: string | number) => (value: unknown) => (read(value) as Record<string, unknown>)[key];
-  if (shape.kind === 'array') {
-    for (let index = 0; index < shape.length; index++)
-      yield* columnsOf(shape.element, `${label}[${index}]`, step(index));
-  } else if (shape.kind === 'struct') {
-    for (const [key, field] of Object.entries(shape.fields)) yield* columnsOf(field, `${label}.${key}`, step(key));
-  } else {
-    yield { label, cell: (value) => cellOf(type, read(value)) };
-  }
+function* columnsOf(type: Type, name: string): Generator<Column> {
+  for (const { type: part, label, read } of fieldsIn(type, name))
+    yield { label, cell: (value) => cellOf(part, read(value)) };
 }
 
 /** Each value is in the row of its time, whose other cells stay empty unless they were written at that time too. */

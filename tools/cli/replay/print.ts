@@ -4,7 +4,7 @@ import { timeFromEpochMicroseconds } from '../../../framework/types/time.js';
 import type { Stretch } from '../../recording/playback/survey.js';
 import type { Recording } from '../../recording/reader/recording.js';
 import { ReadingProgress } from '../output/progress.js';
-import { clockOf, type OutputOptions } from '../output/record-lines.js';
+import { clockOf, nodeWidthFor, type OutputOptions } from '../output/record-lines.js';
 import { readWithCalls, type Shown } from './calls.js';
 import { choiceOf, type Choice } from './choice.js';
 import { CsvPrinter } from './csv.js';
@@ -26,7 +26,7 @@ interface Destination extends Outputs {
 
 function formatOf({ description }: Recording, { json = false, telemetry }: ReplayOptions): OutputOptions {
   const { allNodes, simulated } = description;
-  const nodeWidth = allNodes.length > 1 ? Math.max(...allNodes.map(({ length }) => length)) : 0;
+  const nodeWidth = nodeWidthFor(allNodes);
   return { json, telemetry, nodeWidth, colour: wantsColour(process.stdout), utc: simulated };
 }
 

@@ -1,7 +1,7 @@
 import type { Script } from 'node:vm';
 import { userCache } from './cache.js';
 
-export interface CachedScript {
+interface CachedScript {
   readonly script: Script;
   /** Keeps all that V8 has compiled of it so far, unless that is kept already. */
   readonly saveCode: () => void;

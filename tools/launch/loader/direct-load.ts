@@ -7,6 +7,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { userCache } from './cache.js';
 import { TYPESCRIPT_FILE } from './compile.js';
 import type { ImportRules } from './import-rules.js';
+import { NODE_VERSION } from './node-version.js';
 import { runningBundle } from './running-bundle.js';
 import { staticImportsOf, type StaticImport } from './static-imports.js';
 
@@ -23,7 +24,7 @@ interface Prepared {
 }
 
 export function canLoadDirectly(): boolean {
-  const [major, minor = 0] = process.versions.node.split('.').map(Number);
+  const { major, minor } = NODE_VERSION;
   const isKnown = major === 20 || (major === 22 && minor >= 13);
   // A flag could bring hooks of the user's own, or change how modules load.
   const hasFlags =

@@ -2,6 +2,7 @@ import Module, { type LoadHookContext, type ResolveHookContext } from 'node:modu
 import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
 import type { HookData } from './hooks.js';
 import { ImportRules, type ImportSettings, type Loaded } from './import-rules.js';
+import { NODE_VERSION } from './node-version.js';
 
 /** `module.registerHooks`, which Node 20 and its types lack. */
 interface InThreadHooks {
@@ -17,7 +18,7 @@ export type TakeLoaded = () => Loaded[];
 
 /** Earlier versions have `registerHooks` too, but with it they load some CommonJS packages wrongly. */
 function hasInThreadHooks(): boolean {
-  const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
+  const { major, minor } = NODE_VERSION;
   return major >= 26 || (major === 24 && minor >= 13);
 }
 

@@ -10,7 +10,7 @@ const BATCH_BYTES = 64 * 1024;
 const NEWLINE = 0x0a;
 const LINE_BREAK = Buffer.of(NEWLINE);
 
-export interface OutputObserver {
+interface OutputObserver {
   readonly dropped: (lines: number, why: string) => void;
   /** All that was waiting has been written. */
   readonly caughtUp: () => void;

@@ -47,7 +47,7 @@ export interface ChildRecorder {
 }
 
 /** What the parent's feed wants of the node. */
-export interface Interest {
+interface Interest {
   readonly kinds: readonly FeedKind[];
   readonly outputs: readonly string[];
 }

@@ -11,7 +11,7 @@ const BEAT_MS = 250;
 const REPORT_MS = 3000;
 const PROBE = 'tprime.findStuckCode';
 
-export interface Stall {
+interface Stall {
   readonly ms: number;
   /** The user's frames, one to a line, or nothing if they could not be found. */
   readonly place: string;
