@@ -14,7 +14,10 @@ export interface BuffersIn {
 
 let handovers = 0;
 /** It wraps while it is still a small integer to V8. */
-const nextMark = (): number => (handovers = (handovers + 1) & 0x3fff_ffff);
+function nextMark(): number {
+  handovers = (handovers + 1) & 0x3fff_ffff;
+  return handovers;
+}
 
 const stamp: Action = (buffer, mark) => {
   buffer.handover = mark;
@@ -35,7 +38,9 @@ function bufferOf(args: unknown): FwBuffer | undefined {
 const ONE_BUFFER: BuffersIn = {
   handOver(args) {
     const buffer = bufferOf(args);
-    return buffer ? (buffer.handover = nextMark()) : 0;
+    if (!buffer) return 0;
+    buffer.handover = nextMark();
+    return buffer.handover;
   },
   releaseIfStillHeld(args, mark) {
     const buffer = bufferOf(args);
@@ -47,13 +52,19 @@ const ONE_BUFFER: BuffersIn = {
   },
 };
 
+/** The fields of a struct that have a buffer somewhere inside. */
+function carriersIn(type: Type): { name: string; field: Type }[] {
+  const shape = shapeOf(type);
+  if (shape.kind !== 'struct') return [];
+  const fields = Object.entries(shape.fields).map(([name, field]) => ({ name, field }));
+  return fields.filter(({ field }) => holds(field, 'buffer'));
+}
+
 /** Undefined for the usual port, which carries no buffer. */
 export function buffersIn(type: Type): BuffersIn | undefined {
   if (!holds(type, 'buffer')) return undefined;
-  const shape = shapeOf(type);
-  const carriers =
-    shape.kind === 'struct' ? Object.entries(shape.fields).filter(([, field]) => holds(field, 'buffer')) : [];
-  if (carriers.length === 1 && carriers[0]![0] === 'buffer' && carriers[0]![1].kind === 'buffer') return ONE_BUFFER;
+  const [first, another] = carriersIn(type);
+  if (first?.name === 'buffer' && first.field.kind === 'buffer' && !another) return ONE_BUFFER;
   const visit = visitor(type);
   return {
     handOver(args) {
@@ -74,8 +85,7 @@ function visitor(type: Type): Visit {
     };
   }
   if (shape.kind === 'struct') {
-    const fields = Object.entries(shape.fields).filter(([, field]) => holds(field, 'buffer'));
-    const members = fields.map(([name, field]) => ({ name, visit: visitor(field) }));
+    const members = carriersIn(type).map(({ name, field }) => ({ name, visit: visitor(field) }));
     return (value, action, mark) => {
       for (const { name, visit } of members) visit((value as Record<string, unknown> | null)?.[name], action, mark);
     };

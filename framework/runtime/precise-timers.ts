@@ -29,7 +29,7 @@ class PreciseTimers {
   readonly #cell = new BigInt64Array(new SharedArrayBuffer(8)).fill(NEVER);
   readonly #pending = new Set<Pending>();
   readonly #thread: Worker;
-  /** It follows the median time that waking takes. */
+  /** How much sooner than due the thread wakes the node. It follows the median time that waking takes. */
   #lead = 0n;
 
   constructor() {
@@ -50,7 +50,8 @@ class PreciseTimers {
     const due = this.#earliest();
     let now = process.hrtime.bigint();
     if (due !== NEVER && due - now <= MAX_LEAD) {
-      if (now > due ? this.#lead < MAX_LEAD : this.#lead > 0n) this.#lead += now > due ? LEAD_STEP : -LEAD_STEP;
+      if (now > due && this.#lead < MAX_LEAD) this.#lead += LEAD_STEP;
+      if (now <= due && this.#lead > 0n) this.#lead -= LEAD_STEP;
       while (now < due) now = process.hrtime.bigint();
     }
     for (const entry of this.#pending) if (entry.due <= now && this.#pending.delete(entry)) entry.fire();

@@ -3,6 +3,7 @@ import type { TimeSource } from './time-source.js';
 /** A timer that is this late shows that the process was held up. */
 const PAUSE_MS = 100;
 const LONGEST_GRACE_MS = 1000;
+const IDLE_TURNS = 3;
 
 /**
  * Timers for giving up on others. One that was held up waits once more, as long again or for `graceMs`, since what it
@@ -37,10 +38,10 @@ export async function settlesWithin(
   }
 }
 
-/** Waits, for at most `ms`, until `idle` has held across a whole turn of the event loop and its I/O. */
+/** Waits, for at most `ms`, until `idle` has held across a few turns of the event loop and their I/O. */
 export async function untilIdle(idle: () => boolean, ms: number, time: TimeSource): Promise<void> {
   const deadline = time.now() + ms;
-  for (let turns = 0; turns < 3 && time.now() < deadline;) {
+  for (let turns = 0; turns < IDLE_TURNS && time.now() < deadline;) {
     const wasIdle = idle();
     await new Promise<void>((resolve) => (wasIdle ? time.defer(resolve) : time.after(1, resolve)));
     turns = wasIdle && idle() ? turns + 1 : 0;

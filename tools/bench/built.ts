@@ -20,9 +20,11 @@ async function startUp(
   const began = performance.now();
   const child = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'], env: { TPRIME_CACHE: cache } });
   const exited = once(child, 'exit');
-  const seen = new Promise<boolean>((resolve) =>
-    child.stdout.on('data', (data: Buffer) => data.includes(sign) && resolve(true)),
-  );
+  const seen = new Promise<boolean>((resolve) => {
+    child.stdout.on('data', (data: Buffer) => {
+      if (data.includes(sign)) resolve(true);
+    });
+  });
   requireThat(await Promise.race([seen, exited.then(() => false)]), 'the node ended before its first cycle');
   const ms = performance.now() - began;
   await delay(IDLE_MS);

@@ -25,6 +25,14 @@ export const mitt = mittModule as unknown as typeof mittModule.default;
 
 const seen = { total: 0 };
 
+interface Member {
+  readonly field: string;
+  readonly type: Component;
+  readonly args: object;
+  readonly handler: (args: unknown) => void;
+  stir: () => void;
+}
+
 function member<T>(field: string, type: Type<T>, value: T, handler: (args: Record<string, T>) => unknown): Member {
   const port = definePort(`Crowd.${field}`, { [field]: type });
   const made: Member = {
@@ -46,14 +54,6 @@ function member<T>(field: string, type: Type<T>, value: T, handler: (args: Recor
     }),
   };
   return made;
-}
-
-interface Member {
-  readonly field: string;
-  readonly type: Component;
-  readonly args: object;
-  readonly handler: (args: unknown) => void;
-  stir: () => void;
 }
 
 const MEMBERS = [

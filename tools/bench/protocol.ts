@@ -40,7 +40,8 @@ export class Tally {
   }
 
   add(amount: number): void {
-    if ((this.count += amount) === this.#goal) this.#reached!(sharedMicroseconds());
+    this.count += amount;
+    if (this.count === this.#goal) this.#reached!(sharedMicroseconds());
   }
 }
 

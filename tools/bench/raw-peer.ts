@@ -45,7 +45,10 @@ async function rawSender(port: number): Promise<Sender> {
         return true;
       }),
     bulk: (bytes) => flood(bulk, BLOCK, bytes / BLOCK.length),
-    trips: (count) => (trips = timeTrips(count, () => echo.write(MESSAGE))).done,
+    trips(count) {
+      trips = timeTrips(count, () => echo.write(MESSAGE));
+      return trips.done;
+    },
   };
 }
 

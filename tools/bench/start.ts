@@ -44,5 +44,8 @@ async function measureIn(environment: NodeJS.ProcessEnv, label: string): Promise
 
 /** A variable such as NODE_EXTRA_CA_CERTS slows Node's own start, and so flatters the ratio. */
 export async function measureStart(): Promise<Row[]> {
-  return [...(await measureIn(process.env, 'in this environment')), ...(await measureIn({}, 'in an empty one'))];
+  return [
+    ...(await measureIn(process.env, "with the shell's environment")),
+    ...(await measureIn({}, 'with an empty environment')),
+  ];
 }

@@ -11,6 +11,12 @@ export function judged(row: Row): Row & { ratio?: number; met?: boolean } {
   return { ...row, ratio, met: target && ('atMost' in target ? value <= target.atMost : value >= target.atLeast) };
 }
 
+function targetText(target: Row['target'], unit: string, met: boolean | undefined): string {
+  if (!target) return '';
+  const bound = 'atMost' in target ? `≤ ${short(target.atMost)}` : `≥ ${target.atLeast}`;
+  return met ? `${bound}${unit}` : `${bound}${unit}, missed`;
+}
+
 /** In Markdown. */
 export function tableOf(rows: readonly Row[]): string {
   const cells = rows
@@ -20,9 +26,7 @@ export function tableOf(rows: readonly Row[]): string {
       shown(measured, unit),
       baseline ? `${baseline.name}: ${shown(baseline.figure, unit)}` : '',
       ratio === undefined ? '' : short(ratio),
-      target
-        ? `${'atMost' in target ? `≤ ${short(target.atMost)}` : `≥ ${target.atLeast}`}${baseline ? '' : ` ${unit}`}${met ? '' : ', missed'}`
-        : '',
+      targetText(target, baseline ? '' : ` ${unit}`, met),
     ]);
   const heading = ['Measure', 'tprime', 'Baseline', 'Ratio', 'Target'];
   const widths = heading.map((title, column) => Math.max(title.length, ...cells.map((row) => row[column]!.length)));

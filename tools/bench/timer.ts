@@ -33,10 +33,14 @@ async function withRateGroup(precise: boolean): Promise<Lateness> {
   }).implement(({ clock }) => {
     let origin = 0;
     return {
-      start: () => (origin = clock.now()),
+      start() {
+        origin = clock.now();
+      },
       inputs: {
-        run: ({ context }) =>
-          late.push(1000 * (clock.now() - origin - context - 1)) === CYCLES && void deployment.stop(),
+        run({ context }) {
+          late.push(1000 * (clock.now() - origin - context - 1));
+          if (late.length === CYCLES) void deployment.stop();
+        },
       },
     };
   });
@@ -67,12 +71,12 @@ export async function measureTimer(): Promise<Row[]> {
   return [
     { name: '1 kHz rate group, lateness', unit: 'µs', measured: figureOf(rounds.usual.map(median)), baseline },
     {
-      name: 'The same with precise',
+      name: '1 kHz rate group with precise, lateness',
       unit: 'µs',
       measured: figureOf(rounds.precise.map(median)),
       baseline,
       target: { atMost: 1 / 3 },
     },
-    { name: 'Its change over 400 cycles', unit: 'µs', measured: figureOf(rounds.precise.map(drift)) },
+    { name: 'Drift of that lateness over 400 cycles', unit: 'µs', measured: figureOf(rounds.precise.map(drift)) },
   ];
 }

@@ -18,8 +18,10 @@ export function source(onMade: (sender: Sender) => void): Component {
     let trips: ReturnType<typeof timeTrips> | undefined;
     let sequence = 0;
     function fill(sent: number, count: number): number {
-      for (; sent < count && out.sample.writable; sent++)
-        out.sample({ sequence: (sequence = after(sequence)), flags: 0, value: 0.5 });
+      for (; sent < count && out.sample.writable; sent++) {
+        sequence = after(sequence);
+        out.sample({ sequence, flags: 0, value: 0.5 });
+      }
       return sent;
     }
     onMade({
@@ -33,7 +35,10 @@ export function source(onMade: (sender: Sender) => void): Component {
           out.bulk({ buffer: out.get({ size: BULK_BYTES }) });
         }
       },
-      trips: (count) => (trips = timeTrips(count, () => out.ping({ sequence: 0, flags: 0, value: 0.5 }))).done,
+      trips(count) {
+        trips = timeTrips(count, () => out.ping({ sequence: 0, flags: 0, value: 0.5 }));
+        return trips.done;
+      },
     });
     return { inputs: { pong: () => trips?.answered() } };
   });

@@ -106,7 +106,9 @@ export async function run(file: string, options: RunOptions): Promise<number> {
 
   if (sim) {
     let interrupted = false;
-    stop = () => (interrupted = true);
+    stop = () => {
+      interrupted = true;
+    };
     const surroundings = { output, format, interrupted: () => interrupted, record };
     const { simulate } = await import('./simulate.js');
     return exitStatus(await simulate(topology, plans, options, surroundings), output);
@@ -141,7 +143,8 @@ export async function run(file: string, options: RunOptions): Promise<number> {
         watched,
       );
   if (page) {
-    (json ? errorOutput : output).write(`Console: ${page.url}\n`);
+    const forPeople = json ? errorOutput : output;
+    forPeople.write(`Console: ${page.url}\n`);
     watched?.servesConsole(page.url);
   }
   if (control) void running.started.then(control.open);

@@ -34,7 +34,9 @@ export function leavesOf(type: Type): ((value: unknown) => string[]) | undefined
     let characters = 0;
     walk(value, (text) => {
       characters += text.length;
-      return characters <= MAX_CHARACTERS && leaves.push(text) < MAX_LEAVES;
+      if (characters > MAX_CHARACTERS) return false;
+      leaves.push(text);
+      return leaves.length < MAX_LEAVES;
     });
     return leaves;
   };

@@ -53,7 +53,8 @@ function registerOnOwnThread(settings: ImportSettings): TakeLoaded {
   Module.register('../../bundle/hooks.js', { parentURL: import.meta.url, data, transferList: [port2] });
   return () => {
     const loaded: Loaded[] = [];
-    for (let next; (next = receiveMessageOnPort(port1));) loaded.push(next.message as Loaded);
+    for (let next = receiveMessageOnPort(port1); next; next = receiveMessageOnPort(port1))
+      loaded.push(next.message as Loaded);
     return loaded;
   };
 }

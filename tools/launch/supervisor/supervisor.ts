@@ -61,20 +61,22 @@ export class Supervisor implements Running {
 
   #launch(node: Supervised): void {
     const began = performance.now();
-    const process = new NodeProcess(node.plan, this.#feed, this.#assignment, this.#output, (report) =>
+    const life = new NodeProcess(node.plan, this.#feed, this.#assignment, this.#output, (report) =>
       this.#hear(node, report),
     );
-    node.process = process;
-    void process.exited.then((exit) => {
+    node.process = life;
+    void life.exited.then((exit) => {
       node.process = undefined;
       if (performance.now() - began > RESTART.steadyAfterMs) {
         node.restarts = 0;
         node.crashes = 0;
       }
-      if (!this.#stopping) this.#restart(node, exit);
-      // Its watchdog has done it, since the node was stuck when the signal to stop came.
-      else if (exit.signal === 'SIGKILL' && !process.wasKilled)
+      if (!this.#stopping) {
+        this.#restart(node, exit);
+      } else if (exit.signal === 'SIGKILL' && !life.wasKilled) {
+        // Its watchdog has done it, since the node was stuck when the signal to stop came.
         this.#reportKill(node, node.plan.timeouts.stopMs, 'Its process was killed before it had stopped');
+      }
     });
   }
 
