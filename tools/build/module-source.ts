@@ -1,6 +1,5 @@
 // The JavaScript that the bundler is given for each file.
 
-import { buildSync } from 'esbuild';
 import { readFileSync } from 'node:fs';
 import { relative } from 'node:path';
 import { decodeFile } from '../../framework/io/text-file.js';
@@ -20,10 +19,7 @@ const MAY_NEED_FILES =
   /__dirname|__filename|import\.meta|require\.resolve|\b(require|import)\((?!['"][^'"]*['"]\))|Worker\b|\bfork\(/;
 const NO_NEEDS: Needs = { edits: [], items: [], warnings: [] };
 
-function yamlParser(): string {
-  const stdin = { contents: "export { parse } from 'yaml';", resolveDir: packageFolder() };
-  return buildSync({ stdin, bundle: true, minify: true, write: false, globalName: 'yaml' }).outputFiles[0]!.text;
-}
+const yamlParser = (): string => readFileSync(builtFile('tools/bundle/yaml.js'), 'utf8');
 
 /** Changes to tprime's own files, for a node that starts sooner. */
 const REWRITES: Readonly<Partial<Record<string, (text: string) => string>>> = {

@@ -146,3 +146,11 @@ write('manifest.json', JSON.stringify(manifest));
 for (const path of entries) await writeFacade(path, path, pathToFileURL(join(DIST, path)).href);
 await writeFacade('zod.js', 'zod', 'zod');
 await build({ ...COMMON, entryPoints: [`./${LOADER}/hooks.js`], format: 'esm', outdir: FOLDER });
+// The parser as a script, which each built node carries as text.
+await build({
+  stdin: { contents: "export { parse } from 'yaml';", resolveDir: DIST },
+  bundle: true,
+  minify: true,
+  globalName: 'yaml',
+  outfile: join(DIST, FOLDER, 'yaml.js'),
+});

@@ -1,3 +1,4 @@
+import { isComponent } from '../../component/definition.js';
 import { isPlainObject } from '../../types/rules.js';
 
 const NUMBER = /^([-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|0x[\da-f]+|0o[0-7]+)$/i;
@@ -27,7 +28,8 @@ export function textOf(value: unknown): string | undefined {
 /** Replaces each LooseText by its likely value, or by its text if it is in `asText`. */
 export function settle(value: unknown, asText?: ReadonlySet<unknown>, parents = new Set<unknown>()): unknown {
   if (value instanceof LooseText) return asText?.has(value) ? value.text : value.likelyValue;
-  if (!(Array.isArray(value) || isPlainObject(value)) || parents.has(value)) return value;
+  const canHoldText = Array.isArray(value) || (isPlainObject(value) && !isComponent(value));
+  if (!canHoldText || parents.has(value)) return value;
   parents.add(value);
   const before = Object.entries(value as object);
   const after = before.map(([key, item]) => [key, settle(item, asText, parents)] as const);
