@@ -13,7 +13,9 @@ export class Gatherer {
   /** `watching`: nothing is waiting, but something left in the turn before. */
   #state: 'idle' | 'due' | 'watching' | 'holding' = 'idle';
   #hasMore = false;
-  #holdUntil = 0;
+  #lastTurnEndedAt = 0;
+  /** When the oldest call that is held would have left. */
+  #heldSince = 0;
   #turnsHeld = 0;
 
   /** `mayHold` says whether the sender has room to collect more. */
@@ -47,13 +49,22 @@ export class Gatherer {
       return;
     }
     this.#state = 'watching';
-    this.clock.defer(this.#endOfTurn);
-    this.send();
-    this.#holdUntil = this.clock.now() + LONGEST_HOLD_MS;
     this.#turnsHeld = 0;
+    try {
+      this.send();
+    } finally {
+      // Behind whatever the send has deferred, so that a driver's write is not counted as part of the next hold.
+      this.clock.defer(this.#endOfTurn);
+      this.#lastTurnEndedAt = this.clock.now();
+    }
   };
 
+  /** Whether another turn as long as the last would end within the limit. */
   #isWorthHolding(): boolean {
-    return this.#turnsHeld < MOST_TURNS_HELD && this.clock.now() < this.#holdUntil && this.mayHold();
+    const now = this.clock.now();
+    const turnMs = now - this.#lastTurnEndedAt;
+    this.#lastTurnEndedAt = now;
+    if (this.#turnsHeld === 0) this.#heldSince = now;
+    return now + turnMs - this.#heldSince <= LONGEST_HOLD_MS && this.#turnsHeld < MOST_TURNS_HELD && this.mayHold();
   }
 }

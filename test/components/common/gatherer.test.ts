@@ -43,6 +43,7 @@ test('calls in one turn after another share a send, which the first empty turn m
 
 test('no call is held beyond 100 µs, and none if a turn takes that long', () => {
   expect(sendsOf('xxxxxxx.', 0.04).map(([turn]) => turn)).toEqual([0, 3, 6]);
+  expect(sendsOf('xxxxx.', 0.07).map(([turn]) => turn)).toEqual([0, 2, 4]);
   expect(sendsOf('xxx.', 0.125).map(([turn]) => turn)).toEqual([0, 1, 2]);
 });
 
