@@ -1,4 +1,5 @@
 import { Child, freePorts } from './children.js';
+import { place, type Placement } from './cores.js';
 import type { Flow, Order, Way } from './protocol.js';
 
 export interface TripTimes {
@@ -13,7 +14,7 @@ export class Pair {
     private readonly receiver: Child,
   ) {}
 
-  /** A `cold` pair has run nothing since it started. */
+  /** Each process has a core of its own. A `cold` pair has run nothing since it started. */
   static async start(way: Way, warmth: 'warm' | 'cold' = 'warm'): Promise<Pair> {
     const [port] = await freePorts(1);
     const script = way === 'net' ? './raw-peer.js' : './own-peer.js';
@@ -21,7 +22,13 @@ export class Pair {
     await receiver.next();
     const sender = new Child(script, ['sender', port!, way, warmth]);
     await sender.next();
-    return new Pair(sender, receiver);
+    const pair = new Pair(sender, receiver);
+    pair.place('two cores');
+    return pair;
+  }
+
+  place(placement: Placement): void {
+    place([this.receiver.process.pid!, this.sender.process.pid!], placement);
   }
 
   /** In millions a second, from the first send to the last arrival. */
