@@ -74,7 +74,7 @@ export class StreamConnection implements Connection {
   }
 
   send(data: Uint8Array): Promise<SocketResult> {
-    if (this.#closing || !this.#stream.writable) return Promise.resolve(this.#end ?? CLOSED_HERE);
+    if (this.#closing || !this.#stream.writable) return Promise.resolve(this.#whyUnwritable());
     return new Promise((resolve) => {
       const { sendTimeoutMs } = this.#timeouts;
       // Part of it may be out already, so nothing can follow it on this connection.
@@ -94,9 +94,15 @@ export class StreamConnection implements Connection {
     });
   }
 
+  #whyUnwritable(): SocketFailure {
+    // A failed write past the stream raises its error event only after the caller has tried `send`.
+    const { errored } = this.#stream;
+    return this.#end ?? (errored ? failure('SEND_ERROR', errored) : CLOSED_HERE);
+  }
+
   /** Whether it is open, with nothing left to write that a write past the stream would overtake. */
   protected get hasCaughtUp(): boolean {
-    return this.isOpen && this.#senders.size === 0;
+    return this.isOpen && this.#stream.writableLength === 0;
   }
 
   recv(atOnce?: TakeAtOnce): Promise<SocketResult<Received>> {

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
+import { TcpConnection } from '../../../components/os/ip/tcp-connection.js';
 import { writeDirectly } from '../../../components/os/ip/write-directly.js';
 
 /** Neither end reads until it is told to. */
@@ -41,4 +42,26 @@ test("a failed write ends the socket with the system's error, and a closed socke
   while (!near.destroyed) writeDirectly(near, byte, 1);
   expect((await failed)[0]).toMatchObject({ code: expect.stringMatching(/ECONNRESET|EPIPE/), syscall: 'write' });
   expect(writeDirectly(near, byte, 1)).toBe(0);
+});
+
+test('the send that follows a failed write names its cause', async () => {
+  const { near, far } = await sockets();
+  const connection = new TcpConnection(near, { noDelay: true, keepAliveMs: 0 });
+  const byte = Uint8Array.of(1);
+  far.resetAndDestroy();
+  while (!near.destroyed) connection.sendAtOnce(byte, 1);
+  expect(await connection.send(byte)).toMatchObject({
+    status: 'SEND_ERROR',
+    cause: expect.stringMatching(/ECONNRESET|EPIPE/),
+  });
+});
+
+test('a connection writes nothing at once while its stream still holds bytes', async () => {
+  const { near } = await sockets();
+  const connection = new TcpConnection(near, { noDelay: true, keepAliveMs: 0 });
+  const byte = Uint8Array.of(1);
+  expect(connection.sendAtOnce(byte, 1)).toBe(1);
+  near.cork();
+  near.write(byte);
+  expect(connection.sendAtOnce(byte, 1)).toBe(0);
 });
