@@ -6,6 +6,7 @@ export const LIMITS = {
   topologyNesting: 64,
   aliasExpansionValues: 1_000_000,
   includes: 10_000,
+  includedCopies: 1_000_000,
   includeDepth: 32,
   instances: 100_000,
   connections: 500_000,

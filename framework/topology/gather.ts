@@ -41,6 +41,7 @@ class Gatherer {
   /** The instances that each distinct include brought. */
   readonly #included = new Map<string, ReadonlySet<string>>();
   #includes = 0;
+  #copies = 0;
 
   constructor(
     host: TopologyHost,
@@ -172,7 +173,11 @@ class Gatherer {
     }
 
     const { file, origin = outer.origin } = found;
-    for (const scope of scopesOf(include, file, { ...outer, origin }, this.faults)) {
+    const scopes = scopesOf(include, file, { ...outer, origin }, this.faults);
+    this.#copies += scopes.length;
+    this.#requireWithin(this.#copies, LIMITS.includedCopies, 'copies of included files', include);
+    for (const scope of scopes) {
+      // A copy that brings no instance counts only toward the limit above.
       if (all.size > 0) this.#requireWithin(++this.#includes, LIMITS.includes, 'includes', include);
       const content = await this.#files.read(file, path.position(), scope.variables);
       this.draft.incomplete ||= !content;

@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { LIMITS } from '../../../config/limits.js';
 import { faultsOf, load, wiring } from '../../support/topologies.js';
 
 const CAMERA = `instances:
@@ -102,6 +103,20 @@ test('includes that multiply are refused at a stated limit', async () => {
   expect(await faultsOf({ 'main.yaml': main('0.yaml'), ...files, '30.yaml': '{}' })).toEqual([
     expect.stringContaining('There are more than 10000 includes'),
   ]);
+});
+
+test('copies of a file without instances have a limit of their own', async () => {
+  const files = {
+    'main.yaml': main('{ file: many.yaml, prefix: a, count: 3 }'),
+    'many.yaml': 'include: [{ file: empty.yaml, prefix: b, count: 4000 }]',
+    'empty.yaml': '{}',
+  };
+  expect((await load(files)).nodes).toHaveLength(1);
+
+  // Reaching the real limit takes seconds.
+  const limit = vi.spyOn(LIMITS, 'includedCopies', 'get').mockReturnValue(1000);
+  onTestFinished(() => limit.mockRestore());
+  expect(await faultsOf(files)).toEqual([expect.stringContaining('There are more than 1000 copies of included files')]);
 });
 
 test('an include without instances of its own hides no fault', async () => {
