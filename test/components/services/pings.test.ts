@@ -1,7 +1,7 @@
 import { Ping, input, output } from 'tprime';
 import { testTopology } from 'tprime/testing';
 import { expect, test } from 'vitest';
-import { DiskPing } from '../../../components/services/direct-ping.js';
+import { DiskPing } from '../../../components/services/files/disk-ping.js';
 import { probe, topologyOf } from '../../support/deploy.js';
 import { deferred } from '../../support/wait.js';
 
