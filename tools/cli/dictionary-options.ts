@@ -1,5 +1,5 @@
 import { WIRE_PROFILE_NAMES, type WireProfileName } from '../../config/wire-profiles.js';
-import { collect, type OptionSpec } from './running-options.js';
+import { collect, type OptionSpec } from './option-spec.js';
 
 export interface DictionaryFlags {
   readonly merge?: readonly string[];

@@ -1,6 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { messageOf } from '../../framework/types/errors.js';
-import { SET_OPTION, collect, type OptionSpec } from './running-options.js';
+import { collect, type OptionSpec } from './option-spec.js';
+import { SET_OPTION } from './running-options.js';
 
 export function optionOf({ flags, help, parse }: OptionSpec): Option {
   const option = new Option(flags, help);

@@ -20,7 +20,8 @@ import { printerFor } from './output/print-node.js';
 import { eventLine, nodeWidthFor, type OutputOptions } from './output/record-lines.js';
 import { exitStatus, runFor } from './run-for.js';
 import { runHere } from './run-here.js';
-import { checkRecordOptions, type RunningOptions } from './running-options.js';
+import { checkRecordOptions } from './record-options.js';
+import type { RunningOptions } from './running-options.js';
 import type { SimulationOptions } from './simulation-options.js';
 import { WatchedRun } from './watch/watched-run.js';
 

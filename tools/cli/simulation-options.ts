@@ -1,5 +1,5 @@
 import { linkConditions, type LinkConditions } from '../../components/os/simulated-network/conditions.js';
-import type { OptionSpec } from './running-options.js';
+import type { OptionSpec } from './option-spec.js';
 
 export interface SimulationOptions {
   readonly seed?: number;

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { realDisk } from '../../../components/os/disk/real-disk.js';
-import { RECORD_OPTIONS, checkRecordOptions } from '../../../tools/cli/running-options.js';
+import { RECORD_OPTIONS, checkRecordOptions } from '../../../tools/cli/record-options.js';
 import { callsIn } from '../../../tools/recording/replay/calls.js';
 import { openRecording } from '../../../tools/recording/reader/recording.js';
 import { tprime } from '../../support/cli.js';

@@ -1,7 +1,8 @@
 import { parseArgs } from 'node:util';
 import { messageOf } from '../../../framework/types/errors.js';
 import { UsageError } from '../../launch/usage-error.js';
-import { RUNNING_OPTIONS, SET_OPTION, type OptionSpec, type RunningOptions } from '../running-options.js';
+import type { OptionSpec } from '../option-spec.js';
+import { RUNNING_OPTIONS, SET_OPTION, type RunningOptions } from '../running-options.js';
 
 const SPECS: readonly OptionSpec[] = [SET_OPTION, ...RUNNING_OPTIONS, { flags: '-h, --help', help: 'print this' }];
 const BY_NAME = new Map(SPECS.map((spec) => [/--([\w-]+)/.exec(spec.flags)![1]!, spec]));

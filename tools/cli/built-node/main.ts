@@ -14,7 +14,7 @@ import { printWarnings } from '../output/faults.js';
 import { runProgram } from '../program.js';
 import { exitStatus, runFor } from '../run-for.js';
 import { runHere } from '../run-here.js';
-import { checkRecordOptions } from '../running-options.js';
+import { checkRecordOptions } from '../record-options.js';
 import { readArguments, usageOf } from './arguments.js';
 
 export { LooseText } from '../../../framework/topology/input/loose-text.js';

@@ -10,7 +10,7 @@ import type { Access } from '../access.js';
 import { openDictionary } from '../open-dictionary.js';
 import { printRecords } from '../output/print-records.js';
 import { exitStatus, runFor } from '../run-for.js';
-import { checkRecordOptions } from '../running-options.js';
+import { checkRecordOptions } from '../record-options.js';
 import type { GroundFlags } from './options.js';
 import { prepareTasks, runTasks, type Task } from './tasks.js';
 

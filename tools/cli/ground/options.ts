@@ -4,7 +4,9 @@ import type { GroundOptions } from '../../ground/options.js';
 import { millisecondsOf } from '../../launch/duration.js';
 import type { RecordOptions } from '../../recording/options.js';
 import type { DictionaryFlags } from '../dictionary-options.js';
-import { RECORD_OPTIONS, RUNNING_OPTIONS, collect, type OptionSpec } from '../running-options.js';
+import { collect, type OptionSpec } from '../option-spec.js';
+import { RECORD_OPTIONS } from '../record-options.js';
+import { RUNNING_OPTIONS } from '../running-options.js';
 
 export const TASK_KINDS = ['send', 'uplink', 'downlink', 'sequence'] as const;
 export type TaskKind = (typeof TASK_KINDS)[number];

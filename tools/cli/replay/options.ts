@@ -1,7 +1,7 @@
 // The options of `tprime replay`. The command line loads this file at every start, so it holds little else.
 
 import type { Overrides } from '../../../framework/topology/input/overrides.js';
-import { collect, type OptionSpec } from '../running-options.js';
+import { collect, type OptionSpec } from '../option-spec.js';
 
 const EXTRAS = ['calls', 'commands', 'parameters', 'nodes'] as const;
 /** What a recording has beyond what a run prints. */
