@@ -1,3 +1,4 @@
+import { IntrusiveList, ListNode } from '../../../framework/containers/index.js';
 import { copyBytes, writeUnsigned } from '../../common/big-endian.js';
 import { AT, KIND, MAX_FLIGHT, RECORD_HEADER_BYTES, u16, u32 } from './packets.js';
 
@@ -40,38 +41,39 @@ export class Blocks {
 }
 
 /** Calls laid out as in a packet, so that a whole batch can leave without being copied. */
-interface Batch {
-  readonly bytes: Uint8Array;
-  start: number;
-  end: number;
-  calls: number;
-  next: Entry | undefined;
+class Batch extends ListNode {
+  start: number = AT.records;
+  end: number = AT.records;
+  calls = 0;
+
+  constructor(readonly bytes: Uint8Array) {
+    super();
+  }
 }
 
-interface LargeCall {
-  readonly port: number;
-  readonly data: Uint8Array;
+class LargeCall extends ListNode {
   /** How much of it has left. */
-  offset: number;
-  next: Entry | undefined;
-}
+  offset = 0;
 
-type Entry = Batch | LargeCall;
+  constructor(
+    readonly port: number,
+    readonly data: Uint8Array,
+  ) {
+    super();
+  }
+}
 
 /** The calls of one priority that have not been sent yet, in order. It makes packets of whatever size is asked for. */
 export class CallQueue {
-  /** The ends of a list of entries, oldest first. */
-  #first: Entry | undefined;
-  #last: Entry | undefined;
-  /** The last entry, while more calls can join it. */
-  #open: Batch | undefined;
+  /** Oldest first. */
+  readonly #entries = new IntrusiveList<Batch | LargeCall>();
   /** The call that is leaving in parts. It comes before all the entries. */
   #leaving: LargeCall | undefined;
 
   constructor(private readonly blocks: Blocks) {}
 
   get empty(): boolean {
-    return this.#leaving === undefined && this.#first === undefined;
+    return this.#leaving === undefined && this.#entries.empty;
   }
 
   /** The port of a call of which only some parts have left. */
@@ -81,14 +83,11 @@ export class CallQueue {
 
   add(port: number, data: Uint8Array): void {
     const size = RECORD_HEADER_BYTES + data.length;
-    if (AT.records + size > this.blocks.size)
-      return this.#append({ port, data: new Uint8Array(data), offset: 0, next: undefined });
-    let batch = this.#open;
-    if (!batch || batch.end + size > this.blocks.size) {
-      batch = { bytes: this.blocks.take(), start: AT.records, end: AT.records, calls: 0, next: undefined };
-      this.#append(batch);
-      this.#open = batch;
+    if (AT.records + size > this.blocks.size) {
+      this.#entries.push(new LargeCall(port, new Uint8Array(data)));
+      return;
     }
+    const batch = this.#batchWithRoom(size);
     writeUnsigned(batch.bytes, batch.end, 2, port);
     writeUnsigned(batch.bytes, batch.end + 2, 2, data.length);
     copyBytes(data, 0, data.length, batch.bytes, batch.end + RECORD_HEADER_BYTES);
@@ -98,8 +97,8 @@ export class CallQueue {
 
   /** The port of the next call, if that would have to begin leaving in parts. */
   portToSplit(packetBytes: number): number | undefined {
-    const next = this.#leaving ? undefined : this.#first;
-    if (!next || 'port' in next) return next?.port;
+    const next = this.#leaving ? undefined : this.#entries.first;
+    if (!(next instanceof Batch)) return next?.port;
     const size = RECORD_HEADER_BYTES + u16(next.bytes, next.start + 2);
     return AT.records + size > packetBytes ? u16(next.bytes, next.start) : undefined;
   }
@@ -109,9 +108,9 @@ export class CallQueue {
     if (this.portToSplit(packetBytes) !== undefined) this.#leaving = this.#removeFirstCall();
     if (this.#leaving) return this.#takePart(this.#leaving, packetBytes);
 
-    const batch = this.#first as Batch;
+    const batch = this.#entries.first as Batch;
     if (batch.start > AT.records || batch.end > packetBytes) return this.#takeSome(batch, packetBytes);
-    this.#shift();
+    this.#entries.shift();
     batch.bytes[0] = KIND.calls;
     return { bytes: batch.bytes, length: batch.end, calls: batch.calls };
   }
@@ -124,13 +123,11 @@ export class CallQueue {
 
   /** Removes the calls that have not begun to leave and for which `remove` is true, asking for the oldest first. */
   removeCalls(remove: (port: number, size: number) => boolean): void {
-    const oldest = this.#first;
-    this.#first = undefined;
-    this.#last = undefined;
-    this.#open = undefined;
-    for (let entry = oldest; entry; entry = entry.next) {
-      if ('port' in entry) {
-        if (!remove(entry.port, entry.data.length)) this.#append({ ...entry, next: undefined });
+    const entries = [...this.#entries];
+    this.#entries.clear();
+    for (const entry of entries) {
+      if (entry instanceof LargeCall) {
+        if (!remove(entry.port, entry.data.length)) this.#entries.push(entry);
         continue;
       }
       for (let at = entry.start; at < entry.end;) {
@@ -141,6 +138,14 @@ export class CallQueue {
       }
       this.blocks.giveBack(entry.bytes);
     }
+  }
+
+  #batchWithRoom(size: number): Batch {
+    const { last } = this.#entries;
+    if (last instanceof Batch && last.end + size <= this.blocks.size) return last;
+    const batch = new Batch(this.blocks.take());
+    this.#entries.push(batch);
+    return batch;
   }
 
   #takeSome(batch: Batch, packetBytes: number): DataPacket {
@@ -175,19 +180,14 @@ export class CallQueue {
   }
 
   #removeFirstCall(): LargeCall {
-    const entry = this.#first!;
-    if ('port' in entry) {
-      this.#shift();
+    const entry = this.#entries.first!;
+    if (entry instanceof LargeCall) {
+      this.#entries.shift();
       return entry;
     }
     const start = entry.start + RECORD_HEADER_BYTES;
     const end = start + u16(entry.bytes, entry.start + 2);
-    const call = {
-      port: u16(entry.bytes, entry.start),
-      data: entry.bytes.slice(start, end),
-      offset: 0,
-      next: undefined,
-    };
+    const call = new LargeCall(u16(entry.bytes, entry.start), entry.bytes.slice(start, end));
     this.#consume(entry, end, 1);
     return call;
   }
@@ -196,24 +196,7 @@ export class CallQueue {
     batch.start = end;
     batch.calls -= calls;
     if (batch.calls > 0) return;
-    this.#shift();
+    this.#entries.shift();
     this.blocks.giveBack(batch.bytes);
-  }
-
-  #append(entry: Entry): void {
-    if (this.#last) this.#last.next = entry;
-    else this.#first = entry;
-    this.#last = entry;
-    this.#open = undefined;
-  }
-
-  #shift(): void {
-    const oldest = this.#first!;
-    this.#first = oldest.next;
-    // A large call is kept while it leaves, and must not keep those behind it in memory.
-    oldest.next = undefined;
-    if (this.#first) return;
-    this.#last = undefined;
-    this.#open = undefined;
   }
 }
