@@ -30,7 +30,7 @@ export const GenericHub = HubDefinition.implement((context) => {
 
   function send(type: number, port: number, payload: Uint8Array): void {
     const { length } = payload;
-    if ((limits || length > maxPayload) && isRefused(type, port, length)) return;
+    if (isRefused(type, port, length)) return;
     if (backlog) return backlog.add(type, port, payload);
 
     const buffer = out.allocate({ size: headerBytes + length });
